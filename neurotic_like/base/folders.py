@@ -1,0 +1,28 @@
+"""Where the program keeps its own files.
+
+Setting NEUROTIC_LIKE_HOME puts them all under one folder, for portable use and for tests.
+"""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+_APP = "neurotic-like"
+
+
+def _folder(kind: str, usual: Path) -> Path:
+    home = os.environ.get("NEUROTIC_LIKE_HOME")
+    return Path(home, kind) if home else usual
+
+
+def config_folder() -> Path:
+    return _folder("config", platformdirs.user_config_path(_APP, appauthor=False))
+
+
+def data_folder() -> Path:
+    return _folder("data", platformdirs.user_data_path(_APP, appauthor=False))
+
+
+def log_file() -> Path:
+    return _folder("log", platformdirs.user_log_path(_APP, appauthor=False)) / "neurotic-like.log"

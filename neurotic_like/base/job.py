@@ -1,0 +1,47 @@
+"""Progress and cancellation for long work, with no knowledge of who is watching."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class Cancelled(BaseException):
+    """Raised inside work whose job was cancelled. Not an `Exception`, so nothing swallows it."""
+
+
+class Job:
+    """Handed to long work, which calls `report` or `check` often. Any thread may `cancel`."""
+
+    def __init__(self, on_progress: Callable[[float, str], None] | None = None) -> None:
+        self._on_progress = on_progress
+        self._cancelled = threading.Event()
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled.is_set()
+
+    def check(self) -> None:
+        if self.cancelled:
+            raise Cancelled
+
+    def report(self, fraction: float, text: str = "") -> None:
+        self.check()
+        if self._on_progress:
+            self._on_progress(fraction, text)
+
+    def part(self, start: float, stop: float, text: str = "") -> "Job":
+        """A job for one stage, whose 0 to 1 covers `start` to `stop` of this one."""
+        stage = Job(lambda done, said: self.report(start + done * (stop - start), said or text))
+        stage._cancelled = self._cancelled
+        stage.report(0.0)
+        return stage
+
+    def each(self, items: Sequence[T]) -> Iterator[tuple[T, "Job"]]:
+        """Every item with an equal share of this job."""
+        for i, item in enumerate(items):
+            yield item, self.part(i / len(items), (i + 1) / len(items))
