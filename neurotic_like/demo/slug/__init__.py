@@ -1,0 +1,1 @@
+"""A made-up sea slug that swallows a strip of seaweed tied to a force transducer."""
