@@ -1,0 +1,26 @@
+"""The demo's folder: whichever of its files are missing get made."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from neurotic_like.base.files import write_atomically
+from neurotic_like.base.folders import data_folder
+from neurotic_like.base.job import Job
+
+_DESCRIPTOR = "demo.yml"
+
+
+def make_demo(folder: Path | None = None, job: Job | None = None) -> Path:
+    """Make the demo's missing files and return its descriptor. Existing files are left alone."""
+    from neurotic_like.demo.slug.files import make_slug  # NumPy, Pillow and PyAV load slowly
+
+    folder = folder or data_folder() / "demo"
+    job = job or Job()
+    folder.mkdir(parents=True, exist_ok=True)
+    make_slug(folder, job)
+    # Last, so that a cancelled run leaves no descriptor that names absent files.
+    descriptor = folder / _DESCRIPTOR
+    if not descriptor.exists():
+        write_atomically(descriptor, files(__package__).joinpath(_DESCRIPTOR).read_bytes())
+    job.report(1.0, "The demo is ready")
+    return descriptor
