@@ -1,0 +1,31 @@
+"""Recently decoded frames, so that a step backwards seldom decodes anything."""
+
+from collections import OrderedDict
+
+import av
+
+# For each open video. Frames stay in the codec's own pixel format, usually half the size of RGB,
+# so this holds about 85 of 1080p.
+MAX_BYTES = 256 * 2**20
+MAX_FRAMES = 1024  # tiny frames cost more in overhead than in pixels
+
+
+class FrameCache:
+    def __init__(self) -> None:
+        self._frames: OrderedDict[int, av.VideoFrame] = OrderedDict()
+        self._bytes = 0
+
+    def get(self, number: int) -> av.VideoFrame | None:
+        return self._frames.get(number)
+
+    def add(self, number: int, frame: av.VideoFrame) -> None:
+        if number in self._frames:
+            self._bytes -= _size(self._frames.pop(number))
+        self._frames[number] = frame
+        self._bytes += _size(frame)
+        while self._bytes > MAX_BYTES or len(self._frames) > MAX_FRAMES:
+            self._bytes -= _size(self._frames.popitem(last=False)[1])
+
+
+def _size(frame: av.VideoFrame) -> int:
+    return sum(plane.buffer_size for plane in frame.planes)

@@ -1,0 +1,38 @@
+"""From the recording's clock to a video's, and back."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from neurotic_like.base.errors import InputError
+
+
+@dataclass(frozen=True)
+class VideoClock:
+    """Video time counts seconds from the first frame, whatever that frame's timestamp."""
+
+    offset: float = 0.0  # recording time of the first frame, before any jump
+    rate: float = 1.0  # seconds of video in one second of recording
+    # (p, d): at recording time p the acquisition paused while the camera ran on for d seconds
+    jumps: Sequence[tuple[float, float]] = ()
+
+    def __post_init__(self) -> None:
+        if not 0 < self.rate < math.inf:
+            raise InputError(
+                f"The video rate correction is {self.rate}. Give a number above 0, usually near 1."
+            )
+        jumps = tuple(sorted((float(at), float(length)) for at, length in self.jumps))
+        object.__setattr__(self, "jumps", jumps)
+
+    def video_time(self, t: float) -> float:
+        paused = sum(length for at, length in self.jumps if at <= t)
+        return (t - self.offset + paused) * self.rate
+
+    def recording_time(self, v: float) -> float:
+        """The inverse of `video_time`. All that was filmed during a pause maps to the pause."""
+        t = v / self.rate + self.offset
+        for at, length in self.jumps:
+            if t < at:
+                break
+            t = max(t - length, at)
+        return t

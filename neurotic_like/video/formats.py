@@ -1,0 +1,24 @@
+"""The kinds of file that count as video."""
+
+VIDEO_SUFFIXES = frozenset({
+    ".3gp", ".asf", ".avi", ".dv", ".flv", ".h264", ".h265", ".hevc", ".m2ts", ".m4v", ".mj2",
+    ".mkv", ".mov", ".mp4", ".mpeg", ".mpg", ".mts", ".mxf", ".ogv", ".ts", ".vob", ".webm", ".wmv",
+})  # fmt: skip
+
+# The rest are FFmpeg's names for its demuxers.
+
+# Pictures one after another, with no timestamps.
+BARE = frozenset({"h264", "hevc", "m4v", "mpegvideo"})
+
+# These have no index, and clips can be joined byte for byte, which restarts the timestamps.
+STREAMED = BARE | {"mpeg", "mpegts"}
+
+# When one of these is cut short, FFmpeg does not mark the half packet at its end.
+SILENT_WHEN_CUT = STREAMED | {"asf"}
+
+# These store only when to decode a picture. FFmpeg guesses when to show it, often wrongly.
+DECODE_TIMES_ONLY = frozenset({"asf", "avi"})
+
+# Each holds its own pictures. Playlists, concat scripts and image sequences, which make FFmpeg
+# open other files, must stay off this list.
+ALLOWED = STREAMED | DECODE_TIMES_ONLY | {"dv", "flv", "matroska", "mov", "mxf", "ogg"}

@@ -1,0 +1,97 @@
+"""A video file as numbered frames at known times."""
+
+import math
+import operator
+import os
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from neurotic_like.base.errors import InputError, cause
+from neurotic_like.base.job import Job
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from neurotic_like.video.index import Index
+    from neurotic_like.video.reader import Reader
+
+_TOLERANCE = 1e-6  # s; absorbs the rounding in a change of clock
+
+
+def open_video(path: str | os.PathLike[str], job: Job | None = None) -> "Video":
+    """Index a local video file. This reads all of it, but as a rule decodes only its start."""
+    import av
+
+    from neurotic_like.video.index import build_index
+
+    file = Path(path).absolute()  # it is opened again later, perhaps from another folder
+    try:
+        return Video(file, build_index(file, job or Job()))
+    except av.FFmpegError as error:
+        raise InputError(
+            f"{file} cannot be read to its end: {cause(error)}. "
+            "Check that its drive is still connected, or use another copy."
+        ) from error
+
+
+class Video:
+    """Made by `open_video`. Frames are numbered from 0, in the order in which they are shown."""
+
+    def __init__(self, path: Path, index: "Index") -> None:
+        self.path = path
+        self.times = index.timing.times  # s from the first frame, strictly increasing
+        self.times.flags.writeable = False
+        self.duration = index.timing.duration  # s, to the end of the last frame
+        # What to tell the user if the times had to be guessed or mended.
+        self.doubt = f"{path.name} {index.timing.doubt}" if index.timing.doubt else None
+        self._index = index
+        self._reader: Reader | None = None
+        self._lock = threading.Lock()
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def index_at(self, t: float) -> int:
+        """The last frame at or before video time `t`; the first frame if there is none."""
+        if math.isnan(t):
+            raise ValueError("The video time is NaN, so it has no frame.")
+        return max(int(self.times.searchsorted(t + _TOLERANCE, "right")) - 1, 0)
+
+    def covers(self, t: float) -> bool:
+        return bool(0 <= t + _TOLERANCE < self.duration)
+
+    def frame(self, i: int) -> "NDArray[np.uint8]":
+        """Frame `i`, upright, as a new height × width × RGB array. Any thread may call this.
+
+        A frame that cannot be decoded raises `InputError`; no neighbour stands in for it.
+        """
+        from neurotic_like.video.reader import Reader
+
+        i = operator.index(i)
+        if not 0 <= i < len(self):
+            raise IndexError(f"{self.path.name} has frames 0 to {len(self) - 1}, not {i}.")
+        with self._lock:
+            self._reader = self._reader or Reader(self.path, self._index)
+            try:
+                return self._reader.picture(i)
+            except InputError:
+                self._release()  # so that a drive that comes back is opened afresh
+                raise
+
+    def close(self) -> None:
+        """Let go of the file and the cached frames. A later `frame` opens the file again."""
+        with self._lock:
+            self._release()
+
+    def _release(self) -> None:
+        reader, self._reader = self._reader, None
+        if reader:
+            reader.close()
