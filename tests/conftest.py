@@ -5,9 +5,30 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from neurotic_like.base.errors import InputError
+from neurotic_like.gui.system import require_qt
+
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("PYTEST_QT_API", "pyqt5")
+
+try:
+    require_qt(needs_screen=False)
+except InputError as error:
+    if os.environ.get("REQUIRE_QT"):
+        raise
+    QT_TROUBLE = str(error)
+    collect_ignore = ["gui"]
+else:
+    QT_TROUBLE = None
+    pytest_plugins = ["pytestqt.plugin"]
+
+
+def pytest_terminal_summary(terminalreporter):
+    if QT_TROUBLE:
+        terminalreporter.write_line(f"The window's tests were not run. {QT_TROUBLE}", yellow=True)
+
 
 settings.register_profile(
     "seeded",

@@ -1,11 +1,30 @@
-"""Writing files so that a crash leaves the old content or the new, never a part."""
+"""Finding files, and writing them so that a crash leaves the old content or the new."""
 
 import os
 import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
+
+from neurotic_like.base.errors import InputError, closest
+
+
+def require(path: Path) -> None:
+    if not os.path.exists(path):  # noqa: PTH110 (never raises)
+        raise InputError(not_found(path))
+
+
+def not_found(path: Path) -> str:
+    """Say that `path` is missing, with the likeliest remedy."""
+    if os.name != "nt" and PureWindowsPath(path).drive:
+        return f"{path} is a Windows drive or share. Give the path as it is on this computer."
+    try:
+        names = [neighbour.name for neighbour in path.parent.iterdir()]
+    except OSError:
+        return f"{path} is missing, and its folder cannot be opened. Check the folder's name."
+    meant = closest(path.name, names, cutoff=0.75)
+    return f"{path} is missing. " + (f'Did you mean "{meant}"?' if meant else "Check its name.")
 
 
 @contextmanager

@@ -61,7 +61,7 @@ def as_quantity(units: str) -> Any | None:
 
 @lru_cache(maxsize=512)
 def factor(source: str, target: str) -> float | None:
-    """What to multiply by to go from `source` to `target`; None if they measure different things."""
+    """The factor from `source` to `target`; None if they measure different things."""
     if tidy(source) == tidy(target):
         return 1.0
     have, want = as_quantity(source), as_quantity(target)

@@ -1,4 +1,4 @@
 VERSION = "0.1.0"
 
-# The neurotic release whose descriptors and API are supported; `neurotic_version` is compared to it.
+# The neurotic release whose descriptors and API are supported.
 NEUROTIC_VERSION = "1.5.0"
