@@ -1,0 +1,126 @@
+"""One dataset of a descriptor: its settings, its files, and where each key was written."""
+
+import os
+import re
+from functools import cached_property
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from neurotic_like.descriptor.nodes import line_of
+from neurotic_like.descriptor.problems import DescriptorError, Key, Problem, errors_in
+from neurotic_like.descriptor.settings import FILE_KEYS, Settings
+from neurotic_like.descriptor.validation import Validated
+
+
+def is_url(text: str) -> bool:
+    return re.match(r"[A-Za-z][A-Za-z0-9+.-]+://", text) is not None
+
+
+class Entry:
+    """`given` is a tree from a descriptor, or a dictionary from a program."""
+
+    def __init__(
+        self,
+        given: Any,
+        name: str = "",
+        *,
+        file: Path | None = None,
+        line: int | None = None,
+        folder: Path | None = None,
+        remote_root: str | None = None,
+    ) -> None:
+        self.given = given
+        self.name = name
+        self.file = file
+        self.line = line
+        # Relative paths start here, and downloads stay inside.
+        self.folder = (folder or (file.parent if file else Path())).absolute()
+        self.remote_root = remote_root
+
+    def problem(self, key: Key, text: str, is_error: bool = True) -> Problem:
+        line = line_of(self.given, key) or self.line
+        return Problem(text, str(self.file) if self.file else None, line, self.name, key, is_error)
+
+    @cached_property
+    def _validated(self) -> Validated[Settings]:
+        return Validated(Settings, self.given, self.problem)
+
+    @cached_property
+    def problems(self) -> list[Problem]:
+        """All that can be seen to be wrong without opening a data file."""
+        found = [*self._validated.problems, *self._problems_between_keys()]
+        return sorted(found, key=lambda problem: problem.line or 0)
+
+    @property
+    def settings(self) -> Settings:
+        """Raises `DescriptorError`, with every problem, if a key is wrong."""
+        if self._validated.section is None:
+            raise DescriptorError(self.problems)
+        return self._validated.section
+
+    @property
+    def is_valid(self) -> bool:
+        return not errors_in(self.problems)
+
+    @property
+    def usable_settings(self) -> Settings:
+        """The settings less the keys that are wrong, for listing and checking a faulty entry."""
+        return self._validated.usable
+
+    @property
+    def data_dir(self) -> Path:
+        return _join(self.folder, self.usable_settings.data_dir or "")
+
+    def path(self, key: str) -> Path | None:
+        """The place of the file that `key` names."""
+        name = self.file_name(key)
+        return _join(self.data_dir, name) if name else None
+
+    def file_name(self, key: str) -> str | None:
+        """As written. Scripts also ask for files under keys of their own."""
+        name = getattr(self.usable_settings, key, None)
+        return None if name is None else str(name).replace("\\", "/")
+
+    def paths(self) -> dict[str, Path]:
+        return {key: path for key in FILE_KEYS if (path := self.path(key))}
+
+    def missing_files(self) -> dict[str, Path]:
+        """The epoch table is not among them: it is started by the first mark."""
+        return {
+            key: path
+            for key, path in self.paths().items()
+            if key != "epoch_encoder_file" and not os.path.exists(path)  # noqa: PTH110 (never raises)
+        }
+
+    @property
+    def remote_dir(self) -> str | None:
+        remote = self.usable_settings.remote_data_dir
+        if remote is None or is_url(remote):
+            return remote
+        return f"{self.remote_root.rstrip('/')}/{remote}" if self.remote_root else None
+
+    def url(self, key: str) -> str | None:
+        name = self.file_name(key)
+        return f"{self.remote_dir.rstrip('/')}/{name}" if name and self.remote_dir else None
+
+    def _problems_between_keys(self) -> list[Problem]:
+        settings, found = self.usable_settings, []
+        if settings.remote_data_dir and not self.remote_dir:
+            text = (
+                'is not a URL, and "neurotic_config" has no "remote_data_root" to put before it, '
+                "so nothing can be downloaded. Give a full URL."
+            )
+            found.append(self.problem(("remote_data_dir",), text, False))
+        if settings.video_file and settings.data_file and settings.video_offset is None:
+            text = (
+                'there is no "video_offset", so the video is taken to start at 0 s and may be out '
+                "of step. Give the recording time of its first frame."
+            )
+            found.append(self.problem(("video_file",), text, False))
+        return found
+
+
+def _join(folder: Path, name: str) -> Path:
+    if PureWindowsPath(name).drive and os.name != "nt":  # C:/… is no relative path, anywhere
+        return Path(name)
+    return Path(os.path.normpath(folder / os.path.expanduser(name)))  # noqa: PTH111 (never raises)

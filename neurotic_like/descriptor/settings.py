@@ -1,0 +1,157 @@
+"""The keys of one dataset. docs/descriptor.md explains each."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from neurotic_like.descriptor.fields import (
+    Arguments,
+    Color,
+    Fraction,
+    Many,
+    Moment,
+    Name,
+    NotNegative,
+    Number,
+    OptionalPath,
+    Pair,
+    Positive,
+    Text,
+    Units,
+    Whole,
+    one_of,
+)
+from neurotic_like.descriptor.section import Section
+
+FILE_KEYS = (
+    "data_file",
+    "video_file",
+    "annotations_file",
+    "epoch_encoder_file",
+    "tridesclous_file",
+)
+KERNELS = (
+    "AlphaKernel",
+    "CausalAlphaKernel",
+    "EpanechnikovLikeKernel",
+    "ExponentialKernel",
+    "GaussianKernel",
+    "LaplacianKernel",
+    "RectangularKernel",
+    "TriangularKernel",
+)
+
+
+class Plot(Section):
+    channel: Name
+    ylabel: Text | None = None
+    units: Units | None = None
+    ylim: Pair[Number] | None = None
+    color: Color | None = None
+
+    @field_validator("ylim")
+    @classmethod
+    def _has_height(cls, ylim: list[float]) -> list[float]:
+        if ylim[0] == ylim[1]:
+            raise ValueError("needs two different numbers, as in [-100, 100].")
+        return ylim
+
+
+class Filter(Section):
+    channel: Name
+    # 0 turns a cutoff off, as it does in neurotic.
+    highpass: NotNegative | None = None
+    lowpass: NotNegative | None = None
+
+    @model_validator(mode="after")
+    def _has_band(self) -> Self:
+        if not self.highpass and not self.lowpass:
+            raise ValueError('has no cutoff. Add "highpass", "lowpass" or both, in Hz.')
+        if self.highpass == self.lowpass:
+            raise ValueError('"highpass" equals "lowpass", which leaves no band. Change one.')
+        return self
+
+
+class Discriminator(Section):
+    name: Name
+    channel: Name
+    amplitude: Pair[Number]
+    units: Units | None = None
+    type: Annotated[str, one_of("peak", "trough")] | None = None
+    epoch: Name | None = None
+    color: Color | None = None
+
+    @model_validator(mode="after")
+    def _has_direction(self) -> Self:
+        if self.type is None and min(self.amplitude) < 0 < max(self.amplitude):
+            raise ValueError(
+                '"amplitude" has mixed signs, so the direction is unclear. '
+                'Add "type: peak" or "type: trough".'
+            )
+        return self
+
+    @property
+    def finds_troughs(self) -> bool:
+        return self.type == "trough" if self.type else min(self.amplitude) < 0
+
+
+class BurstDetector(Section):
+    spiketrain: Name
+    thresholds: Pair[NotNegative]
+    name: Name | None = None
+
+    @property
+    def burst_name(self) -> str:
+        return self.name or f"{self.spiketrain} burst"
+
+
+class FiringRate(Section):
+    name: Name
+    kernel: Annotated[str, one_of(*KERNELS)]
+    sigma: Positive
+
+
+class Settings(Section):
+    description: Text | None = None
+
+    data_dir: OptionalPath = None
+    remote_data_dir: OptionalPath = None
+    data_file: OptionalPath = None
+    io_class: Name | None = None
+    io_args: Arguments | None = None
+    rec_datetime: Moment | None = None
+
+    video_file: OptionalPath = None
+    video_offset: Number | None = None
+    video_rate_correction: Positive | None = None
+    video_jumps: Many[Pair[Number]] | None = None
+
+    annotations_file: OptionalPath = None
+    epoch_encoder_file: OptionalPath = None
+    epoch_encoder_possible_labels: Many[Name] = Field(default_factory=list)
+
+    tridesclous_file: OptionalPath = None
+    tridesclous_channels: dict[Whole, Many[Name]] | None = None
+    tridesclous_merge: Many[Many[Whole]] | None = None
+
+    plots: Many[Plot] | None = None
+    t_width: Positive | None = None
+    past_fraction: Fraction = 0.3
+
+    filters: Many[Filter] | None = None
+    amplitude_discriminators: Many[Discriminator] | None = None
+    burst_detectors: Many[BurstDetector] | None = None
+    firing_rates: Many[FiringRate] | None = None
+    rauc_bin_duration: Positive | None = None
+    rauc_baseline: Annotated[str | None, one_of("mean", "median", or_none=True)] = None
+
+    @classmethod
+    def example_key(cls) -> str:
+        return "data_file"
+
+
+class Config(Section):
+    """The reserved `neurotic_config` entry."""
+
+    remote_data_root: Name | None = None
+    neurotic_version: Name | None = None
