@@ -1,0 +1,62 @@
+"""Spikes sorted by tridesclous: a table of sample index and cluster."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from neurotic_like.base.errors import InputError
+from neurotic_like.base.table import read_rows
+from neurotic_like.readers.recording import Channel, Train
+from neurotic_like.readers.signal import Indexes
+
+
+def read_tridesclous(
+    path: Path,
+    clock: Channel,
+    channels: Mapping[int, Sequence[str]],
+    merge: Sequence[Sequence[int]] | None,
+) -> list[Train]:
+    """Sample indexes count along `clock`, running on from one sweep into the next."""
+    indexes, clusters = _read_columns(path)
+    firsts = np.cumsum([0] + [piece.length for piece in clock.pieces])
+    if indexes.size and not 0 <= indexes.min() <= indexes.max() < firsts[-1]:
+        raise InputError(
+            f"{path} has spikes at samples {indexes.min():,} to {indexes.max():,}, but the "
+            f"recording has {firsts[-1]:,} samples. Check that the two belong together."
+        )
+    sweeps = np.searchsorted(firsts, indexes, side="right") - 1
+    starts, rates = np.array([(piece.t_start, piece.rate) for piece in clock.pieces]).T
+    times = starts[sweeps] + (indexes - firsts[sweeps]) / rates[sweeps]
+
+    groups = [group for group in merge or () if group] or [[n] for n in np.unique(clusters)]
+    trains = []
+    for group in sorted(groups, key=lambda group: group[0]):
+        chosen = np.isin(clusters, group) & (clusters >= 0)
+        if chosen.any():
+            annotations = {"channels": list(channels.get(group[0], [])), "amplitude": None}
+            trains.append(Train(str(group[0]), np.sort(times[chosen]), annotations))
+    return trains
+
+
+def _read_columns(path: Path) -> tuple[Indexes, Indexes]:
+    pairs: list[tuple[int, int]] = []
+    for line, cells in read_rows(path, lambda cells: _pair(cells) is not None).rows:
+        if pair := _pair(cells):
+            pairs.append(pair)
+        elif pairs or cells[0][:1].isdigit():  # words above the first spike are a heading
+            raise InputError(
+                f"{path}:{line}: a row needs two whole numbers, the sample index and the cluster. "
+                "Mend or remove this row."
+            )
+    indexes, clusters = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+    return indexes, clusters
+
+
+def _pair(cells: list[str]) -> tuple[int, int] | None:
+    try:
+        index, cluster = (float(cell) for cell in cells if cell.strip())
+    except ValueError:
+        return None
+    is_whole = all(number.is_integer() and abs(number) < 2**53 for number in (index, cluster))
+    return (int(index), int(cluster)) if is_whole else None
