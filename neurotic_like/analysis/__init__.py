@@ -1,0 +1,1 @@
+"""Spikes, bursts, rates and RAUC. docs/analysis.md gives the methods."""

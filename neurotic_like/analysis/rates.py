@@ -1,0 +1,78 @@
+"""Firing rates: a spike train convolved with a kernel, as a lazy signal."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.signals.blocks import BlockSource
+
+_REACH = 12  # in sigmas; every kernel is below 1e-5 of its peak beyond this
+
+
+def firing_rate(
+    name: str, times: Floats, span: tuple[float, float], kernel: str, sigma: float, most_hz: float
+) -> Signal:
+    """The rate in Hz over `span`, sampled as finely as the kernel needs, up to `most_hz`."""
+    # A corner or a jump needs a finer grid than a Gaussian does.
+    per_sigma = min(50 if kernel == "GaussianKernel" else 200, sigma * most_hz)
+    if kernel == "RectangularKernel":  # its edges, at ±√3 sigma, must lie on the grid
+        per_sigma = max(math.floor(per_sigma * math.sqrt(3)), 1) / math.sqrt(3)
+    rate = per_sigma / sigma
+    length = max(math.ceil((span[1] - span[0]) * rate - 1e-6), 1)
+    sampled = _sample(kernel, per_sigma)
+    positions = (times - sampled.median * sigma - span[0]) * rate
+    return Signal(name, "Hz", rate, span[0], length, _Rate(positions, sampled, sigma, length))
+
+
+@dataclass(frozen=True)
+class _Kernel:
+    """A kernel of sigma 1, at the two ends of each grid interval from -`reach` to `reach`."""
+
+    begins: Floats
+    ends: Floats
+    reach: int
+    median: float  # the point that is placed on the spike
+
+
+@cache
+def _sample(name: str, per_sigma: float) -> _Kernel:
+    import quantities as pq
+    from elephant import kernels
+
+    is_causal = name == "CausalAlphaKernel"
+    kernel = getattr(kernels, "AlphaKernel" if is_causal else name)(sigma=1 * pq.s)
+    reach = math.ceil(_REACH * per_sigma)
+    grid = np.arange(-reach, reach) / per_sigma
+    inset = 1e-9  # keeps a jump that lies on the grid out of the intervals beside it
+    return _Kernel(
+        begins=kernel((grid + inset) * pq.s).magnitude,
+        ends=kernel((grid + 1 / per_sigma - inset) * pq.s).magnitude,
+        reach=reach,
+        median=0.0 if is_causal or kernel.is_symmetric() else float(kernel.icdf(0.5)),
+    )
+
+
+class _Rate(BlockSource):
+    """Spikes keep their exact times: the kernel is interpolated between grid points."""
+
+    def __init__(self, positions: Floats, kernel: _Kernel, sigma: float, length: int) -> None:
+        super().__init__(length, 2**16)
+        self._next_samples = np.ceil(positions - 1e-6).astype(np.int64)
+        self._leads = (self._next_samples - positions).clip(0, 1)
+        self._kernel, self._sigma = kernel, sigma
+
+    def compute(self, start: int, stop: int) -> Floats:
+        from scipy.signal import oaconvolve
+
+        first, last = start - self._kernel.reach + 1, stop + self._kernel.reach
+        near = slice(*np.searchsorted(self._next_samples, [first, last]))
+        samples, leads = self._next_samples[near] - first, self._leads[near]
+        rate = np.zeros(stop - start)
+        if samples.size:
+            for weights, kernel in ((1 - leads, self._kernel.begins), (leads, self._kernel.ends)):
+                rate += oaconvolve(np.bincount(samples, weights, last - first), kernel, "valid")
+        rate[rate < 1e-12] = 0  # the noise of the FFT
+        return rate / self._sigma

@@ -1,0 +1,1 @@
+"""Lazy steps: each takes a signal and gives one, and computes nothing until it is read."""

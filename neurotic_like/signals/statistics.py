@@ -1,0 +1,58 @@
+"""The mean and the median of a whole signal, exactly and in bounded memory. NaNs are skipped."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from neurotic_like.base.job import Job
+from neurotic_like.readers.signal import Floats, Signal
+
+_BINS = 4096
+
+
+def _finite_chunks(signal: Signal) -> Iterator[Floats]:
+    for _, chunk in signal.chunks(Job()):
+        yield chunk[np.isfinite(chunk)]
+
+
+def mean(signal: Signal) -> float:
+    total, count = 0.0, 0
+    for chunk in _finite_chunks(signal):
+        total, count = total + float(chunk.sum()), count + chunk.size
+    return total / count if count else np.nan
+
+
+def median(signal: Signal, most_in_memory: int = 2**22) -> float:
+    count, low, high = 0, np.inf, -np.inf
+    for chunk in _finite_chunks(signal):
+        count += chunk.size
+        low, high = chunk.min(initial=low), chunk.max(initial=high)
+    if not count:
+        return np.nan
+    middles = {(count - 1) // 2, count // 2}
+    return float(np.mean([_ranked(signal, r, low, high, count, most_in_memory) for r in middles]))
+
+
+def _ranked(signal: Signal, rank: int, low: float, high: float, count: int, most: int) -> float:
+    """The value of that rank among the `count` samples from `low` to `high`.
+
+    Each pass narrows the range to one bin of a histogram, until what is left fits in memory.
+    """
+
+    def inside() -> Iterator[Floats]:
+        return (chunk[(chunk >= low) & (chunk <= high)] for chunk in _finite_chunks(signal))
+
+    while count > most and low < high:
+        counts = np.zeros(_BINS + 1, dtype=np.int64)
+        least, greatest = np.full(_BINS + 1, np.inf), np.full(_BINS + 1, -np.inf)
+        for chunk in inside():
+            bins = ((chunk - low) / (high - low) * _BINS).astype(np.int64)
+            counts += np.bincount(bins, minlength=_BINS + 1)
+            np.minimum.at(least, bins, chunk)
+            np.maximum.at(greatest, bins, chunk)
+        chosen = int(np.searchsorted(counts.cumsum(), rank, side="right"))
+        rank -= int(counts[:chosen].sum())
+        low, high, count = least[chosen], greatest[chosen], int(counts[chosen])
+    if low == high:
+        return low
+    return float(np.partition(np.concatenate(list(inside())), rank)[rank])
