@@ -1,0 +1,46 @@
+"""See a neural recording and its behaviour video on one clock; annotate, detect and share.
+
+The names in `__all__` are the public interface; docs/python.md describes them. They are imported
+on first use, so that importing the package is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from neurotic_like.base.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from neurotic_like.base.errors import InputError
+    from neurotic_like.compat.configurator import EphyviewerConfigurator, quick_launch
+    from neurotic_like.compat.data import load_dataset
+    from neurotic_like.compat.metadata import MetadataSelector
+    from neurotic_like.video import open_video
+
+__all__ = [
+    "EphyviewerConfigurator",
+    "InputError",
+    "MetadataSelector",
+    "__version__",
+    "load_dataset",
+    "open_video",
+    "quick_launch",
+]
+
+_HOMES = {
+    "EphyviewerConfigurator": "compat.configurator",
+    "InputError": "base.errors",
+    "MetadataSelector": "compat.metadata",
+    "load_dataset": "compat.data",
+    "open_video": "video",
+    "quick_launch": "compat.configurator",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

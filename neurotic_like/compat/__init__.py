@@ -1,0 +1,1 @@
+"""neurotic's Python interface, as a thin layer."""

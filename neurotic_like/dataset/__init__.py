@@ -1,0 +1,1 @@
+"""Puts recording, video, annotations and analyses together for one descriptor entry."""

@@ -1,0 +1,62 @@
+"""A dataset that shows a `neo.Block` as it is, with whatever a script has added or changed."""
+
+from dataclasses import replace
+from typing import Any
+
+from neurotic_like.annotations.model import Annotation
+from neurotic_like.base.job import Job
+from neurotic_like.dataset import attachments, loading, neo_block
+from neurotic_like.dataset.model import Activity, Dataset
+from neurotic_like.dataset.traces import choose_traces
+from neurotic_like.descriptor import Entry
+from neurotic_like.readers.neo_objects import events_of, from_blocks, loaded, signals_of
+from neurotic_like.readers.recording import Channel, Recording
+from neurotic_like.readers.signal import Signal
+
+
+def recording_of(block: Any) -> Recording:
+    return from_blocks([block], "neo.Block").tidied()
+
+
+def show_block(entry: Entry, block: Any) -> Dataset:
+    """Nothing is filtered or detected again: the block is taken to come from `load_dataset`."""
+    as_given = from_blocks([block], "neo.Block")
+    sweeps = [
+        replace(sweep, events=[events_of(loaded(marks)) for marks in _own_marks(segment)])
+        for sweep, segment in zip(as_given.sweeps, block.segments, strict=True)
+    ]
+    dataset = loading.start(entry, entry.settings, replace(as_given, sweeps=sweeps).tidied())
+    dataset.file_rows = _without_mirrors(dataset.file_rows)
+    dataset.traces = choose_traces(dataset)
+    segments = block.segments
+    dataset.rauc = _annotated([s for g in segments for s in g.analogsignals], "rauc_sig")
+    rates = _annotated([t for g in segments for t in g.spiketrains], "firing_rate_sig")
+    dataset.activity = Activity(dataset.candidates, {}, rates)
+    attachments.attach_video(dataset, Job())
+    return dataset
+
+
+def _own_marks(segment: Any) -> list[Any]:
+    """The epoch table's rows are left out, since the window reads them from the table."""
+    return [
+        marks
+        for marks in [*segment.events, *segment.epochs]
+        if marks.annotations.get(neo_block.ORIGIN) != neo_block.FROM_STORE
+    ]
+
+
+def _without_mirrors(rows: list[Annotation]) -> list[Annotation]:
+    """`load_dataset` gives each row as an event and as an epoch; one of them is enough."""
+    lasting = {row._replace(end=row.start) for row in rows if not row.is_instant}
+    return sorted(set(rows) - lasting)
+
+
+def _annotated(owners: list[Any], key: str) -> list[Channel]:
+    pieces: dict[str, list[Signal]] = {}
+    for owner in owners:
+        if key in owner.annotations:
+            signals = signals_of(owner.annotations[key])
+            for signal in signals:
+                name = str(owner.name) if len(signals) == 1 else signal.name
+                pieces.setdefault(name, []).append(signal)
+    return [Channel(name, signals) for name, signals in pieces.items()]

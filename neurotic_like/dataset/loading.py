@@ -1,0 +1,99 @@
+"""From a descriptor entry to a dataset."""
+
+from dataclasses import replace
+
+from neurotic_like.base.errors import InputError
+from neurotic_like.base.job import Job
+from neurotic_like.dataset import attachments, spiking, steps
+from neurotic_like.dataset.context import note
+from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.traces import choose_traces
+from neurotic_like.descriptor import DescriptorError, Entry, Problem, Settings
+from neurotic_like.descriptor.settings import Discriminator
+from neurotic_like.readers.opening import open_recording
+from neurotic_like.readers.recording import Recording
+
+
+def load(
+    entry: Entry, job: Job, recording: Recording | None = None, *, with_video: bool = True
+) -> Dataset:
+    """Open and analyse. `recording` takes the place of `data_file`.
+
+    Raises only if the settings are wrong or the recording cannot be read. Any other fault is in
+    `Dataset.problems`, and what depends on it is left out.
+    """
+    settings = entry.settings
+    job.report(0.0, "Opening the recording")
+    recording = recording or read_recording(entry, settings)
+    dataset, windows = _prepare(entry, settings, recording)
+    if with_video:
+        attachments.attach_video(dataset, job.part(0.1, 0.3, "Indexing the video"))
+    detecting = job.part(0.3, 0.95, "Detecting spikes")
+    dataset.candidates += spiking.discriminate(dataset.recording, windows, detecting)
+    dataset.activity = spiking.activity_of(dataset, dataset.marks)
+    job.report(1.0, "Loaded")
+    return dataset
+
+
+def check(entry: Entry) -> list[Problem]:
+    """Every problem of an entry, in its keys and against its files. No analysis is run."""
+    settings = entry.usable_settings
+    try:
+        recording, failures = read_recording(entry, settings), []
+    except DescriptorError as error:
+        recording, failures = None, error.problems
+    dataset, _ = _prepare(entry, settings, recording or Recording([]).tidied())
+    attachments.attach_video(dataset, Job())
+    dataset.close()
+
+    # What follows from an earlier fault is no news.
+    faulty = {problem.key[0] for problem in entry.problems if problem.is_error and problem.key}
+    found = [*failures, *dataset.problems]
+    if recording is None or "data_file" in faulty:
+        files = ("data_file", "video_file", "annotations_file", "epoch_encoder_file")
+        found = [p for p in found if p in entry.problems or (p.key and p.key[0] in files)]
+    elif "amplitude_discriminators" in faulty:
+        users = ("burst_detectors", "firing_rates")
+        found = [p for p in found if not (p.is_absence and p.key[0] in users)]
+    if entry.remote_dir:  # a file that is still to be downloaded is no fault of the descriptor
+        awaited = {(key,) for key in entry.missing_files()}
+        found = [replace(p, is_error=False) if p.key in awaited else p for p in found]
+    return sorted(found, key=lambda problem: problem.line or 0)
+
+
+def read_recording(entry: Entry, settings: Settings) -> Recording:
+    path = entry.path("data_file")
+    if path is None:
+        return Recording([]).tidied()
+    try:
+        if "data_file" in entry.missing_files():
+            raise InputError(attachments.missing_message(entry, path))
+        return open_recording(path, settings.io_class, settings.io_args)
+    except InputError as error:
+        raise DescriptorError([entry.problem(("data_file",), str(error))]) from error
+
+
+def start(entry: Entry, settings: Settings, recording: Recording) -> Dataset:
+    """A dataset with its recording and its epoch table, and nothing processed."""
+    recording = replace(recording, started=settings.rec_datetime or recording.started)
+    dataset = Dataset(entry, settings, recording, list(entry.problems))
+    for notice in recording.notices:
+        note(dataset, ("data_file",), notice)
+    dataset.file_rows = attachments.recorded_rows(recording)
+    dataset.candidates = spiking.recorded_trains(recording)
+    attachments.attach_store(dataset)
+    return dataset
+
+
+def _prepare(
+    entry: Entry, settings: Settings, recording: Recording
+) -> tuple[Dataset, list[Discriminator]]:
+    """All of loading that is quick, and the discriminators that are then still to be run."""
+    dataset = start(entry, settings, recording)
+    attachments.attach_table(dataset)
+    attachments.attach_sorted_spikes(dataset)
+    dataset.recording = steps.filtered(dataset)
+    dataset.rauc = steps.rauc_channels(dataset)
+    dataset.traces = choose_traces(dataset)
+    spiking.check_train_names(dataset)
+    return dataset, spiking.usable_discriminators(dataset)

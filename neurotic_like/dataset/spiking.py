@@ -1,0 +1,176 @@
+"""Spike trains from discriminators and files, and the bursts and rates that follow from them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from neurotic_like.analysis.bursts import find_bursts
+from neurotic_like.analysis.rates import firing_rate
+from neurotic_like.analysis.spikes import PeakFinder, within
+from neurotic_like.annotations.model import PROPOSED, Annotation
+from neurotic_like.base import units
+from neurotic_like.base.errors import InputError, suggest
+from neurotic_like.base.job import Job
+from neurotic_like.dataset.context import find_channel, has_train, note, noting
+from neurotic_like.dataset.model import Activity, Dataset
+from neurotic_like.dataset.traces import plot_units, require_convertible
+from neurotic_like.descriptor.settings import BurstDetector, Discriminator, FiringRate
+from neurotic_like.readers.recording import Channel, Recording, Train
+from neurotic_like.readers.signal import Floats, Signal
+
+GATE = "gate"  # the annotation of a candidate train that names the epoch it is limited to
+_FINEST_RATE = 10_000.0  # Hz, for the firing rate of a recording with no signals
+
+
+def recorded_trains(recording: Recording) -> list[Train]:
+    """The trains in the recording's own file, each joined across the sweeps."""
+    parts: dict[tuple[str, int], list[Train]] = {}
+    for sweep in recording.sweeps:
+        seen: dict[str, int] = {}
+        for train in sweep.trains:
+            seen[train.name] = seen.get(train.name, 0) + 1
+            parts.setdefault((train.name, seen[train.name]), []).append(train)
+    return [
+        replace(trains[0], times=np.sort(np.concatenate([train.times for train in trains])))
+        for trains in parts.values()
+    ]
+
+
+def usable_discriminators(dataset: Dataset) -> list[Discriminator]:
+    """Those that fit the recording, each with its units filled in."""
+    usable, names = [], set()
+    epochs = sorted({row.type for row in dataset.marks})
+    for i, window in enumerate(dataset.settings.amplitude_discriminators or ()):
+        key = ("amplitude_discriminators", i)
+        if window.name in names:
+            text = f'"{window.name}" is used twice; bursts and rates take the first. Rename one.'
+            note(dataset, (*key, "name"), text)
+        names.add(window.name)
+        if window.epoch is not None and window.epoch not in epochs:
+            text = (
+                f'there is no epoch "{window.epoch}", so "{window.name}" has no spikes until one '
+                f"is marked. {suggest(window.epoch, epochs) if epochs else ''}"
+            )
+            note(dataset, (*key, "epoch"), text.strip())
+        if channel := find_channel(dataset, (*key, "channel"), window.channel):
+            with noting(dataset, (*key, "units")):
+                stated = window.units or plot_units(dataset, channel)
+                require_convertible(channel, stated)
+                usable.append(window.model_copy(update={"units": stated}))
+    return usable
+
+
+def discriminate(recording: Recording, windows: list[Discriminator], job: Job) -> list[Train]:
+    """Each channel is read once, however many discriminators it has."""
+    found: list[list[Floats]] = [[] for _ in windows]
+    names = dict.fromkeys(window.channel for window in windows)
+    pieces = [piece for name in names for piece in recording.channels[name].pieces]
+    for piece, part in job.each(pieces):
+        finders = {i: _finder(w, piece) for i, w in enumerate(windows) if w.channel == piece.name}
+        for first, chunk in piece.chunks(part):
+            for finder in finders.values():
+                finder.feed(first, chunk)
+        for i, finder in finders.items():
+            found[i].append(piece.time_of(finder.finish()))
+    return [
+        Train(window.name, np.concatenate(times), _annotations(window))
+        for window, times in zip(windows, found, strict=True)
+    ]
+
+
+def _finder(window: Discriminator, signal: Signal) -> PeakFinder:
+    scale = units.factor(window.units or "", signal.units) or 1.0
+    low, high = window.amplitude
+    return PeakFinder((low * scale, high * scale), troughs=window.finds_troughs)
+
+
+def _annotations(window: Discriminator) -> dict[str, Any]:
+    unit = units.as_quantity(window.units or "")
+    annotations = {
+        "channels": [window.channel],
+        "amplitude": np.array(window.amplitude) * (1 if unit is None else unit),
+        "type": "trough" if window.finds_troughs else "peak",
+    }
+    return annotations | ({} if window.epoch is None else {GATE: window.epoch})
+
+
+def check_train_names(dataset: Dataset) -> None:
+    """Every burst detector and firing rate must name a train."""
+    settings = dataset.settings
+    names = [train.name for train in dataset.candidates]
+    names += [window.name for window in settings.amplitude_discriminators or ()]
+    for i, detector in enumerate(settings.burst_detectors or ()):
+        has_train(dataset, ("burst_detectors", i, "spiketrain"), detector.spiketrain, names)
+    for i, rate in enumerate(settings.firing_rates or ()):
+        has_train(dataset, ("firing_rates", i, "name"), rate.name, names)
+        with noting(dataset, ("firing_rates", i, "sigma")):
+            if not _is_resolved(dataset.recording, rate):
+                period = 1 / _finest_rate(dataset.recording)
+                raise InputError(f"is shorter than one sample. Use {period:g} s or more.")
+
+
+def activity_of(dataset: Dataset, marks: Iterable[Annotation]) -> Activity:
+    """Quick, since no signal is read: it is done again when an epoch is edited."""
+    marks = [row for row in marks if row.counts]
+    trains = [_gated(train, marks) for train in dataset.candidates]
+    by_name = {train.name: train for train in reversed(trains)}
+    bursts: dict[str, list[Annotation]] = {}
+    for detector in dataset.settings.burst_detectors or ():
+        if train := by_name.get(detector.spiketrain):
+            rows = bursts.setdefault(detector.burst_name, [])
+            rows += _bursts(dataset.recording, train, detector)
+    rates = [
+        _rate(dataset.recording, by_name[rate.name], rate)
+        for rate in dataset.settings.firing_rates or ()
+        if rate.name in by_name and _is_resolved(dataset.recording, rate)
+    ]
+    return Activity(trains, bursts, rates)
+
+
+def _gated(train: Train, marks: list[Annotation]) -> Train:
+    annotations = dict(train.annotations)
+    if (epoch := annotations.pop(GATE, None)) is None:
+        return train
+    spans = [
+        (row.start, row.end)
+        for row in marks
+        if row.type == epoch and (not row.channel or row.channel in train.channels)
+    ]
+    starts, ends = np.array(spans).reshape(-1, 2).T
+    return Train(train.name, within(train.times, starts, ends), annotations | {"epoch": epoch})
+
+
+def _bursts(recording: Recording, train: Train, detector: BurstDetector) -> list[Annotation]:
+    return [
+        Annotation(
+            start=float(times[first]),
+            end=float(times[last]),
+            type=detector.burst_name,
+            channel=", ".join(train.channels),
+            source="burst detector",
+            status=PROPOSED,
+            extra=(("Spikes", str(last - first + 1)),),
+        )
+        for times in recording.split(train.times)
+        for first, last in find_bursts(times, *detector.thresholds)
+    ]
+
+
+def _finest_rate(recording: Recording) -> float:
+    return max((c.pieces[0].rate for c in recording.channels.values()), default=_FINEST_RATE)
+
+
+def _is_resolved(recording: Recording, rate: FiringRate) -> bool:
+    return rate.sigma * _finest_rate(recording) >= 1 - 1e-9
+
+
+def _rate(recording: Recording, train: Train, rate: FiringRate) -> Channel:
+    most_hz = _finest_rate(recording)
+    annotations = {"firing_rate_kernel": rate.kernel, "firing_rate_sigma": rate.sigma}
+    pieces = [
+        firing_rate(train.name, times, sweep.span, rate.kernel, rate.sigma, most_hz)
+        for sweep, times in zip(recording.sweeps, recording.split(train.times), strict=True)
+    ]
+    return Channel(train.name, [replace(piece, annotations=annotations) for piece in pieces])
