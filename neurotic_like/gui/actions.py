@@ -1,0 +1,87 @@
+"""Commands, declared once as data. Menus, buttons and shortcuts are made from the table."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+
+from PyQt5.QtGui import QKeySequence
+from PyQt5.QtWidgets import QAction, QMainWindow, QMenu
+
+from neurotic_like.base.errors import InputError
+from neurotic_like.gui.application import show_error
+
+
+@dataclass(frozen=True)
+class Action:
+    id: str
+    title: str
+    menu: str  # such as "View" or "View/Theme"
+    run: Callable[[], object]
+    shortcut: str = ""  # several are separated by "; "
+    enabled: Callable[[], bool] | None = None
+    checked: Callable[[], bool] | None = None
+    starts_group: bool = False  # a line is drawn above it
+
+
+class ActionTable:
+    def __init__(self, window: QMainWindow, menus: Iterable[str]) -> None:
+        self._window = window
+        self._entries: dict[str, tuple[Action, QAction]] = {}
+        self._menus: dict[str, QMenu] = {}
+        for title in menus:
+            self.menu(title)
+
+    def __getitem__(self, id: str) -> QAction:
+        return self._entries[id][1]
+
+    def __contains__(self, id: str) -> bool:
+        return id in self._entries
+
+    def menu(self, path: str) -> QMenu:
+        if path not in self._menus:
+            above, _, title = path.rpartition("/")
+            holder = self.menu(above) if above else self._window.menuBar()
+            assert holder is not None
+            self._menus[path] = menu = QMenu(title if above else f"&{title}", self._window)
+            holder.addMenu(menu)
+            menu.aboutToShow.connect(self.refresh)
+        return self._menus[path]
+
+    def add(self, actions: Iterable[Action]) -> None:
+        for action in actions:
+            keys = QKeySequence.listFromString(action.shortcut) if action.shortcut else []
+            for other, existing in self._entries.values():
+                # Qt answers a key that two actions share by running neither.
+                if other.id == action.id or any(key in existing.shortcuts() for key in keys):
+                    raise ValueError(f'the actions "{action.id}" and "{other.id}" collide')
+            item = QAction(menu_text(action.title), self._window)
+            item.setObjectName(action.id)
+            item.setShortcuts(keys)
+            item.setCheckable(action.checked is not None)
+            if keys:
+                key = keys[0].toString(QKeySequence.SequenceFormat.NativeText)
+                item.setToolTip(f"{action.title} ({key})")
+            item.triggered.connect(partial(self._run, action))
+            if action.starts_group:
+                self.menu(action.menu).addSeparator()
+            self.menu(action.menu).addAction(item)
+            self._entries[action.id] = action, item
+        self.refresh()
+
+    def refresh(self) -> None:
+        for action, item in self._entries.values():
+            item.setEnabled(action.enabled is None or action.enabled())
+            if action.checked:
+                item.setChecked(action.checked())
+
+    def _run(self, action: Action, _checked: bool = False) -> None:
+        try:
+            action.run()
+        except (InputError, OSError) as error:
+            show_error(self._window, error)
+        self.refresh()
+
+
+def menu_text(text: str) -> str:
+    """Qt takes & for an underline, and a tab for the start of the shortcut column."""
+    return " ".join(text.replace("&", "&&").split())

@@ -1,0 +1,87 @@
+"""The one QApplication, and messages from it to the user."""
+
+import logging
+import os
+import sys
+from pathlib import Path
+from types import TracebackType
+
+from PyQt5.QtCore import Qt, QtMsgType, qInstallMessageHandler
+from PyQt5.QtGui import QFont, QFontDatabase
+from PyQt5.QtWidgets import QApplication, QLabel, QMessageBox, QWidget
+
+from neurotic_like.base.errors import InputError, explain
+
+NAME = "neurotic-like"
+
+_log = logging.getLogger(__name__)
+_application: QApplication | None = None  # Qt crashes if this is collected
+
+
+def application(*, offscreen: bool = False) -> QApplication:
+    """Call `system.require_qt` first."""
+    global _application
+    if isinstance(running := QApplication.instance(), QApplication):
+        return running
+    if offscreen and sys.platform == "linux":  # elsewhere the offscreen platform has no fonts
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    qInstallMessageHandler(_on_qt_message)
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
+    _application = QApplication([NAME])
+    if not QFontDatabase().families():  # a bare server
+        import matplotlib
+
+        font = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
+        QFontDatabase.addApplicationFont(str(font))
+        _application.setFont(QFont("DejaVu Sans", 9))
+    return _application
+
+
+def _on_qt_message(kind: QtMsgType, _: object, text: str | None) -> None:
+    if kind == QtMsgType.QtFatalMsg:  # Qt would abort next, with a core dump
+        print(f"{NAME}: Qt cannot go on: {text}", file=sys.stderr, flush=True)
+        os._exit(1)
+    _log.debug("Qt: %s", text)
+
+
+def plain_label(text: str = "") -> QLabel:
+    """A label that never takes a user's text for HTML."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    return label
+
+
+def show_error(parent: QWidget | None, error: BaseException) -> None:
+    if isinstance(error, InputError):
+        _log.info("%s", error)
+    else:
+        _log.error("%s", explain(error), exc_info=error)
+    lines = explain(error).splitlines()
+    shown = lines[:6] + ([f"…and {len(lines) - 6} more."] if len(lines) > 6 else [])
+    box = QMessageBox(QMessageBox.Icon.Warning, NAME, "\n\n".join(shown), parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    if len(lines) > 6:
+        box.setDetailedText("\n".join(lines))
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    if parent is None:
+        box.exec()
+    else:
+        box.open()
+
+
+def run() -> int:
+    """Run until the last window closes. PyQt would abort on an error in a slot; we show it."""
+
+    def on_error(kind: type, error: BaseException, trace: TracebackType | None) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            QApplication.quit()
+        elif not isinstance(QApplication.activeModalWidget(), QMessageBox):
+            show_error(QApplication.activeWindow(), error)
+
+    before, sys.excepthook = sys.excepthook, on_error
+    try:
+        return application().exec()
+    finally:
+        sys.excepthook = before

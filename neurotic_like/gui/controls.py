@@ -1,0 +1,86 @@
+"""Inputs that hand the keyboard back when done, so that the window's shortcuts keep working."""
+
+from collections.abc import Callable
+
+from PyQt5.QtCore import QLocale, QSize, Qt
+from PyQt5.QtGui import QValidator
+from PyQt5.QtWidgets import QAction, QComboBox, QDoubleSpinBox, QToolButton
+
+from neurotic_like.annotations.cells import parse_time
+
+
+class NumberBox(QDoubleSpinBox):
+    """Takes a decimal point or comma, or a time as mm:ss. `on_change` hears only of the user's."""
+
+    def __init__(
+        self,
+        limits: tuple[float, float],
+        unit: str,
+        digits: int,
+        on_change: Callable[[float], None],
+    ) -> None:
+        super().__init__()
+        self._characters = digits + len(unit)
+        self._format = f".{digits - 1}g"
+        self.setLocale(QLocale.c())
+        self.setDecimals(6)
+        self.setRange(*limits)
+        self.setSuffix(unit)
+        self.setKeyboardTracking(False)
+        self.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.valueChanged.connect(on_change)
+        self.editingFinished.connect(self.clearFocus)
+
+    def show_value(self, value: float) -> None:
+        self.blockSignals(True)
+        self.setValue(value)
+        self.blockSignals(False)
+
+    def textFromValue(self, v: float) -> str:
+        return f"{float(format(v, self._format)):.6f}".rstrip("0").rstrip(".")
+
+    def valueFromText(self, text: str | None) -> float:
+        value = self._parse(text)
+        return self.value() if value is None else min(max(value, self.minimum()), self.maximum())
+
+    def validate(self, input: str | None, pos: int) -> tuple[QValidator.State, str, int]:
+        state = QValidator.State
+        return (
+            state.Intermediate if self._parse(input) is None else state.Acceptable,
+            input or "",
+            pos,
+        )
+
+    def sizeHint(self) -> QSize:
+        width = self.fontMetrics().horizontalAdvance("0" * (self._characters + 1))
+        return QSize(width + 8, super().sizeHint().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def _parse(self, text: str | None) -> float | None:
+        return parse_time((text or "").removesuffix(self.suffix()).replace(",", "."))
+
+
+def choice_box(
+    items: list[str], on_change: Callable[[int], None], characters: int = 0
+) -> QComboBox:
+    """`characters` fixes the width, so that a long name does not widen the dock."""
+    box = QComboBox()
+    box.addItems(items)
+    box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    if characters:
+        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        box.setMinimumContentsLength(characters)
+    box.activated.connect(on_change)
+    return box
+
+
+def button_for(action: QAction) -> QToolButton:
+    button = QToolButton()
+    button.setDefaultAction(action)
+    button.setAutoRaise(True)
+    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return button

@@ -1,0 +1,34 @@
+"""When each kind of dock has something to show. No Qt is needed to ask."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from neurotic_like.dataset.model import Dataset
+
+
+class Rule(NamedTuple):
+    is_available: Callable[[Dataset], object]
+    is_wanted: Callable[[Dataset], bool] = lambda _: True  # open at first
+
+
+def _has_read_only(dataset: Dataset) -> bool:
+    return bool(dataset.file_rows or dataset.table_rows or dataset.activity.bursts)
+
+
+def _has_marks(dataset: Dataset) -> bool:
+    return _has_read_only(dataset) or bool(dataset.store and dataset.store.rows)
+
+
+# The keys are those of neurotic's EphyviewerConfigurator.
+RULES = {
+    "traces": Rule(lambda d: d.traces),
+    "traces_rauc": Rule(lambda d: d.rauc and d.traces),
+    "freqs": Rule(lambda d: d.traces, lambda _: False),
+    "spike_trains": Rule(lambda d: d.activity.trains),
+    "traces_rates": Rule(lambda d: d.activity.rates),
+    "epoch_encoder": Rule(lambda d: d.store),
+    "epochs": Rule(_has_read_only),
+    "video": Rule(lambda d: d.video is not None),
+    "event_list": Rule(lambda _: True, _has_marks),
+    "data_frame": Rule(lambda _: True, lambda _: False),
+}

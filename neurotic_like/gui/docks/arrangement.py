@@ -1,0 +1,63 @@
+"""The starting layout: time runs across the left column; video and lists stand on the right."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QDockWidget, QMainWindow
+
+from neurotic_like.gui.docks.catalog import LEFT_PLACES, RIGHT_PLACES, DockSpec
+
+Docks = Sequence[tuple[DockSpec, Any]]
+
+
+def arrange(window: QMainWindow, docks: Docks, is_open: Mapping[str, bool]) -> None:
+    area = Qt.DockWidgetArea
+    for _, dock in docks:
+        dock.setFloating(False)
+        window.removeDockWidget(dock)
+    # With no signals, the video gets the room that they would have had.
+    has_signals = any(spec.place == "signals" for spec, _ in docks)
+    left = LEFT_PLACES if has_signals else ("video", *LEFT_PLACES)
+    for place in dict.fromkeys([*left, *RIGHT_PLACES]):
+        here = [(spec, dock) for spec, dock in docks if spec.place == place]
+        for spec, dock in here:
+            if dock is here[0][1]:
+                side = area.LeftDockWidgetArea if place in left else area.RightDockWidgetArea
+                window.addDockWidget(side, dock, Qt.Orientation.Vertical)
+            else:
+                window.tabifyDockWidget(here[0][1], dock)
+            dock.setVisible(is_open[spec.key])
+        if front := next((dock for _, dock in here if not dock.isHidden()), None):
+            front.raise_()
+
+
+def share_room(window: QMainWindow, docks: Docks) -> None:
+    """Small docks get the height that their rows need, and the first of each column the rest."""
+    columns: dict[Any, dict[str, list[QDockWidget]]] = {}
+    for spec, dock in docks:
+        if not dock.isHidden():
+            columns.setdefault(window.dockWidgetArea(dock), {}).setdefault(spec.place, []).append(
+                dock
+            )
+    left = columns.get(Qt.DockWidgetArea.LeftDockWidgetArea, {})
+    right = columns.get(Qt.DockWidgetArea.RightDockWidgetArea, {})
+    room, line = window.height() - 90, window.fontMetrics().height()
+    side = int(window.width() * (0.34 if "video" in right else 0.22))
+
+    def wanted(group: list[Any]) -> int:
+        return max(dock.widget().sizeHint().height() for dock in group) + line + 8
+
+    main = next((place for place in ("signals", "video") if place in left), None)
+    heights = {place: min(wanted(group), int(room * 0.27)) for place, group in left.items()}
+    if main:
+        others = sum(h + 2 * line for place, h in heights.items() if place != main)
+        heights[main] = room - others
+    heights |= dict.fromkeys(right, room // 2)
+    groups = left | right
+    window.resizeDocks(
+        [g[0] for g in groups.values()], [heights[p] for p in groups], Qt.Orientation.Vertical
+    )
+    if left and right:
+        firsts = [next(iter(column.values()))[0] for column in (left, right)]
+        window.resizeDocks(firsts, [window.width() - side, side], Qt.Orientation.Horizontal)

@@ -1,0 +1,66 @@
+"""Small pieces of painting that the plots share."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from PyQt5.QtCore import QLineF, QRectF, Qt
+from PyQt5.QtGui import QColor, QPainter, QPen, QPolygonF
+from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
+
+from neurotic_like.readers.signal import Floats
+
+LEFT = int(Qt.AlignmentFlag.AlignLeft) | int(Qt.AlignmentFlag.AlignVCenter)
+RIGHT = int(Qt.AlignmentFlag.AlignRight) | int(Qt.AlignmentFlag.AlignVCenter)
+CENTRE = int(Qt.AlignmentFlag.AlignCenter)
+
+
+def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
+    """At most about `most` round values from `low` to `high`, each with its text."""
+    low, high = sorted((low, high))
+    rough = (high - low) / max(most, 1)
+    if not 0 < rough < math.inf:
+        return []
+    power = math.floor(math.log10(rough))
+    step = next(m for m in (1, 2, 5, 10) if m * 10.0**power >= rough * 0.999) * 10.0**power
+    digits = max(-math.floor(math.log10(step) + 1e-9), 0)
+    values = [i * step for i in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    form = f".{digits}f" if digits <= 6 and step < 1e7 else ".3g"
+    return [(value, format(value, form).replace("-", "−") if value else "0") for value in values]
+
+
+def polygon(xs: Floats, ys: Floats) -> QPolygonF:
+    points = create_qpolygonf(len(xs))
+    memory = ndarray_from_qpolygonf(points)
+    # Qt's rasterizer overflows, or crawls, on coordinates far outside the picture.
+    memory[:, 0], memory[:, 1] = np.clip(xs, -3e4, 3e4), np.clip(ys, -3e4, 3e4)
+    return points
+
+
+def draw_line(painter: QPainter, xs: Floats, ys: Floats, color: QColor, *, thick: bool) -> None:
+    """A line through the points, broken where one is missing."""
+    painter.setPen(QPen(color, 0))
+    # Qt is many times slower with any pen but a hairline, so a thick line is several of them.
+    ratio = painter.device().devicePixelRatioF()  # type: ignore[union-attr]
+    pixels = max(round(ratio * (2 if thick else 1)), 1)
+    shifts = [(0.0, 0.0)] + [
+        s for i in range(1, pixels) for s in ((i / ratio, 0.0), (0.0, i / ratio))
+    ]
+    edges = np.flatnonzero(np.diff(np.isfinite(ys), prepend=False, append=False))
+    for start, stop in edges.reshape(-1, 2):
+        line = polygon(xs[start:stop], ys[start:stop])
+        for dx, dy in shifts:
+            if stop - start == 1:
+                painter.drawPoints(line.translated(dx, dy))
+            else:
+                painter.drawPolyline(line.translated(dx, dy))
+
+
+def draw_uprights(painter: QPainter, xs: Iterable[float], top: float, bottom: float) -> None:
+    painter.drawLines([QLineF(x, top, x, bottom) for x in xs])  # type: ignore[call-overload]
+
+
+def draw_elided(painter: QPainter, box: QRectF, text: str, align: int = LEFT) -> None:
+    text = " ".join(text.split())
+    fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
+    painter.drawText(box, align | int(Qt.TextFlag.TextDontClip), fitted)

@@ -1,0 +1,74 @@
+"""A plot of named rows, which scrolls when they do not all fit."""
+
+import html
+from collections.abc import Iterator, Sequence
+
+from PyQt5.QtCore import QEvent, QRectF, QSize, Qt
+from PyQt5.QtGui import QHelpEvent, QPainter, QPaintEvent
+from PyQt5.QtWidgets import QScrollBar, QToolTip
+
+from neurotic_like.gui.docks.drawing import draw_elided
+from neurotic_like.gui.docks.time_view import RIGHT_MARGIN, TimeView
+from neurotic_like.gui.document import Document
+from neurotic_like.gui.theme import qcolor
+
+
+class LaneView(TimeView):
+    def __init__(self, name: str, document: Document) -> None:
+        super().__init__(name, document)
+        self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, self)
+        self.scroll_bar.valueChanged.connect(self.refresh)
+        self.scroll_bar.hide()
+
+    def lane_names(self) -> Sequence[str]:
+        raise NotImplementedError
+
+    def lanes(self) -> Iterator[tuple[int, QRectF]]:
+        """The index and the place of each lane in view."""
+        area, count = self.area, self._lanes_in_view()
+        first = min(self.scroll_bar.value(), len(self.lane_names()) - count)
+        for row in range(count):
+            height = area.height() / count
+            yield first + row, QRectF(area.left(), row * height, area.width(), height)
+
+    def lane_at(self, y: float) -> int | None:
+        return next((index for index, box in self.lanes() if box.top() <= y < box.bottom()), None)
+
+    def _lanes_in_view(self) -> int:
+        return min(len(self.lane_names()), max(int(self.area.height() / self.line_height), 1))
+
+    def sizeHint(self) -> QSize:
+        return QSize(600, (self.line_height + 4) * (max(len(self.lane_names()), 2) + 1))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        hidden = len(self.lane_names()) - self._lanes_in_view()
+        self.scroll_bar.setRange(0, hidden)
+        self.scroll_bar.setPageStep(self._lanes_in_view())
+        self.scroll_bar.setGeometry(
+            self.width() - RIGHT_MARGIN, 0, RIGHT_MARGIN, int(self.area.height())
+        )
+        self.scroll_bar.setVisible(hidden > 0)
+        super().paintEvent(event)
+
+    def paint_labels(self, painter: QPainter) -> None:
+        names = self.lane_names()
+        for index, box in self.lanes():
+            self.paint_name(
+                painter, QRectF(6, box.top(), box.left() - 10, box.height()), names[index]
+            )
+
+    def paint_name(self, painter: QPainter, box: QRectF, name: str) -> None:
+        swatch = QRectF(box.left(), box.center().y() - 4, 4, 8)
+        painter.fillRect(swatch, qcolor(self.document.color_of(name)))
+        painter.setPen(qcolor(self.document.look.theme.text))
+        draw_elided(painter, box.adjusted(8, 0, 0, 0), name)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            lane = self.lane_at(event.y())
+            if lane is not None and event.x() < self.area.left():  # names may be cut short
+                QToolTip.showText(
+                    event.globalPos(), f"<nobr>{html.escape(self.lane_names()[lane])}"
+                )
+                return True
+        return bool(super().event(event))

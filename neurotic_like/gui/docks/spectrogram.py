@@ -1,0 +1,130 @@
+"""The spectrogram of one channel."""
+
+from functools import cache
+
+import numpy as np
+from PyQt5.QtCore import QLineF, QPoint, QRectF
+from PyQt5.QtGui import QImage, QPainter
+
+from neurotic_like.analysis.spectrogram import Spectrogram, spectrogram
+from neurotic_like.base import units
+from neurotic_like.base.job import Job
+from neurotic_like.gui.application import plain_label
+from neurotic_like.gui.controls import NumberBox, choice_box
+from neurotic_like.gui.docks.drawing import LEFT, RIGHT, ticks
+from neurotic_like.gui.docks.time_view import TimeView
+from neurotic_like.gui.docks.view import ViewWithBar
+from neurotic_like.gui.document import Document
+from neurotic_like.gui.theme import qcolor
+from neurotic_like.readers.signal import Floats
+
+
+@cache
+def _viridis() -> list[int]:
+    from matplotlib import colormaps
+
+    colors = colormaps["viridis"](np.linspace(0, 1, 255), bytes=True).tolist()
+    return [0xFF000000 | r << 16 | g << 8 | b for r, g, b, _ in colors] + [0]  # last: no value
+
+
+def colored(shares: Floats) -> QImage:
+    """Values from 0 to 1 as a picture with row 0 at the bottom."""
+    levels = np.nan_to_num(shares[::-1].clip(0, 1) * 254, nan=255).astype(np.uint8)
+    height, width = levels.shape
+    image = QImage(levels.tobytes(), width, height, width, QImage.Format.Format_Indexed8)
+    image.setColorTable(_viridis())
+    return image.convertToFormat(QImage.Format.Format_ARGB32)
+
+
+class SpectrogramPlot(TimeView):
+    def __init__(self, document: Document) -> None:
+        super().__init__("", document)
+        self.choose(0)
+
+    def choose(self, index: int) -> None:
+        self.trace = self.document.dataset.traces[index]
+        self.nyquist = self.top_hz = self.trace.channel.pieces[0].rate / 2
+        self.parts: list[Spectrogram] = []
+        self._decibels: tuple[float, float] | None = None
+        self.update()
+
+    def auto_scale(self) -> None:
+        self._decibels = None
+        self._take(self.parts)
+        self.update()
+
+    def scale(self, factor: float, at: QPoint) -> None:
+        if self._decibels:
+            low, high = self._decibels
+            self._decibels = high - (high - low) / factor, high
+            self.update()
+
+    def _levels(self, part: Spectrogram) -> Floats:
+        gain = units.factor(self.trace.channel.units, self.trace.units) or 1.0
+        return 10 * np.log10(np.maximum(part.power * gain**2, 1e-30))
+
+    def _take(self, parts: list[Spectrogram]) -> None:
+        self.parts = parts
+        if parts and not self._decibels:
+            levels = np.concatenate([self._levels(part).ravel() for part in parts])
+            if (levels := levels[np.isfinite(levels)]).size:
+                low, high = np.percentile(levels, [5, 99.9])
+                self._decibels = float(min(max(low, high - 80), high - 10)), float(high)
+
+    def paint_data(self, painter: QPainter) -> None:
+        channel, span, top_hz, area = self.trace.channel, self.span, self.top_hz, self.area
+
+        def compute(job: Job) -> list[Spectrogram]:
+            columns = int(area.width())
+            found = (spectrogram(p, *span, top_hz, columns, job) for p in channel.between(*span))
+            return [part for part in found if part]
+
+        self.fetch((channel, top_hz), compute, self._take)
+        low, high = self._decibels or (0, 1)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        for part in self.parts:
+            per_row = part.step_hz / top_hz * area.height()
+            left, height = self.x_of(part.start), len(part.power) * per_row
+            top = area.bottom() + per_row / 2 - height
+            place = QRectF(left, top, self.x_of(part.stop) - left, height)
+            painter.drawImage(place, colored((self._levels(part) - low) / (high - low)))
+
+    def paint_labels(self, painter: QPainter) -> None:
+        area, line = self.area, self.line_height
+        painter.setPen(qcolor(self.document.look.theme.faint))
+        for hz, text in ticks(0, self.top_hz, area.height() / line / 2.5):
+            y = area.bottom() * (1 - hz / self.top_hz)
+            top = min(max(y - line / 2, 0), area.bottom() - line)
+            painter.drawLine(QLineF(area.left() - 4, y, area.left(), y))
+            painter.drawText(QRectF(0, top, area.left() - 6, line), RIGHT, f"{text} Hz")
+        if self._decibels:
+            bar = QRectF(6, line * 1.5, 10, area.height() - 3 * line)
+            painter.drawImage(bar, colored(np.linspace(0, 1, 255)[:, np.newaxis]))
+            for level, y in zip(self._decibels, (bar.bottom() - line, bar.top()), strict=True):
+                text = f"{level:.0f} dB".replace("-", "−")
+                painter.drawText(QRectF(bar.right() + 3, y, 4 * line, line), LEFT, text)
+
+
+class SpectrogramDock(ViewWithBar):
+    plot: SpectrogramPlot
+
+    def __init__(self, name: str, document: Document) -> None:
+        super().__init__(name, document, SpectrogramPlot(document))
+        labels = [trace.label for trace in document.dataset.traces]
+        self.channel_box = choice_box(labels, self._choose, characters=14)
+        self.top_box = NumberBox((0.01, 1e9), " Hz", 6, self._set_top)
+        self._reference = plain_label()
+        self.fill_bar([self.channel_box, plain_label("  up to"), self.top_box])
+        self.bar.addStretch()
+        self.bar.addWidget(self._reference)
+        self._choose(0)
+
+    def _choose(self, index: int) -> None:
+        self.plot.choose(index)
+        self.top_box.show_value(self.plot.top_hz)
+        self._reference.setText(f"0 dB = 1 {units.pretty(self.plot.trace.units) or 'unit'}²/Hz")
+
+    def _set_top(self, hz: float) -> None:
+        self.plot.top_hz = min(hz, self.plot.nyquist)
+        self.top_box.show_value(self.plot.top_hz)
+        self.plot.update()

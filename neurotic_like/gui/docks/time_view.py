@@ -1,0 +1,156 @@
+"""A plot whose horizontal axis is the clock. All of them line up and answer the mouse alike."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from PyQt5.QtCore import QLineF, QPoint, QRectF, Qt
+from PyQt5.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
+
+from neurotic_like.base.job import Job
+from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_uprights, ticks
+from neurotic_like.gui.docks.view import View
+from neurotic_like.gui.document import Document
+from neurotic_like.gui.theme import qcolor
+from neurotic_like.gui.worker import Worker
+
+RIGHT_MARGIN = 14  # room for a scroll bar, kept in all plots so that their times line up
+
+
+class TimeView(View):
+    def __init__(self, name: str, document: Document) -> None:
+        super().__init__(name, document)
+        self.xsize = 1.0
+        self._past = document.dataset.settings.past_fraction
+        self._worker = Worker(self)
+        self._worker.failed.connect(document.report)
+        self._asked: tuple[Hashable, float, float] | None = None
+        self._dragged_from: QPoint | None = None
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(300, 40)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        start = self.t - self._past * self.xsize
+        return start, start + self.xsize
+
+    @property
+    def line_height(self) -> int:
+        return self.fontMetrics().height()
+
+    @property
+    def area(self) -> QRectF:
+        """Where the data go: right of the labels and above the time axis."""
+        left = self.fontMetrics().horizontalAdvance("0" * 20)
+        return QRectF(
+            left, 0, self.width() - left - RIGHT_MARGIN, self.height() - self.line_height - 3
+        )
+
+    @property
+    def seconds_per_pixel(self) -> float:
+        return self.xsize / (self.area.width() * self.devicePixelRatioF())
+
+    def x_of(self, time: Any) -> Any:
+        area = self.area
+        return area.left() + (time - self.span[0]) * (area.width() / self.xsize)
+
+    def time_at(self, x: float) -> float:
+        area = self.area
+        return self.span[0] + (x - area.left()) * self.xsize / area.width()
+
+    def set_xsize(self, xsize: float) -> None:
+        self.xsize = xsize
+        self.update()
+
+    def fetch(
+        self, what: Hashable, work: Callable[[Job], Any], show: Callable[[Any], None]
+    ) -> None:
+        """Have `work` done off the GUI thread, unless it was last asked for `what` in this span.
+
+        Call this while painting: then a dock that cannot be seen reads nothing.
+        """
+        what = what, self.seconds_per_pixel
+        if self._asked == (what, *self.span):
+            return
+        # Work on a nearby span is left to finish, or nothing would ever show during playback.
+        if self._asked and (
+            self._asked[0] != what or abs(self._asked[1] - self.span[0]) > self.xsize
+        ):
+            self._worker.cancel()
+        self._asked = (what, *self.span)
+
+        def finish(result: Any) -> None:
+            show(result)
+            self.update()
+
+        self._worker.submit(work, finish)
+
+    def paint_data(self, painter: QPainter) -> None:
+        """Paint within `area`."""
+        raise NotImplementedError
+
+    def paint_labels(self, painter: QPainter) -> None:
+        """Paint left of `area`."""
+        raise NotImplementedError
+
+    def scale(self, factor: float, at: QPoint) -> None:
+        """Answer the mouse wheel. Plots with a vertical scale change that instead."""
+        self.width_requested.emit(self.xsize / factor)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, area = self.document.look.theme, self.area
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), qcolor(theme.plot))
+            self._paint_axis(painter)
+            for paint, left, width in [
+                (self.paint_data, area.left(), area.width()),
+                (self.paint_labels, 0, area.left()),
+            ]:
+                painter.save()
+                painter.setClipRect(QRectF(left, 0, width, area.height()))
+                paint(painter)
+                painter.restore()
+            painter.setPen(QPen(qcolor(theme.cursor), 1))
+            painter.drawLine(QLineF(self.x_of(self.t), 0, self.x_of(self.t), area.bottom()))
+
+    def _paint_axis(self, painter: QPainter) -> None:
+        theme, area, line = self.document.look.theme, self.area, self.line_height
+        marks = ticks(*self.span, area.width() / (4.5 * line))
+        painter.setPen(qcolor(theme.grid))
+        draw_uprights(painter, [self.x_of(t) for t, _ in marks], 0, area.bottom() + 3)
+        painter.drawRect(area.adjusted(-1, -1, 0, 0))
+        painter.setPen(qcolor(theme.faint))
+        top = area.bottom() + 2
+        painter.drawText(QRectF(0, top, area.left() - 2 * line, line), RIGHT, "Time (s)")
+        for time, text in marks:
+            half = self.fontMetrics().horizontalAdvance(text) / 2 + 1
+            if area.left() - 1.7 * line + half < self.x_of(time) < self.width() - half:
+                painter.drawText(QRectF(self.x_of(time) - half, top, 2 * half, line), CENTRE, text)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        turn, keys = event.angleDelta(), event.modifiers()
+        if abs(turn.x()) > abs(turn.y()) or keys & Qt.KeyboardModifier.ShiftModifier:
+            self.time_changed.emit(self.t - (turn.x() or turn.y()) / 1200 * self.xsize)
+        elif keys & Qt.KeyboardModifier.ControlModifier:
+            TimeView.scale(self, 1.2 ** (turn.y() / 120), event.pos())
+        else:
+            self.scale(1.2 ** (turn.y() / 120), event.pos())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._dragged_from = event.pos()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._dragged_from is None:
+            return
+        moved, self._dragged_from = event.x() - self._dragged_from.x(), event.pos()
+        if event.buttons() & Qt.MouseButton.RightButton:
+            self.width_requested.emit(self.xsize * 0.99**moved)
+        else:
+            self.time_changed.emit(self.t - moved * self.xsize / self.area.width())
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._dragged_from = None
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.x() >= self.area.left():
+            self.time_changed.emit(self.time_at(event.x()))

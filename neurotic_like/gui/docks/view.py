@@ -1,0 +1,58 @@
+"""The base of everything that sits in a dock."""
+
+from collections.abc import Sequence
+
+from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from neurotic_like.gui.actions import ActionTable
+from neurotic_like.gui.document import Document
+from neurotic_like.gui.ephy import ViewerBase
+
+
+class View(ViewerBase):
+    """Emit `time_changed` or `width_requested` to ask; the window answers every dock alike."""
+
+    width_requested = pyqtSignal(float)
+
+    def __init__(self, name: str, document: Document) -> None:
+        super().__init__(name=name)
+        self.document = document
+        document.look.changed.connect(self.refresh)
+
+    def install(self, actions: ActionTable) -> None:
+        """Add this dock's commands to the window."""
+
+    def refresh(self) -> None:
+        self.update()
+
+
+class ViewWithBar(View):
+    """A plot with a row of controls above it."""
+
+    def __init__(self, name: str, document: Document, plot: View) -> None:
+        super().__init__(name, document)
+        self.plot = plot
+        plot.time_changed.connect(self.time_changed)
+        plot.width_requested.connect(self.width_requested)
+        self.bar = QHBoxLayout()
+        self.bar.setContentsMargins(4, 1, 4, 1)
+        self.bar.setSpacing(4)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addLayout(self.bar)
+        layout.addWidget(plot, 1)
+
+    def fill_bar(self, widgets: Sequence[QWidget]) -> None:
+        for widget in widgets:
+            self.bar.addWidget(widget)
+
+    def refresh(self) -> None:
+        self.plot.seek(self.t)
+
+    def set_xsize(self, xsize: float) -> None:
+        self.plot.set_xsize(xsize)
+
+    def auto_scale(self) -> None:
+        self.plot.auto_scale()

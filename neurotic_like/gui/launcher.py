@@ -1,0 +1,207 @@
+"""The first window: choose files, choose a dataset, and watch it load."""
+
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PyQt5.QtWidgets import QFileDialog, QMainWindow
+
+from neurotic_like.base.job import Job
+from neurotic_like.base.preferences import recent_files, remember_files
+from neurotic_like.dataset.choosing import describe_files, is_descriptor
+from neurotic_like.descriptor import Descriptor, Entry
+from neurotic_like.gui.actions import Action, ActionTable
+from neurotic_like.gui.application import NAME, show_error
+from neurotic_like.gui.common_actions import help_actions, look_actions, reveal
+from neurotic_like.gui.launcher_page import LauncherPage
+from neurotic_like.gui.theme import Look
+from neurotic_like.gui.worker import Worker
+from neurotic_like.remote import download_all
+
+if TYPE_CHECKING:
+    from neurotic_like.dataset.model import Dataset
+    from neurotic_like.gui.window import DatasetWindow
+
+
+class Launcher(QMainWindow):
+    def __init__(self, look: Look) -> None:
+        super().__init__()
+        self.setWindowTitle(NAME)
+        self.setAcceptDrops(True)
+        self.resize(820, 560)
+        self.windows: list[DatasetWindow] = []
+        self._look = look
+        self._descriptor: Descriptor | None = None
+        self.worker = Worker(self)
+        self.commands = ActionTable(self, ["File", "View", "Help"])
+        self.page = LauncherPage()
+        self.commands.add([*self._commands(), *look_actions(look), *help_actions(self)])
+        self.page.add_buttons(self.commands)
+        self.setCentralWidget(self.page)
+        self.page.selection_changed.connect(self.commands.refresh)
+        self.page.dataset_activated.connect(self.commands["launch"].trigger)
+        self.page.files_chosen.connect(self.open_files)
+        self.worker.progressed.connect(self.page.show_progress)
+        self.worker.failed.connect(self._on_failure)
+        self.page.show_recent(recent_files())
+
+    def open_files(self, paths: list[Path], dataset: str | None = None) -> None:
+        """List a descriptor's datasets. The one that is named, or the only one, opens at once."""
+
+        def show(descriptor: Descriptor) -> None:
+            remember_files(paths)
+            self.page.show_recent(recent_files())
+            if is_descriptor(descriptor.path):
+                self._list(descriptor, dataset)
+            if dataset is not None or len(descriptor.entries) == 1:
+                entry = descriptor.entry(dataset)
+                if not (entry.remote_dir and "data_file" in entry.missing_files()):
+                    self.launch(entry)
+
+        self._start(f"Reading {paths[0].name}", lambda _: describe_files(paths), show)
+
+    def open_demo(self) -> None:
+        def make(job: Job) -> Path:
+            from neurotic_like.demo import make_demo
+
+            return make_demo(job=job)
+
+        self._start("Making the demo", make, lambda path: self.open_files([path]))
+
+    def list_file(self, path: Path, dataset: str | None = None) -> None:
+        """List a descriptor's datasets, and open none."""
+        self._start("Reading", lambda _: describe_files([path]), lambda d: self._list(d, dataset))
+
+    def launch(self, entry: Entry) -> None:
+        def load(job: Job) -> "Dataset":
+            # ephyviewer imports these, which would hold up the GUI thread for seconds.
+            for module in ("scipy.signal", "pandas", "matplotlib.cm", "matplotlib.ticker"):
+                import_module(module)
+            from neurotic_like.dataset.loading import load
+
+            return load(entry, job)
+
+        self._start(f"Opening {entry.name}", load, self._show_dataset)
+
+    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
+        if event and _dropped_paths(event):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        if event and (paths := _dropped_paths(event)):
+            self.open_files(paths)
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        self.worker.close()
+        super().closeEvent(event)
+
+    def _commands(self) -> list[Action]:
+        def listed() -> bool:
+            return self._descriptor is not None
+
+        def can_download() -> bool:
+            return listed() and bool(self._entry().remote_dir and self._entry().missing_files())
+
+        return [
+            Action("open", "Open files…", "File", self._ask_for_files, "Ctrl+O"),
+            Action("open_folder", "Open a folder…", "File", self._ask_for_folder),
+            Action("demo", "Try the demo", "File", self.open_demo),
+            Action("launch", "Open dataset", "File", self._launch, "Ctrl+L", listed, None, True),
+            Action("download", "Download", "File", self._download, "Ctrl+D", can_download),
+            Action(
+                "folder", "Show folder", "File", lambda: reveal(self._entry().data_dir), "", listed
+            ),
+            Action("edit", "Edit descriptor", "File", self._edit, "Ctrl+E", listed),
+            Action("reload", "Reload", "File", self._reload, "Ctrl+R", listed),
+            Action("cancel", "Cancel", "File", self._cancel, "Esc", lambda: self.worker.is_busy),
+            Action("close", "Close", "File", self.close, "Ctrl+W", starts_group=True),
+        ]
+
+    def _start(self, text: str, work: Callable[[Job], Any], then: Callable[[Any], None]) -> None:
+        def finish(result: Any) -> None:
+            self._rest()
+            try:
+                then(result)
+            except Exception as error:
+                self._on_failure(error)
+
+        self.worker.cancel()
+        self.worker.submit(work, finish)
+        self.page.show_progress(0.0, text)
+        self.commands.refresh()
+
+    def _rest(self) -> None:
+        self.page.hide_progress()
+        self.commands.refresh()
+
+    def _cancel(self) -> None:
+        self.worker.cancel()
+        self._rest()
+
+    def _on_failure(self, error: Exception) -> None:
+        self._rest()
+        show_error(self, error)
+
+    def _list(self, descriptor: Descriptor, selected: str | None) -> None:
+        self._descriptor = descriptor
+        self.page.show_descriptor(descriptor, selected)
+        self.commands.refresh()
+
+    def _entry(self) -> Entry:
+        assert self._descriptor is not None
+        return self._descriptor.entry(self.page.selected)
+
+    def _launch(self) -> None:
+        """The descriptor is read again, since the user may have edited it meanwhile."""
+        if self._descriptor:
+            self.open_files([self._descriptor.path], self.page.selected)
+
+    def _reload(self, _: object = None) -> None:
+        if self._descriptor:
+            self.list_file(self._descriptor.path, self.page.selected)
+
+    def _edit(self) -> None:
+        if self._descriptor:
+            reveal(self._descriptor.path)
+
+    def _download(self) -> None:
+        entry = self._entry()
+        self._start("Downloading", lambda job: download_all(entry, job), self._reload)
+
+    def _ask_for_files(self) -> None:
+        title = "Open a descriptor, a recording, a video, or a recording and its video"
+        if names := QFileDialog.getOpenFileNames(self, title, _last_folder())[0]:
+            self.open_files([Path(name) for name in names])
+
+    def _ask_for_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(
+            self, "Open a recording's folder", _last_folder()
+        ):
+            self.open_files([Path(name)])
+
+    def _show_dataset(self, dataset: "Dataset") -> None:
+        from neurotic_like.gui.window import DatasetWindow
+
+        window = DatasetWindow(dataset, self._look)
+        window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        window.commands.add([Action("launcher", "Open another…", "File", self._come_up, "Ctrl+O")])
+        window.closed.connect(lambda: self.windows.remove(window))
+        self.windows.append(window)
+        window.show()
+
+    def _come_up(self) -> None:
+        self.showNormal()
+        self.raise_()
+        self.activateWindow()
+
+
+def _last_folder() -> str:
+    return next((str(paths[0].parent) for paths in recent_files()), "")
+
+
+def _dropped_paths(event: QDropEvent) -> list[Path]:
+    data = event.mimeData()
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()] if data else []

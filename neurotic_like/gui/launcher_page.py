@@ -1,0 +1,166 @@
+"""What the launcher shows. It decides nothing."""
+
+import html
+from pathlib import Path
+
+from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtWidgets import (
+    QAction,
+    QFrame,
+    QGroupBox,
+    QHBoxLayout,
+    QProgressBar,
+    QPushButton,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from neurotic_like.descriptor import Descriptor, Entry
+from neurotic_like.gui.actions import ActionTable, menu_text
+from neurotic_like.gui.application import plain_label
+
+_PAYLOAD = Qt.ItemDataRole.UserRole
+
+
+class LauncherPage(QWidget):
+    selection_changed = pyqtSignal()
+    dataset_activated = pyqtSignal()
+    files_chosen = pyqtSignal(list)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._descriptor: Descriptor | None = None
+        self.datasets = _list(["Dataset", "Files", "Description"])
+        self.datasets.currentItemChanged.connect(self._on_selection)
+        self.datasets.itemActivated.connect(self.dataset_activated)
+        self.recent = _list(["Name", "Folder"])
+        self.recent.itemActivated.connect(
+            lambda item: self.files_chosen.emit(item.data(0, _PAYLOAD))
+        )
+        self.remarks = plain_label()
+        self.remarks.setWordWrap(True)
+        self.remarks.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.progress, self.status = QProgressBar(), plain_label()
+        self.progress.setTextVisible(False)
+
+        self._drop_zone, self._busy_row = QFrame(), QWidget()
+        self._dataset_group, self._recent_group = QGroupBox(), QGroupBox("Recent")
+        QVBoxLayout(self._recent_group).addWidget(self.recent)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self._drop_zone, 1)
+        layout.addWidget(self._dataset_group, 4)
+        layout.addWidget(self._recent_group, 2)
+        layout.addWidget(self._busy_row)
+        self._dataset_group.hide()
+        self._busy_row.hide()
+
+    def add_buttons(self, actions: ActionTable) -> None:
+        def row(*ids: str) -> QHBoxLayout:
+            layout = QHBoxLayout()
+            for id in ids:
+                layout.addWidget(_button(actions[id])) if id else layout.addStretch()
+            return layout
+
+        invitation = plain_label("Drop a recording, a video or a descriptor here")
+        invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._drop_zone.setObjectName("drop")
+        self._drop_zone.setStyleSheet("#drop { border: 2px dashed #98a1ad; border-radius: 8px }")
+        zone = QVBoxLayout(self._drop_zone)
+        zone.addStretch()
+        zone.addWidget(invitation)
+        zone.addLayout(row("", "open", "open_folder", "demo", ""))
+        zone.addStretch()
+
+        group = QVBoxLayout(self._dataset_group)
+        group.addWidget(self.datasets)
+        group.addWidget(self.remarks)
+        group.addLayout(row("edit", "reload", "folder", "", "download", "launch"))
+
+        busy = QHBoxLayout(self._busy_row)
+        busy.setContentsMargins(0, 0, 0, 0)
+        busy.addWidget(self.status)
+        busy.addWidget(self.progress, 1)
+        busy.addLayout(row("cancel"))
+
+    @property
+    def selected(self) -> str | None:
+        item = self.datasets.currentItem()
+        return item.text(0) if item else None
+
+    def show_descriptor(self, descriptor: Descriptor, selected: str | None) -> None:
+        self._descriptor = None
+        self.datasets.clear()
+        self._descriptor = descriptor
+        self._dataset_group.setTitle(menu_text(f"Datasets in {descriptor.path.name}"))
+        for name, entry in descriptor.entries.items():
+            description = " ".join((entry.usable_settings.description or "").split())
+            item = QTreeWidgetItem(self.datasets, [name, _state(entry), description])
+            item.setToolTip(2, f"<p>{html.escape(description)}</p>" if description else "")
+            if name == selected or self.selected is None:
+                self.datasets.setCurrentItem(item)
+        _fit_columns(self.datasets)
+        self._dataset_group.show()
+        self.datasets.setFocus()
+
+    def show_recent(self, groups: list[list[Path]]) -> None:
+        self.recent.clear()
+        for paths in groups:
+            names = " + ".join(path.name for path in paths)
+            QTreeWidgetItem(self.recent, [names, str(paths[0].parent)]).setData(0, _PAYLOAD, paths)
+        _fit_columns(self.recent)
+        self._recent_group.setVisible(bool(groups))
+
+    def show_progress(self, fraction: float, text: str) -> None:
+        self.progress.setRange(0, 1000 if fraction else 0)  # no range: a moving bar
+        self.progress.setValue(int(fraction * 1000))
+        self.status.setText(text or self.status.text())
+        self._busy_row.show()
+
+    def hide_progress(self) -> None:
+        self._busy_row.hide()
+
+    def _on_selection(self) -> None:
+        if self._descriptor is None:
+            return
+        entry = self._descriptor.entry(self.selected)
+        problems = sorted(self._descriptor.problems + entry.problems, key=lambda p: not p.is_error)
+        lines = [f"Line {p.line}: {p.brief}" if p.line else p.brief for p in problems[:3]]
+        if len(problems) > 3:
+            lines.append(f"…and {len(problems) - 3} more.")
+        if missing := entry.missing_files():
+            remedy = "Press Download." if entry.remote_dir else f"Expected in {entry.data_dir}."
+            lines.append(f"Missing: {', '.join(path.name for path in missing.values())}. {remedy}")
+        self.remarks.setText("\n".join(lines))
+        self.remarks.setVisible(bool(lines))
+        self.selection_changed.emit()
+
+
+def _state(entry: Entry) -> str:
+    if not entry.is_valid:
+        return "Has errors"
+    if missing := entry.missing_files():
+        return f"{len(missing)} to download" if entry.remote_dir else f"{len(missing)} missing"
+    return "Present"
+
+
+def _list(headings: list[str]) -> QTreeWidget:
+    tree = QTreeWidget()
+    tree.setHeaderLabels(headings)
+    tree.setRootIsDecorated(False)
+    return tree
+
+
+def _fit_columns(tree: QTreeWidget) -> None:
+    for column in range(tree.columnCount() - 1):
+        tree.resizeColumnToContents(column)
+        tree.setColumnWidth(column, min(tree.columnWidth(column) + 16, 340))
+
+
+def _button(action: QAction) -> QPushButton:
+    button = QPushButton(action.text())
+    button.setEnabled(action.isEnabled())
+    button.clicked.connect(action.trigger)
+    action.changed.connect(lambda: button.setEnabled(action.isEnabled()))
+    return button

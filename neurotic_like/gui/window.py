@@ -1,0 +1,183 @@
+"""The window of one dataset: docks that follow one clock."""
+
+from collections.abc import Collection, Mapping
+from functools import partial
+from typing import Any
+
+from PyQt5.QtCore import Qt, QTimer, pyqtSignal
+from PyQt5.QtGui import QCloseEvent, QShowEvent
+from PyQt5.QtWidgets import QApplication, QToolBar, QVBoxLayout, QWidget
+
+from neurotic_like.dataset.model import Dataset
+from neurotic_like.gui.actions import Action, ActionTable
+from neurotic_like.gui.application import NAME
+from neurotic_like.gui.common_actions import help_actions, look_actions, reveal
+from neurotic_like.gui.docks.arrangement import arrange, share_room
+from neurotic_like.gui.docks.catalog import DOCKS, DockSpec
+from neurotic_like.gui.document import Document
+from neurotic_like.gui.ephy import MainViewer
+from neurotic_like.gui.notices import Notices
+from neurotic_like.gui.theme import Look
+from neurotic_like.gui.transport import Transport
+from neurotic_like.gui.worker import Worker
+
+_NAVIGATION_PARTS = ("play", "step", "scroll_time", "spinbox", "global_xsize", "auto_scale")
+_USUAL_WIDTH = 40.0  # s, as in neurotic
+_USUAL_SAMPLES = 2e7  # the most that a first view should have to read
+
+
+class DatasetWindow(MainViewer):
+    """`shown` overrules which docks are open at first; those in `without` are not made."""
+
+    closed = pyqtSignal()
+
+    def __init__(
+        self,
+        dataset: Dataset,
+        look: Look,
+        shown: Mapping[str, bool] | None = None,
+        without: Collection[str] = (),
+    ) -> None:
+        super().__init__(play_interval=1 / 60, **{f"show_{p}": False for p in _NAVIGATION_PARTS})
+        self.setWindowTitle(" – ".join(filter(None, [dataset.entry.name, NAME])))
+        self.removeDockWidget(self.navigation_dock)
+        self.navigation_toolbar.set_start_stop(*dataset.span)
+        self.document = Document(dataset, look, self)
+        self.commands = ActionTable(self, ["File", "Edit", "View", "Go", "Docks", "Help"])
+        self.commands.add([Action("auto_scale", "Auto scale", "View", self.auto_scale, "Ctrl+A")])
+        self.transport = Transport(self.navigation_toolbar, self.document, self.commands)
+        self.transport.width_changed.connect(self.on_xsize_changed)
+        self.notices = Notices()
+        self.notices.add(*(problem.brief for problem in dataset.problems))
+        self.document.noticed.connect(self.notices.add)
+        self.document.edited.connect(self.commands.refresh)
+        self.document.selection_changed.connect(self.commands.refresh)
+        self._add_top_bar()
+
+        self._specs = [s for s in DOCKS if s.key not in without and s.rule.is_available(dataset)]
+        self._open_at_first = {s.key: s.rule.is_wanted(dataset) for s in self._specs} | dict(
+            shown or {}
+        )
+        self._is_sized = False
+        for spec in self._specs:
+            self._add_dock(spec)
+        self.commands.add([*self._commands(), *look_actions(look), *help_actions(self)])
+        self._fit_screen()
+        self.reset_layout()
+        self._go_to_start()
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether a dock still waits for its data."""
+        return any(worker.is_busy for worker in self.findChildren(Worker))
+
+    def view(self, key: str) -> Any:
+        return next(self.viewers[spec.title]["widget"] for spec in self._specs if spec.key == key)
+
+    def seek(self, t: float) -> None:
+        self.navigation_toolbar.seek(t)
+
+    def set_xsize(self, xsize: float) -> None:
+        self.transport.set_width(xsize)
+
+    def on_time_changed(self, t: float) -> None:
+        # A dock only asks; the clock decides, so that all show the same time at the limits too.
+        if self.sender() is self.navigation_toolbar:
+            for viewer in self.viewers.values():
+                viewer["widget"].seek(t)
+        else:
+            self.seek(t)
+
+    def reset_layout(self) -> None:
+        arrange(self, self._docks(), self._open_at_first)
+        share_room(self, self._docks())
+
+    def createPopupMenu(self) -> None:
+        """None: Qt's own would offer to hide the transport."""
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._is_sized:  # docks have no sizes to share out before this
+            self._is_sized = True
+            share_room(self, self._docks())
+        super().showEvent(event)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.navigation_toolbar.timer_play.stop()
+        for timer in self.findChildren(QTimer):
+            timer.stop()
+        super().closeEvent(event)
+        for worker in self.findChildren(Worker):
+            worker.close()
+        self.document.close()
+        self.closed.emit()
+
+    def _docks(self) -> list[tuple[DockSpec, Any]]:
+        return [(spec, self.viewers[spec.title]["dock"]) for spec in self._specs]
+
+    def _add_top_bar(self) -> None:
+        holder, bar = QWidget(), QToolBar("Transport")
+        layout = QVBoxLayout(holder)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(3)
+        layout.addWidget(self.transport)
+        layout.addWidget(self.notices)
+        bar.setObjectName("transport")
+        bar.setMovable(False)
+        bar.addWidget(holder)
+        self.addToolBar(Qt.ToolBarArea.TopToolBarArea, bar)
+
+    def _add_dock(self, spec: DockSpec) -> None:
+        view = spec.make(spec.title, self.document)
+        self.add_view(view)
+        view.width_requested.connect(self.set_xsize)
+        view.install(self.commands)
+        dock = self.viewers[spec.title]["dock"]
+        toggle = Action(
+            f"dock.{spec.key}",
+            spec.title,
+            "Docks",
+            partial(_toggle, dock),
+            checked=lambda: not dock.isHidden(),
+        )
+        self.commands.add([toggle])
+
+    def _commands(self) -> list[Action]:
+        folder = self.document.dataset.entry.data_dir
+        return [
+            Action("folder", "Open the data folder", "File", lambda: reveal(folder)),
+            Action("close", "Close", "File", self.close, "Ctrl+W"),
+            Action("reset", "Reset the layout", "Docks", self.reset_layout, starts_group=True),
+            Action(
+                "notices",
+                "Show the notices",
+                "Help",
+                self.notices.show,
+                enabled=lambda: bool(self.notices.texts),
+            ),
+        ]
+
+    def _fit_screen(self) -> None:
+        screen = QApplication.primaryScreen()
+        if screen is None or QApplication.platformName() == "offscreen":
+            self.resize(1366, 768)
+        else:
+            room = screen.availableGeometry()
+            self.resize(min(room.width(), 1600), min(room.height() - 30, 960))
+
+    def _go_to_start(self) -> None:
+        dataset = self.document.dataset
+        sweeps = dataset.recording.sweeps
+        start, stop = sweeps[0].span if dataset.signal_span else dataset.span
+        per_second = sum(trace.channel.pieces[0].rate for trace in dataset.traces[:32]) or 1.0
+        usual = min(_USUAL_WIDTH, stop - start or 1.0, _USUAL_SAMPLES / per_second)
+        self.set_xsize(dataset.settings.t_width or float(f"{usual:.4g}"))
+        self.transport.fit_step()
+        if dataset.signal_span and dataset.video is None:
+            self.transport.go_to_sweep(0)  # fills the view; a video is better played from its start
+        else:
+            self.seek(start)
+
+
+def _toggle(dock: QWidget) -> None:
+    dock.setVisible(dock.isHidden())
+    dock.raise_()
