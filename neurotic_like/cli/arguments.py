@@ -1,0 +1,85 @@
+"""The commands and their flags. Nothing heavy is imported, so that --help is instant."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from neurotic_like.base.preferences import THEMES, UI_SCALES
+from neurotic_like.base.version import VERSION
+
+PROGRAM = "neurotic-like"
+
+_COMMANDS = {
+    "demo": "make a synthetic dataset and open it",
+    "check": "list every problem of a descriptor",
+    "info": "describe a recording",
+    "fetch": "download a dataset's files",
+    "snapshot": "save a picture of the window; needs no screen",
+    "process": "write spikes and detections as tables; needs no screen",
+}
+_WITH_VALUE = ("--theme", "--ui-scale")
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    """`command` is "open" unless the first word that is no flag names another."""
+    words = list(words)
+    before = ["", *words]
+    first = next(
+        (i for i, word in enumerate(words) if word[:1] != "-" and before[i] not in _WITH_VALUE),
+        None,
+    )
+    command = words.pop(first) if first is not None and words[first] in _COMMANDS else "open"
+    parser = _parser(command)
+    parser.set_defaults(command=command)
+    return parser.parse_intermixed_args(words)
+
+
+def _parser(command: str) -> argparse.ArgumentParser:
+    if command == "open":
+        parser = argparse.ArgumentParser(
+            PROGRAM,
+            usage=f"{PROGRAM} [options] [FILE [DATASET]]\n       {PROGRAM} COMMAND ...",
+            description="See a recording and its behaviour video on one clock.",
+            epilog="commands (each has --help):\n"
+            + "\n".join(f"  {name:10}{text}" for name, text in _COMMANDS.items()),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+    else:
+        parser = argparse.ArgumentParser(f"{PROGRAM} {command}", description=_COMMANDS[command])
+    add = parser.add_argument
+    if command == "info":
+        add("file", metavar="RECORDING", type=Path, help="a recording's file or folder")
+        add("--json", action="store_true", help="print JSON")
+    elif command != "demo":
+        what = "a descriptor, or a recording or video as it is"
+        add("file", metavar="FILE", type=Path, nargs="?" if command == "open" else None, help=what)
+        default = "all" if command == "check" else "the first"
+        add("dataset", metavar="DATASET", nargs="?", help=f"a dataset's name (default: {default})")
+    if command == "snapshot":
+        add("--time", metavar="T", type=float, help="seconds on the recording's clock")
+        add("--out", metavar="PICTURE", type=Path, required=True, help="a .png or .jpg file")
+        add("--size", metavar="WxH", type=_size, default=(1366, 768), help="default: 1366x768")
+    if command == "process":
+        add("--out", metavar="DIR", type=Path, required=True, help="the folder to write to")
+    if command == "open":
+        add("-V", "--version", action="version", version=f"{PROGRAM} {VERSION}")
+        add("--launch-example-notebook", action="store_true", help="open the tutorial in Jupyter")
+
+    switch = argparse.BooleanOptionalAction
+    if command in ("open", "demo", "snapshot"):
+        add("--theme", choices=THEMES)
+        add("--ui-scale", choices=UI_SCALES, help="the size of text")
+        add("--thick-traces", action=switch, help="draw thicker lines")
+        add("--show-datetime", action=switch, help="show the date and time of day")
+    add("--lazy", action=switch, help="taken for neurotic's sake: loading is always lazy")
+    add("--debug", action=switch, help="log details, and show the traceback of an error")
+    add("--use-factory-defaults", action="store_true", help="ignore your saved options")
+    return parser
+
+
+def _size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d+)[x×](\d+)", text.lower())
+    if not match or not all(300 <= int(side) <= 10_000 for side in match.groups()):
+        raise argparse.ArgumentTypeError("write it like 1366x768, each side from 300 to 10000")
+    return int(match[1]), int(match[2])

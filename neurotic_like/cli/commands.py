@@ -1,0 +1,160 @@
+"""One function for each command. Each imports what it needs when it runs."""
+
+import json
+import logging
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from neurotic_like.base.job import Job
+from neurotic_like.base.preferences import Preferences
+from neurotic_like.gui.system import require_qt
+
+if TYPE_CHECKING:
+    from neurotic_like.descriptor import Entry, Problem
+    from neurotic_like.gui.launcher import Launcher
+
+_log = logging.getLogger(__name__)
+
+
+def run_open(arguments: Namespace, preferences: Preferences) -> int:
+    if arguments.launch_example_notebook:
+        from neurotic_like.cli.notebook import launch_notebook
+
+        return launch_notebook()
+    if arguments.file:
+        from neurotic_like.dataset.choosing import describe_files
+
+        describe_files([arguments.file]).entry(arguments.dataset)  # a typo fails here, in the shell
+    launcher = _launcher(preferences)
+    if arguments.file:
+        launcher.open_files([arguments.file], arguments.dataset)
+    elif preferences.file:
+        launcher.list_file(Path(preferences.file).expanduser(), preferences.dataset)
+    return _until_closed()
+
+
+def run_demo(arguments: Namespace, preferences: Preferences) -> int:
+    from neurotic_like.base.errors import InputError
+
+    try:
+        launcher = _launcher(preferences)
+    except InputError as error:  # the demo is still of use to snapshot and process
+        from neurotic_like.demo import make_demo
+
+        raise InputError(f"{error}\nThe demo is ready; its FILE is {make_demo()}") from error
+    launcher.open_demo()
+    return _until_closed()
+
+
+def run_check(arguments: Namespace, preferences: Preferences) -> int:
+    from neurotic_like.dataset.choosing import describe_files
+    from neurotic_like.dataset.loading import check
+
+    descriptor = describe_files([arguments.file], lenient=True)
+    entries = (
+        [descriptor.entry(arguments.dataset)] if arguments.dataset else descriptor.entries.values()
+    )
+    problems = descriptor.problems + [problem for entry in entries for problem in check(entry)]
+    for problem in sorted(problems, key=lambda problem: problem.line or 0):
+        print(problem if problem.is_error else f"warning: {problem}", file=sys.stderr)
+    errors = sum(problem.is_error for problem in problems)
+    counts = [(len(entries), "dataset"), (errors, "error"), (len(problems) - errors, "warning")]
+    print(f"{arguments.file}: " + ", ".join(f"{n} {word}{'s' * (n != 1)}" for n, word in counts))
+    return 1 if errors else 0
+
+
+def run_info(arguments: Namespace, preferences: Preferences) -> None:
+    from neurotic_like.cli.info import as_text, describe
+
+    facts = describe(arguments.file)
+    print(json.dumps(facts, indent=2) if arguments.json else as_text(facts))
+
+
+def run_fetch(arguments: Namespace, preferences: Preferences) -> None:
+    from neurotic_like.remote import download_all
+
+    with _progress() as job:
+        fetched = download_all(_entry(arguments), job)
+    print("\n".join(map(str, fetched)) or "All files are here already.")
+
+
+def run_snapshot(arguments: Namespace, preferences: Preferences) -> None:
+    from neurotic_like.dataset.loading import load
+
+    require_qt(needs_screen=False)
+    with _progress() as job:
+        dataset = load(_entry(arguments), job)
+    _warn(dataset.problems)
+    from neurotic_like.gui.snapshot import take_snapshot
+
+    take_snapshot(dataset, preferences, arguments.out, arguments.time, arguments.size)
+    print(arguments.out)
+
+
+def run_process(arguments: Namespace, preferences: Preferences) -> None:
+    from neurotic_like.dataset.loading import load
+    from neurotic_like.descriptor import DescriptorError
+    from neurotic_like.export.results import write_results
+
+    with _progress() as job:
+        dataset = load(_entry(arguments), job.part(0, 0.8), with_video=False)
+        if dataset.result_errors:  # tables that silently lack a part would mislead
+            raise DescriptorError(dataset.result_errors)
+        written = write_results(dataset, arguments.out, job.part(0.8, 1))
+    _warn(dataset.problems)
+    print("\n".join(map(str, written)))
+
+
+def _entry(arguments: Namespace) -> "Entry":
+    from neurotic_like.dataset.choosing import describe_files
+
+    descriptor = describe_files([arguments.file])
+    _warn(descriptor.problems)
+    entry = descriptor.entry(arguments.dataset)
+    if arguments.dataset is None and (count := len(descriptor.entries)) > 1:
+        _log.warning(
+            '%s has %d datasets; taking the first, "%s".', arguments.file, count, entry.name
+        )
+    return entry
+
+
+def _warn(problems: Iterable["Problem"]) -> None:
+    for problem in problems:
+        _log.warning("%s", problem)
+
+
+@contextmanager
+def _progress() -> Iterator[Job]:
+    """A job that shows a bar if someone is watching and it takes a while."""
+    from tqdm import tqdm
+
+    shape = "{desc} {percentage:3.0f}%|{bar}|"
+    with tqdm(total=1.0, disable=None, leave=False, delay=0.5, bar_format=shape) as bar:
+
+        def show(fraction: float, text: str) -> None:
+            bar.set_description_str(text, refresh=False)
+            bar.update(min(fraction, 0.999) - bar.n)
+
+        yield Job(show)
+
+
+def _launcher(preferences: Preferences) -> "Launcher":
+    require_qt(needs_screen=True)
+    from neurotic_like.gui.application import application
+    from neurotic_like.gui.launcher import Launcher
+    from neurotic_like.gui.theme import Look
+
+    application()
+    launcher = Launcher(Look(preferences))
+    launcher.show()
+    return launcher
+
+
+def _until_closed() -> int:
+    from neurotic_like.gui.application import run
+
+    return run()
