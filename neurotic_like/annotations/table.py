@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from neurotic_like.annotations.cells import decimal_mark, format_time, parse_time
 from neurotic_like.annotations.model import ACCEPTED, OTHER, PERSON, STATUSES, Annotation
+from neurotic_like.base.cells import decimal_mark, format_time, parse_time, plain
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.table import Rows, read_rows, shield, to_csv, unshield
 
@@ -32,7 +32,7 @@ def read_table(path: Path) -> Table:
 
 
 def _role(cell: str) -> str | None:
-    return _ALIASES.get(re.sub(r"[\s_]*([(\[](s|sec)[)\]]|_s)$", "", cell.strip().lower()))
+    return _ALIASES.get(re.sub(r"[\s_]*([(\[](s|sec)[)\]]|_s)$", "", plain(cell).lower()))
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -67,13 +67,7 @@ def _interpret(split: Rows, name: str) -> Table:
     records = [(line, dict(zip(names, cells, strict=False))) for line, cells in body]
     timed = [START, END if END in names else _DURATION]
     times = [cells.get(column, "") for _, cells in records for column in timed]
-    decimal = decimal_mark(times, split.separator)
-    if decimal is None:
-        example = next(cell for cell in times if "," in cell)
-        raise InputError(
-            f'{name}: the comma in "{example}" may mark decimals or thousands. Save the times with '
-            "a decimal point and without grouping."
-        )
+    decimal = decimal_mark(times, split.separator, name)
     used = {column for _, cells in records for column, cell in cells.items() if cell.strip()}
     used |= {name for name, cell in zip(names, header, strict=False) if cell.strip()}
     table.columns = [name for name in names if name in used and name not in (*timed, TYPE)]

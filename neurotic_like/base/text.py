@@ -18,6 +18,14 @@ _MARKS = [
 _OTHER_ALPHABETS = ["cp1251", "cp1253", "cp932", "gb18030", "cp950", "cp949"]
 
 
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("stray", _as_western)
+
+
 @dataclass(frozen=True)
 class Text:
     content: str  # every line ends with \n alone
@@ -30,7 +38,7 @@ class Text:
             return None
         sample = re.search(r"[\w ]{0,12}[^\x00-\x7f]+\w{0,12}", self.content)
         return (
-            f"{name} is not UTF-8, so it was read as {self.encoding}. If "
+            f"{name} is not clean UTF-8, so it was read as {self.encoding}. If "
             f'"{sample.group().strip() if sample else ""}" is not what you wrote, save it as UTF-8.'
         )
 
@@ -62,7 +70,7 @@ def read_text(path: Path, limit: int) -> Text:
 def decode(raw: bytes, name: str) -> Text:
     encoding, guessed = find_encoding(raw)
     try:
-        content = raw.decode(encoding)
+        content = raw.decode(encoding, "stray" if guessed else "strict")
     except UnicodeError as error:
         raise InputError(
             f"{name} is damaged, or is not text ({encoding} fails). Save it again as UTF-8 text."
@@ -98,6 +106,12 @@ def _fits(raw: bytes, encoding: str) -> bool:
 def _legacy_encoding(raw: bytes) -> str:
     # Statistical detectors go wrong on a few accents or a lone µ, the commonest case by far.
     # Only whole words outside ASCII point to another alphabet.
+    as_utf8 = raw[: 2**20].decode("utf-8", "replace")
+    strays = as_utf8.count("\ufffd")
+    if strays < len(re.findall(r"[\xa0-\u017f\u0391-\u044f]", as_utf8)) or strays * 8 < sum(
+        not character.isascii() for character in as_utf8
+    ):
+        return "utf-8"  # with a few bytes pasted in from elsewhere
     lines = b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*", raw[: 2**20])[:500])
     if re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xff]){3}", lines):
         from charset_normalizer import from_bytes

@@ -13,7 +13,7 @@ _QUOTED_PATH = re.compile(r'(_(?:file|dir|root)["\']?[ \t]*:[ \t]*)"([^"\n]*\\[^
 _ESCAPED = re.compile(r"(?:[^\\]|\\\\|\\x[0-9A-F]{2}|\\u[0-9A-F]{4}|\\U[0-9A-F]{8})*")
 _BARE_COLOR = re.compile(r"(\bcolor:[ \t]+)(#(?:[0-9a-fA-F]{3}){1,2})(?=[ \t]*(?:$|[,}#]))", re.M)
 _QUOTED = re.compile(r"""((?<![^\s\[{,])(?:"(?:[^"\\\n]|\\.)*"|'[^'\n]*'))""")
-_HARD_INDENT = re.compile(r"^[ \xa0]*\xa0[ \xa0]*", re.M)
+_HARD_SPACES = re.compile(r"(?:^|(?<=[:-]))[ \xa0]*\xa0[ \xa0]*", re.M)
 
 _HINTS = {
     "mapping values": "Check the indentation, and put quotes around text that contains a colon.",
@@ -32,7 +32,7 @@ def parse(text: str, file: str) -> tuple[Any, list[Problem]]:
     """The tree of a descriptor, and its duplicate keys. Every repair keeps the line numbers."""
     text = _QUOTED_PATH.sub(_literal_path, text)
     text = _BARE_COLOR.sub(r"\1'\2'", text)
-    text = _HARD_INDENT.sub(lambda indent: " " * len(indent.group()), text)
+    text = _HARD_SPACES.sub(lambda indent: " " * len(indent.group()), text)
     try:
         return build_tree(text, file)
     except yaml.YAMLError as error:

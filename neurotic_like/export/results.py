@@ -4,8 +4,8 @@ import json
 from itertools import chain
 from pathlib import Path
 
-from neurotic_like.annotations.cells import format_time
 from neurotic_like.annotations.table import END, LABEL, START, TYPE, texts_of
+from neurotic_like.base.cells import format_time
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import write_atomically
 from neurotic_like.base.job import Job

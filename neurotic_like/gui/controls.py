@@ -6,7 +6,7 @@ from PyQt5.QtCore import QLocale, QSize, Qt
 from PyQt5.QtGui import QValidator
 from PyQt5.QtWidgets import QAction, QComboBox, QDoubleSpinBox, QToolButton
 
-from neurotic_like.annotations.cells import parse_time
+from neurotic_like.base.cells import parse_time
 
 
 class NumberBox(QDoubleSpinBox):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from neurotic_like.base.cells import parse_number
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.table import read_rows
 from neurotic_like.readers.recording import Channel, Train
@@ -44,7 +45,9 @@ def _read_columns(path: Path) -> tuple[Indexes, Indexes]:
     for line, cells in read_rows(path, lambda cells: _pair(cells) is not None).rows:
         if pair := _pair(cells):
             pairs.append(pair)
-        elif pairs or cells[0][:1].isdigit():  # words above the first spike are a heading
+        elif pairs or any(
+            parse_number(cell) is not None for cell in cells
+        ):  # words above the first spike are a heading
             raise InputError(
                 f"{path}:{line}: a row needs two whole numbers, the sample index and the cluster. "
                 "Mend or remove this row."
@@ -54,9 +57,13 @@ def _read_columns(path: Path) -> tuple[Indexes, Indexes]:
 
 
 def _pair(cells: list[str]) -> tuple[int, int] | None:
-    try:
-        index, cluster = (float(cell) for cell in cells if cell.strip())
-    except ValueError:
+    filled = [cell for cell in cells if cell.strip()]
+    if len(filled) != 2:
+        return None
+    # Both are whole, so a point in the index alone can only group thousands.
+    decimal = "," if "." in filled[0] and "." not in filled[1] else "."
+    index, cluster = parse_number(filled[0], decimal), parse_number(filled[1])
+    if index is None or cluster is None:
         return None
     is_whole = all(number.is_integer() and abs(number) < 2**53 for number in (index, cluster))
     return (int(index), int(cluster)) if is_whole else None

@@ -28,12 +28,19 @@ def read(tmp_path):
         "sep=;\nStart (s);End (s);Type;;\n61,5;1234,25;NA;;\n",
         'Start (s), End (s), Type\n61.5, "1,234.25", NA \n',
         "Start\tEnd\tType\n01:01.5\t0:20:34.25\tNA\n",
+        "Start (s);End (s);Type\n６１,５;1 234,25;NA\n",
         "time,duration,label\n61.5,1172.75,NA\n",
     ],
 )
 def test_one_table_saved_in_many_ways(read, text):
     table = read(text)
     assert (table.rows, table.notices) == ([Annotation(61.5, 1234.25, "NA")], [])
+
+
+def test_points_that_group_thousands(read):
+    assert read("Start;End\n2.000;2.001,5\n").rows == [Annotation(2000, 2001.5, "Other")]
+    with pytest.raises(InputError, match="decimals or thousands"):
+        read("Start;End\n0,5;2.000\n")
 
 
 def test_an_empty_end_is_an_instant_and_an_empty_type_is_other(read):

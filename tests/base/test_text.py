@@ -32,6 +32,10 @@ def test_a_code_page_is_read_and_the_guess_is_told(words, encoding):
     assert encoding in text.doubt("f.csv")
 
 
+def test_a_stray_byte_does_not_spoil_the_rest_of_utf8():
+    assert decode("Fütterung déjà ".encode() + b"5 \xb5V", "f").content == "Fütterung déjà 5 µV"
+
+
 def test_binary_and_oversized_files_are_refused(tmp_path):
     path = tmp_path / "f"
     path.write_bytes(bytes(range(256)) * 8)
