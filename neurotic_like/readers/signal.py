@@ -42,6 +42,17 @@ class ArraySource:
 
 
 @dataclass(frozen=True, eq=False)
+class Window:
+    """Another source from its sample `first` on, such as one sweep of a longer block."""
+
+    source: Source
+    first: int
+
+    def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
+        return self.source.read(self.first + start, self.first + stop, columns)
+
+
+@dataclass(frozen=True, eq=False)
 class Signal:
     name: str
     units: str  # empty if unknown

@@ -1,0 +1,43 @@
+"""Digital lines: one bit of a word as a channel, and changes of state as events."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from neurotic_like.base.job import Job
+from neurotic_like.readers.recording import Events
+from neurotic_like.readers.signal import Floats, Indexes, Signal
+
+
+@dataclass(frozen=True, eq=False)
+class BitSource:
+    """Column k is bit k of `word`, as 0 or 1."""
+
+    word: Signal
+
+    def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
+        words = self.word.read(start, stop).astype(np.int64)[:, np.newaxis]
+        return (words >> np.asarray(columns) & 1).astype(np.float64)
+
+
+def changes(word: Signal, job: Job, mask: int = -1) -> tuple[Indexes, Indexes]:
+    """Where `word & mask` takes a new value, and that value. It is 0 before the first sample."""
+    indexes, values, last = [np.empty(0, np.int64)], [np.empty(0, np.int64)], 0
+    for first, chunk in word.chunks(job):
+        words = np.rint(chunk).astype(np.int64) & mask
+        at = np.flatnonzero(np.diff(words, prepend=last))
+        indexes.append(first + at)
+        values.append(words[at])
+        last = int(words[-1])
+    return np.concatenate(indexes), np.concatenate(values)
+
+
+def high_spans(name: str, times: Floats, states: Indexes, end: float) -> Events:
+    """One event from each rising edge to the next falling one, or to `end`.
+
+    `states` is the line's state from each of `times` on; repeats of a state are ignored.
+    """
+    edges = np.flatnonzero(np.diff(np.asarray(states) != 0, prepend=False, append=False))
+    starts, ends = np.append(times, end)[edges].reshape(-1, 2).T
+    return Events(name, starts, [""] * len(starts), ends)

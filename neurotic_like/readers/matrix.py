@@ -1,0 +1,135 @@
+"""Plain columns of numbers to a recording. Text, spreadsheets, MAT, NumPy and HDF5 share this."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from neurotic_like.base.errors import InputError
+from neurotic_like.readers.questions import RATE, UNITS, NeedsOptions, given_rate, number_option
+from neurotic_like.readers.recording import Recording, Sweep
+from neurotic_like.readers.signal import Floats, Signal, Source, Window
+
+OPTIONS = ("t_start",)
+MAX_STRETCHES = 10_000
+
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 8, 12
+_GAP = 1.5  # sample intervals
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str  # "Column 0", "Column 1"… where the file has no names, as in neurotic
+    source: Source
+    index: int = 0
+    units: str = ""
+
+
+def from_columns(
+    path: Path,
+    columns: Sequence[Column],
+    length: int,
+    options: Mapping[str, Any],
+    *,
+    rate: float | None = None,
+    times: Floats | None = None,
+    t_start: float = 0.0,
+) -> Recording:
+    """`rate`, `times` (s) and `t_start` are what the file states. `io_args` overrule them."""
+    if not columns or not length:
+        raise InputError(f"{path} has no samples in it. Check that it is the right file.")
+    notices, given = [], given_rate(options)
+    if times is not None and length > 1:
+        try:
+            rate, stretches = timing_of(path, times, rate)
+        except InputError:
+            if given is None:
+                raise
+            stretches = [(0, length, t_start)]
+            notices.append(f"The times in {path.name} are uneven, and are ignored for io_args.")
+    else:
+        stretches = [(0, length, t_start)]
+    if given is not None:
+        if rate is not None and abs(given / rate - 1) > 1e-4:
+            notices.append(f"{path.name} gives {rate:g} Hz; the {given:g} Hz of io_args is used.")
+            stretches = [(0, length, stretches[0][2])]
+        rate = given
+    if rate is None:
+        questions = [RATE] if all(column.units for column in columns) else [RATE, UNITS]
+        raise NeedsOptions(
+            path, "does not state its sampling rate", questions, preview(columns, length)
+        )
+    first = number_option(options, "t_start", "s")
+    shift = 0.0 if first is None else first - stretches[0][2]
+    sweeps = []
+    for start, stop, at in stretches:
+        sources = {column.source: Window(column.source, start) for column in columns}
+        signals = [
+            Signal(c.name, c.units, rate, at + shift, stop - start, sources[c.source], c.index)
+            for c in columns
+        ]
+        sweeps.append(Sweep(signals))
+    return Recording(sweeps, notices=notices, files=[path])
+
+
+def preview(columns: Sequence[Column], length: int) -> list[list[str]]:
+    shown = columns[:_PREVIEW_COLUMNS]
+    values = np.hstack([c.source.read(0, min(length, _PREVIEW_ROWS), [c.index]) for c in shown])
+    return [[c.name for c in shown], *([f"{value:.6g}" for value in row] for row in values)]
+
+
+def timing_of(
+    path: Path, times: Floats, stated: float | None = None
+) -> tuple[float, list[tuple[int, int, float]]]:
+    """The rate, and (first row, end row, start time) of each stretch with no gap.
+
+    Times may be rounded, even more coarsely than the sample interval. A time that goes back starts
+    a new sweep.
+    """
+    steps = np.diff(times)
+    forward = steps[steps > 0]
+    if not forward.size or not np.isfinite(times).all():
+        raise _uneven(path)
+    breaks = (steps < 0) | (steps > _GAP * np.median(forward))
+    # Rounding can double a step too, so a long step is a gap only if no even grid explains it.
+    for is_break in (steps < 0, steps > 2.5 * np.median(forward), breaks):
+        edges = [0, *(np.flatnonzero(is_break | (steps < 0)) + 1).tolist(), len(times)]
+        if len(edges) > min(MAX_STRETCHES, len(times) / 2 + 1) + 1:
+            continue
+        spans = list(pairwise(edges))
+        period, error = _fit(times, spans)
+        if period > 0 and error <= _allowed_error(steps, is_break, period):
+            rate = _roundest(
+                1 / period, 2 * error / (max(b - a for a, b in spans) * period), stated
+            )
+            return rate, [(a, b, float(times[a])) for a, b in spans]
+    raise _uneven(path)
+
+
+def _fit(times: Floats, spans: list[tuple[int, int]]) -> tuple[float, float]:
+    """The sample interval that fits all stretches best, and the largest error that it leaves."""
+    rows = np.concatenate([np.arange(b - a) - (b - a - 1) / 2 for a, b in spans])
+    centred = np.concatenate([times[a:b] - times[a:b].mean() for a, b in spans])
+    period = float(rows @ centred / (rows @ rows)) if rows.any() else 0.0
+    return period, float(np.abs(centred - rows * period).max())
+
+
+def _allowed_error(steps: Floats, is_break: Any, period: float) -> float:
+    inside = steps[~is_break & (steps >= 0)]
+    smallest = float(inside[inside > 0].min(initial=np.inf))
+    # Rounded times step by whole quanta, and often by more than the least; a gap is rare.
+    is_rounded = (inside == 0).any() or (inside > _GAP * smallest).mean() > 0.02
+    return max(0.3 * period, 0.75 * smallest if is_rounded else 0.0)
+
+
+def _roundest(rate: float, uncertainty: float, stated: float | None) -> float:
+    """Rounded times give 999.9998 Hz for 1000: take the simplest rate that they allow."""
+    candidates = [stated or 0.0, *(float(f"{rate:.{digits}g}") for digits in range(1, 13))]
+    return next((c for c in candidates if abs(c / rate - 1) <= uncertainty + 1e-12), rate)
+
+
+def _uneven(path: Path) -> NeedsOptions:
+    return NeedsOptions(path, "has times that are not evenly spaced, so they give no rate", [RATE])
