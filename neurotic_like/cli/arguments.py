@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from neurotic_like.base.errors import closest
 from neurotic_like.base.preferences import THEMES, UI_SCALES
 from neurotic_like.base.version import VERSION
 
@@ -32,6 +33,10 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     command = words.pop(first) if first is not None and words[first] in _COMMANDS else "open"
     parser = _parser(command)
     parser.set_defaults(command=command)
+    if command == "open" and first is not None and not Path(words[first]).exists():
+        meant = closest(words[first], _COMMANDS, cutoff=0.75)
+        if meant and "." not in words[first]:
+            parser.error(f'"{words[first]}" is no file and no command. Did you mean "{meant}"?')
     return parser.parse_intermixed_args(words)
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from neurotic_like.annotations.model import Annotation
+from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.dataset import attachments, loading, neo_block
 from neurotic_like.dataset.model import Activity, Dataset
@@ -15,6 +16,8 @@ from neurotic_like.readers.signal import Signal
 
 
 def recording_of(block: Any) -> Recording:
+    if not hasattr(block, "segments"):
+        raise InputError(f"blk must be a neo.Block, not {type(block).__name__}.")
     return from_blocks([block], "neo.Block").tidied()
 
 

@@ -29,7 +29,13 @@ def load(
     if with_video:
         attachments.attach_video(dataset, job.part(0.1, 0.3, "Indexing the video"))
     detecting = job.part(0.3, 0.95, "Detecting spikes")
-    dataset.candidates += spiking.discriminate(dataset.recording, windows, detecting)
+    trains = spiking.discriminate(dataset.recording, windows, detecting)
+    for window, train in zip(windows, trains, strict=True):
+        if not train.times.size:
+            bounds = "{:g} and {:g}".format(*window.amplitude)
+            text = f'"{window.name}" finds no spikes between {bounds} {window.units}. Check its "units".'
+            note(dataset, ("amplitude_discriminators",), text)
+    dataset.candidates += trains
     dataset.activity = spiking.activity_of(dataset, dataset.marks)
     job.report(1.0, "Loaded")
     return dataset

@@ -84,7 +84,9 @@ class Dataset:
     @property
     def span(self) -> tuple[float, float]:
         """The part of the clock in which there is something to see."""
-        times = [*(self.signal_span or ()), *(self.video_span or ())]
+        times = list(self.signal_span or ())
+        if video := self.video_span:
+            times += [video[0], video[1] - 1e-4]  # its last frame still shows at the very end
         times += [time for row in self.marks for time in (row.start, row.end)]
         start, stop = min(times, default=0.0), max(times, default=0.0)
         return start, stop if stop > start else start + 1.0

@@ -38,12 +38,16 @@ class Entry:
         self.remote_root = remote_root
 
     def problem(self, key: Key, text: str, is_error: bool = True) -> Problem:
+        """A problem with the value at `key` in the settings."""
+        return self._problem_at(self._validated.as_written(key), text, is_error)
+
+    def _problem_at(self, key: Key, text: str, is_error: bool = True) -> Problem:
         line = line_of(self.given, key) or self.line
         return Problem(text, str(self.file) if self.file else None, line, self.name, key, is_error)
 
     @cached_property
     def _validated(self) -> Validated[Settings]:
-        return Validated(Settings, self.given, self.problem)
+        return Validated(Settings, self.given, self._problem_at)
 
     @cached_property
     def problems(self) -> list[Problem]:
@@ -111,7 +115,26 @@ class Entry:
                 "so nothing can be downloaded. Give a full URL."
             )
             found.append(self.problem(("remote_data_dir",), text, False))
-        if settings.video_file and settings.data_file and settings.video_offset is None:
+        if settings.annotations_file and self.path("annotations_file") == self.path(
+            "epoch_encoder_file"
+        ):
+            text = (
+                'is also the "annotations_file", so each mark shows twice. Remove one of the keys.'
+            )
+            found.append(self.problem(("epoch_encoder_file",), text, False))
+        for i, detector in enumerate(settings.burst_detectors or ()):
+            if detector.thresholds[0] < detector.thresholds[1]:
+                text = (
+                    "the start frequency is below the stop frequency. The order is [start, stop]."
+                )
+                found.append(self.problem(("burst_detectors", i, "thresholds"), text, False))
+        mistyped = any(problem.key == ("video_offset",) for problem in self._validated.problems)
+        if (
+            settings.video_file
+            and settings.data_file
+            and settings.video_offset is None
+            and not mistyped
+        ):
             text = (
                 'there is no "video_offset", so the video is taken to start at 0 s and may be out '
                 "of step. Give the recording time of its first frame."

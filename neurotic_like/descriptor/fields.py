@@ -55,8 +55,8 @@ def to_number(value: Any) -> float:
     hint = "Write it like 0.5 or 1e3."
     if re.fullmatch(r"[-+]?\d+,\d+", str(value)):
         hint = "Write a decimal point, and no commas."
-    elif with_unit := re.fullmatch(r"([-+]?[\d.]+) ?[^\d\s]+", str(value)):
-        hint = f"Leave out the unit, as in {with_unit.group(1)}."
+    elif re.fullmatch(r"[-+]?[\d.]+ ?[^\d\s]+", str(value)):
+        hint = "Write no unit: times are in seconds, and frequencies in Hz."
     raise ValueError(f"needs a number, not {describe(value)}. {hint}")
 
 

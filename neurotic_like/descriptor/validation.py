@@ -25,14 +25,27 @@ class Validated(Generic[S]):
             if (meant := closest(str(key[-1]), known, _SLIP))
         ]
         self.section: S | None = None
+        self._kept: dict[str | int, list[int]] = {}
         try:
             self.section = self.usable = model.model_validate(given)
         except ValidationError as error:
             faults = [_reword(fault) for fault in error.errors(include_url=False)]
             self.problems += [locate(key, text) for key, text in faults]
-            bad = {key[0] for key, _ in faults if key}
-            rest = given if isinstance(given, dict) else {}
-            self.usable = model.model_validate({k: v for k, v in rest.items() if k not in bad})
+            rest = dict(given) if isinstance(given, dict) else {}
+            for name in {key[0] for key, _ in faults if key}:
+                items = rest.pop(name)
+                if isinstance(items, list) and all(isinstance(item, dict) for item in items):
+                    bad = {key[1:2] for key, _ in faults if key[:1] == (name,)}
+                    if () not in bad and all(isinstance(part[0], int) for part in bad):
+                        self._kept[name] = [i for i in range(len(items)) if (i,) not in bad]
+                        rest[name] = [items[i] for i in self._kept[name]] or None
+            self.usable = model.model_validate(rest)
+
+    def as_written(self, key: Key) -> Key:
+        """The place of a value of `usable`, whose lists may have lost items."""
+        if len(key) > 1 and key[0] in self._kept:
+            return (key[0], self._kept[key[0]][int(key[1])], *key[2:])
+        return key
 
 
 def _reword(fault: Any) -> tuple[Key, str]:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from PyQt5.QtCore import QLocale, QSize, Qt
-from PyQt5.QtGui import QValidator
-from PyQt5.QtWidgets import QAction, QComboBox, QDoubleSpinBox, QToolButton
+from PyQt5.QtGui import QPainter, QPaintEvent, QValidator
+from PyQt5.QtWidgets import QAction, QComboBox, QDoubleSpinBox, QToolButton, QWidget
 
 from neurotic_like.base.cells import parse_time
 
@@ -62,6 +62,24 @@ class NumberBox(QDoubleSpinBox):
 
     def _parse(self, text: str | None) -> float | None:
         return parse_time((text or "").removesuffix(self.suffix()).replace(",", "."))
+
+
+class Hint(QWidget):
+    """One line of faint text, which is shortened to the room that it has."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.text = text
+
+    def say(self, text: str) -> None:
+        self.text = text
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        fitted = self.fontMetrics().elidedText(self.text, Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.setPen(self.palette().placeholderText().color())
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, fitted)
 
 
 def choice_box(

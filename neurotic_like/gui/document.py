@@ -30,6 +30,7 @@ class Document(QObject):
         self.selected: Annotation | None = None
         self.read_only = self._read_only_rows()
         self._colors = self._chosen_colors()
+        self.name_room = self._name_room()
         self._worker = Worker(self)
         self._worker.failed.connect(self.report)
         if dataset.store:
@@ -59,6 +60,18 @@ class Document(QObject):
     def _read_only_rows(self) -> AnnotationSet:
         dataset = self.dataset
         return AnnotationSet([*dataset.file_rows, *dataset.table_rows, *dataset.detections])
+
+    def _name_room(self) -> int:
+        """The width, in digits, that all plots keep for names. It is shared so that they line up."""
+        dataset = self.dataset
+        names = [
+            *dataset.settings.epoch_encoder_possible_labels,
+            *self._colors,
+            *self.read_only.types,
+        ]
+        names += dataset.store.rows.types if dataset.store else []
+        widths = [len(name) + 3 for name in names] + [len(t.label) + 6 for t in dataset.traces]
+        return min(max([18, *widths]), 28)
 
     def _chosen_colors(self) -> dict[str, str]:
         settings = self.dataset.settings

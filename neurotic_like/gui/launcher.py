@@ -31,7 +31,7 @@ class Launcher(QMainWindow):
         super().__init__()
         self.setWindowTitle(NAME)
         self.setAcceptDrops(True)
-        self.resize(820, 560)
+        self.resize(860, 640)
         self.windows: list[DatasetWindow] = []
         self._look = look
         self._descriptor: Descriptor | None = None

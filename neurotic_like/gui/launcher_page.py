@@ -9,8 +9,10 @@ from PyQt5.QtWidgets import (
     QFrame,
     QGroupBox,
     QHBoxLayout,
+    QPlainTextEdit,
     QProgressBar,
     QPushButton,
+    QSizePolicy,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -39,9 +41,9 @@ class LauncherPage(QWidget):
         self.recent.itemActivated.connect(
             lambda item: self.files_chosen.emit(item.data(0, _PAYLOAD))
         )
-        self.remarks = plain_label()
-        self.remarks.setWordWrap(True)
-        self.remarks.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.remarks = QPlainTextEdit()
+        self.remarks.setReadOnly(True)
+        self.remarks.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.progress, self.status = QProgressBar(), plain_label()
         self.progress.setTextVisible(False)
 
@@ -74,8 +76,8 @@ class LauncherPage(QWidget):
         zone.addStretch()
 
         group = QVBoxLayout(self._dataset_group)
-        group.addWidget(self.datasets)
-        group.addWidget(self.remarks)
+        group.addWidget(self.datasets, 2)
+        group.addWidget(self.remarks, 1)
         group.addLayout(row("edit", "reload", "folder", "", "download", "launch"))
 
         busy = QHBoxLayout(self._busy_row)
@@ -126,13 +128,11 @@ class LauncherPage(QWidget):
             return
         entry = self._descriptor.entry(self.selected)
         problems = sorted(self._descriptor.problems + entry.problems, key=lambda p: not p.is_error)
-        lines = [f"Line {p.line}: {p.brief}" if p.line else p.brief for p in problems[:3]]
-        if len(problems) > 3:
-            lines.append(f"…and {len(problems) - 3} more.")
+        lines = [f"Line {p.line}: {p.brief}" if p.line else p.brief for p in problems]
         if missing := entry.missing_files():
             remedy = "Press Download." if entry.remote_dir else f"Expected in {entry.data_dir}."
             lines.append(f"Missing: {', '.join(path.name for path in missing.values())}. {remedy}")
-        self.remarks.setText("\n".join(lines))
+        self.remarks.setPlainText("\n".join(lines))
         self.remarks.setVisible(bool(lines))
         self.selection_changed.emit()
 
@@ -149,6 +149,7 @@ def _list(headings: list[str]) -> QTreeWidget:
     tree = QTreeWidget()
     tree.setHeaderLabels(headings)
     tree.setRootIsDecorated(False)
+    tree.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
     return tree
 
 

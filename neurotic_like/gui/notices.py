@@ -35,6 +35,14 @@ class Notices(QWidget):
             self.texts += new
             self._show(len(self.texts) - len(new))
 
+    def withdraw(self, text: str) -> None:
+        if text in self.texts:
+            self.texts.remove(text)
+            if self.texts and self.isVisible():
+                self._show(self._shown)
+            else:
+                self.hide()
+
     def _show(self, index: int) -> None:
         self._shown = index % len(self.texts)
         self.label.setText(self.texts[self._shown])

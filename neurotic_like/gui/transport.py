@@ -29,7 +29,9 @@ class Transport(QWidget):
         self._recording = document.dataset.recording
         self.seconds_shown = 1.0
         self.datetime_format = "%Y-%m-%d %H:%M:%S"
+        self._shows_pause = False
         clock.speed = 1.0
+        clock.timer_play.timeout.connect(self._skip_gap)
 
         self.time_box = NumberBox((clock.t_start, clock.t_stop), " s", 9, clock.seek)
         self.width_box = NumberBox(_WIDTHS, " s", 5, self.set_width)
@@ -88,7 +90,7 @@ class Transport(QWidget):
         self.date_label.setText(
             self._date() if self._document.look.preferences.show_datetime else ""
         )
-        if self._actions["play"].isChecked() != self.is_playing:
+        if self._shows_pause != self.is_playing:
             self._restyle()
 
     def _date(self) -> str:
@@ -119,9 +121,7 @@ class Transport(QWidget):
             return len(self._recording.sweeps) > 1
 
         return [
-            Action(
-                "play", "Play or pause", "Go", self._play, "Space", checked=lambda: self.is_playing
-            ),
+            Action("play", "Play or pause", "Go", self._play, "Space"),
             Action("back", "Step back", "Go", by(step, -1), "Left", starts_group=True),
             Action("forward", "Step forward", "Go", by(step, 1), "Right"),
             Action("larger_step", "Larger steps", "Go", lambda: self._resize_step(1), "Ctrl+Up"),
@@ -165,7 +165,7 @@ class Transport(QWidget):
         layout.addWidget(self._scroll)
 
     def _restyle(self) -> None:
-        self._actions["play"].setChecked(self.is_playing)
+        self._shows_pause = self.is_playing
         shapes = {"back": "back", "forward": "forward", "zoom_in": "plus", "zoom_out": "minus"}
         for id, shape in (shapes | {"play": "pause" if self.is_playing else "play"}).items():
             self._actions[id].setIcon(icon(shape, self._document.look.theme.text))
@@ -176,6 +176,15 @@ class Transport(QWidget):
             self._clock.seek(self._clock.t_start)
         self._clock.on_play_pause_shortcut()
         self.refresh()
+
+    def _skip_gap(self) -> None:
+        """With no video, there is nothing to watch between sweeps."""
+        sweeps, time = self._recording.sweeps, self._clock.t
+        index = self._recording.sweep_at(time)
+        if self._document.dataset.video is None and index + 1 < len(sweeps):
+            ended, resumes = sweeps[index].span[1], sweeps[index + 1].span[0]
+            if time > ended and resumes - ended > self.seconds_shown:
+                self._clock.seek(resumes)
 
     def _resize_step(self, by: int) -> None:
         self.step_box.setCurrentIndex(

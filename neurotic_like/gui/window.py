@@ -52,6 +52,7 @@ class DatasetWindow(MainViewer):
         self.document.noticed.connect(self.notices.add)
         self.document.edited.connect(self.commands.refresh)
         self.document.selection_changed.connect(self.commands.refresh)
+        self.document.activity_changed.connect(self._withdraw_met_gates)
         self._add_top_bar()
 
         self._specs = [s for s in DOCKS if s.key not in without and s.rule.is_available(dataset)]
@@ -113,6 +114,16 @@ class DatasetWindow(MainViewer):
 
     def _docks(self) -> list[tuple[DockSpec, Any]]:
         return [(spec, self.viewers[spec.title]["dock"]) for spec in self._specs]
+
+    def _withdraw_met_gates(self) -> None:
+        """A notice that a discriminator's epoch is missing ends when one is marked."""
+        dataset = self.document.dataset
+        for problem in dataset.problems:
+            match problem.key:
+                case ("amplitude_discriminators", int(i), "epoch") if dataset.store:
+                    windows = dataset.settings.amplitude_discriminators or []
+                    if windows[i].epoch in dataset.store.rows.types:
+                        self.notices.withdraw(problem.brief)
 
     def _add_top_bar(self) -> None:
         holder, bar = QWidget(), QToolBar("Transport")

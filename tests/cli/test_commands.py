@@ -64,6 +64,15 @@ def test_check_lists_faults_of_keys_and_of_files_at_once(rats, capsys):
     assert lines[-1].endswith('Did you mean "data.mat"?')
 
 
+def test_a_faulty_item_does_not_hide_the_faults_of_its_neighbours(rats, capsys):
+    main(
+        ["check", rats("  filters:\n  - {channel: BN2, lowpass: x}\n  - {channel: B, lowpass: 9}")]
+    )
+    first, second = capsys.readouterr().err.splitlines()
+    assert ':4: dataset "Rat 3": filters, item 1, lowpass' in first
+    assert ':5: dataset "Rat 3": filters, item 2, channel' in second
+
+
 def test_check_passes_files_that_are_still_to_be_downloaded(data, capsys):
     assert main(["check", str(data / "neurotic/neurotic-example-metadata.yml")]) == 0
     assert "3 datasets, 0 errors" in capsys.readouterr().out

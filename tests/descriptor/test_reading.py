@@ -109,7 +109,7 @@ def test_every_problem_is_listed_with_its_place_and_a_remedy(read, tmp_path):
     start = f'{tmp_path / "rats.yml"}:{{}}: dataset "Rat 3": '
     expected = [
         (3, "vidoe_file: ", 'Did you mean "video_file"?'),
-        (4, "t_width: ", "Leave out the unit, as in 10."),
+        (4, "t_width: ", "times are in seconds, and frequencies in Hz."),
         (6, "firing_rates, item 1, kernel: ", 'Did you mean "GaussianKernel"?'),
         (7, "firing_rates, item 2: ", '"sigma" is missing. Add it.'),
         (8, "amplitude_discriminators, item 1: ", '"type: trough".'),

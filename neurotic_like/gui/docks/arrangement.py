@@ -49,7 +49,10 @@ def share_room(window: QMainWindow, docks: Docks) -> None:
         return max(dock.widget().sizeHint().height() for dock in group) + line + 8
 
     main = next((place for place in ("signals", "video") if place in left), None)
-    heights = {place: min(wanted(group), int(room * 0.27)) for place, group in left.items()}
+    heights = {
+        place: min(wanted(group), int(room * (0.2 if len(left) > 2 else 0.3)))
+        for place, group in left.items()
+    }
     if main:
         others = sum(h + 2 * line for place, h in heights.items() if place != main)
         heights[main] = room - others

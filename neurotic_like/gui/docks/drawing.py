@@ -62,5 +62,5 @@ def draw_uprights(painter: QPainter, xs: Iterable[float], top: float, bottom: fl
 
 def draw_elided(painter: QPainter, box: QRectF, text: str, align: int = LEFT) -> None:
     text = " ".join(text.split())
-    fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
+    fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, int(box.width()))
     painter.drawText(box, align | int(Qt.TextFlag.TextDontClip), fitted)

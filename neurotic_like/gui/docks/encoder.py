@@ -2,13 +2,11 @@
 
 from functools import partial
 
-from PyQt5.QtGui import QPalette
-from PyQt5.QtWidgets import QInputDialog, QSizePolicy
+from PyQt5.QtWidgets import QInputDialog
 
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.gui.actions import Action, ActionTable
-from neurotic_like.gui.application import plain_label
-from neurotic_like.gui.controls import button_for
+from neurotic_like.gui.controls import Hint, button_for
 from neurotic_like.gui.docks.encoder_plot import KEYS, EncoderPlot
 from neurotic_like.gui.docks.view import ViewWithBar
 from neurotic_like.gui.document import Document
@@ -23,9 +21,7 @@ class EncoderDock(ViewWithBar):
         assert document.dataset.store is not None
         self.store = document.dataset.store
         super().__init__(name, document, EncoderPlot(document, self.store))
-        self.status = plain_label(_HOW)
-        self.status.setForegroundRole(QPalette.ColorRole.PlaceholderText)
-        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.status = Hint(_HOW)
         document.edited.connect(self._on_edit)
 
     def install(self, actions: ActionTable) -> None:
@@ -90,7 +86,7 @@ class EncoderDock(ViewWithBar):
             del self.plot.begun[label]
         else:
             self.plot.begun[label] = self.t
-            self.status.setText(f'Marking "{label}". Press the key again at its end, or Esc.')
+            self.status.say(f'Marking "{label}". Press the key again at its end, or Esc.')
         self.plot.update()
 
     def _add(self, label: str, other_end: float | None = None) -> None:
@@ -100,7 +96,7 @@ class EncoderDock(ViewWithBar):
 
     def _abandon(self) -> None:
         self.plot.begun.clear()
-        self.status.setText(_HOW)
+        self.status.say(_HOW)
         self.document.select(None)
 
     def _has_selection(self) -> bool:
@@ -113,5 +109,5 @@ class EncoderDock(ViewWithBar):
     def _on_edit(self) -> None:
         for label in self.store.rows.types:
             self.add_label(label)
-        self.status.setText(f"Saved in {self.store.path.name}")
+        self.status.say(f"Saved in {self.store.path.name}")
         self.plot.update()

@@ -43,7 +43,15 @@ class SpectrogramPlot(TimeView):
 
     def choose(self, index: int) -> None:
         self.trace = self.document.dataset.traces[index]
-        self.nyquist = self.top_hz = self.trace.channel.pieces[0].rate / 2
+        self.nyquist = self.trace.channel.pieces[0].rate / 2
+        # Far above a low-pass filter there is nothing to see.
+        steps = [
+            f
+            for f in self.document.dataset.settings.filters or ()
+            if f.channel == self.trace.channel.name
+        ]
+        cutoffs = [2 * f.lowpass for f in steps if f.lowpass and f.lowpass > (f.highpass or 0)]
+        self.top_hz = min([self.nyquist, *cutoffs])
         self.parts: list[Spectrogram] = []
         self._decibels: tuple[float, float] | None = None
         self.update()

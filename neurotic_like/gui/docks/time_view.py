@@ -41,7 +41,7 @@ class TimeView(View):
     @property
     def area(self) -> QRectF:
         """Where the data go: right of the labels and above the time axis."""
-        left = self.fontMetrics().horizontalAdvance("0" * 20)
+        left = min(self.fontMetrics().horizontalAdvance("0" * self.document.name_room), 260)
         return QRectF(
             left, 0, self.width() - left - RIGHT_MARGIN, self.height() - self.line_height - 3
         )

@@ -10,7 +10,7 @@ from PyQt5.QtGui import QPainter, QPen
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.model import Trace
-from neurotic_like.gui.docks.drawing import RIGHT, draw_elided, draw_line, polygon, ticks
+from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_elided, draw_line, polygon, ticks
 from neurotic_like.gui.docks.lanes import LaneView
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import qcolor
@@ -104,6 +104,9 @@ class TraceView(LaneView):
             self._take,
         )
         look = self.document.look
+        if not any(trace.channel.between(*span) for trace in traces.values()):
+            painter.setPen(qcolor(look.theme.faint))
+            painter.drawText(self.area, CENTRE, "Nothing was recorded at this time")
         for index in lanes.keys() & self.drawn.keys() & self.limits.keys():
             color = qcolor(traces[index].color or look.theme.trace)
             for points in self.drawn[index].lines:
@@ -115,7 +118,10 @@ class TraceView(LaneView):
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for name, points in self.drawn[index].spikes:
-            pen = QPen(qcolor(self.document.color_of(name)), self.line_height / 3)
+            pen = QPen(
+                qcolor(self.document.color_of(name)),
+                min(self.line_height / 3, box.height() / 12 + 1),
+            )
             pen.setCapStyle(Qt.PenCapStyle.RoundCap)
             painter.setPen(pen)
             pixels = (
