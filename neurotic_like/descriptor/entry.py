@@ -1,14 +1,16 @@
 """One dataset of a descriptor: its settings, its files, and where each key was written."""
 
+import copy
 import os
 import re
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path, PureWindowsPath
-from typing import Any
+from typing import Any, Self
 
 from neurotic_like.descriptor.nodes import line_of
 from neurotic_like.descriptor.problems import DescriptorError, Key, Problem, errors_in
-from neurotic_like.descriptor.settings import FILE_KEYS, Settings
+from neurotic_like.descriptor.settings import FILE_KEYS, Settings, Source
 from neurotic_like.descriptor.validation import Validated
 
 
@@ -28,11 +30,13 @@ class Entry:
         line: int | None = None,
         folder: Path | None = None,
         remote_root: str | None = None,
+        home: Path | None = None,
     ) -> None:
         self.given = given
         self.name = name
         self.file = file
         self.line = line
+        self.home = home or file  # the descriptor that settings are saved to; it may not exist yet
         # Relative paths start here, and downloads stay inside.
         self.folder = (folder or (file.parent if file else Path())).absolute()
         self.remote_root = remote_root
@@ -75,25 +79,44 @@ class Entry:
     def data_dir(self) -> Path:
         return _join(self.folder, self.usable_settings.data_dir or "")
 
-    def path(self, key: str) -> Path | None:
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with these keys set, which is not saved."""
+        entry = copy.copy(self)
+        entry.given = copy.copy(self.given)
+        entry.given.update(changes)
+        for cached in ("_validated", "problems"):
+            vars(entry).pop(cached, None)
+        return entry
+
+    def sources(self) -> dict[Key, Source]:
+        """Each recording, by the key of the group that names it."""
+        settings = self.usable_settings
+        main = settings.model_dump(include=Source.model_fields.keys() - {"name"})
+        found: dict[Key, Source] = {(): Source(**main)} if settings.data_file else {}
+        return found | {("recordings", i): s for i, s in enumerate(settings.recordings or ())}
+
+    def path(self, key: str | Key) -> Path | None:
         """The place of the file that `key` names."""
         name = self.file_name(key)
         return _join(self.data_dir, name) if name else None
 
-    def file_name(self, key: str) -> str | None:
+    def file_name(self, key: str | Key) -> str | None:
         """As written. Scripts also ask for files under keys of their own."""
-        name = getattr(self.usable_settings, key, None)
-        return None if name is None else str(name).replace("\\", "/")
+        value: Any = self.usable_settings
+        for part in [key] if isinstance(key, str) else key:
+            value = value[part] if isinstance(part, int) else getattr(value, part, None)
+        return None if value is None else str(value).replace("\\", "/")
 
-    def paths(self) -> dict[str, Path]:
-        return {key: path for key in FILE_KEYS if (path := self.path(key))}
+    def paths(self) -> dict[Key, Path]:
+        keys = [*((*key, "data_file") for key in self.sources()), *((key,) for key in FILE_KEYS)]
+        return {key: path for key in keys if (path := self.path(key))}
 
-    def missing_files(self) -> dict[str, Path]:
+    def missing_files(self) -> dict[Key, Path]:
         """The epoch table is not among them: it is started by the first mark."""
         return {
             key: path
             for key, path in self.paths().items()
-            if key != "epoch_encoder_file" and not os.path.exists(path)  # noqa: PTH110 (never raises)
+            if key != ("epoch_encoder_file",) and not os.path.exists(path)  # noqa: PTH110 (never raises)
         }
 
     @property
@@ -128,10 +151,13 @@ class Entry:
                     "the start frequency is below the stop frequency. The order is [start, stop]."
                 )
                 found.append(self.problem(("burst_detectors", i, "thresholds"), text, False))
+        if len(self.sources()) > 1 and all(s.data_offset is None for s in self.sources().values()):
+            text = 'no recording has a "data_offset", so each keeps its own times.'
+            found.append(self.problem(("recordings",), text, False))
         mistyped = any(problem.key == ("video_offset",) for problem in self._validated.problems)
         if (
             settings.video_file
-            and settings.data_file
+            and self.sources()
             and settings.video_offset is None
             and not mistyped
         ):

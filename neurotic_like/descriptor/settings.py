@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from neurotic_like.descriptor.fields import (
     Arguments,
     Color,
+    FilePath,
     Fraction,
     Many,
     Moment,
@@ -111,6 +112,16 @@ class FiringRate(Section):
     sigma: Positive
 
 
+class Source(Section):
+    """A recording, and how to read it."""
+
+    data_file: FilePath
+    io_class: Name | None = None
+    io_args: Arguments | None = None
+    data_offset: Number | None = None
+    name: Name | None = None
+
+
 class Settings(Section):
     description: Text | None = None
 
@@ -119,6 +130,8 @@ class Settings(Section):
     data_file: OptionalPath = None
     io_class: Name | None = None
     io_args: Arguments | None = None
+    data_offset: Number | None = None
+    recordings: Many[Source] | None = None
     rec_datetime: Moment | None = None
 
     video_file: OptionalPath = None

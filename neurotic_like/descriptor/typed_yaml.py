@@ -29,25 +29,36 @@ _HINTS = {
 
 
 def parse(text: str, file: str) -> tuple[Any, list[Problem]]:
-    """The tree of a descriptor, and its duplicate keys. Every repair keeps the line numbers."""
+    """The tree of a descriptor, and its duplicate keys."""
+    return _read(text, file)[1]
+
+
+def repaired(text: str, file: str) -> str:
+    """The text as valid YAML. Every repair keeps the line numbers."""
+    return _read(text, file)[0]
+
+
+def _read(text: str, file: str) -> tuple[str, tuple[Any, list[Problem]]]:
     text = _QUOTED_PATH.sub(_literal_path, text)
     text = _BARE_COLOR.sub(r"\1'\2'", text)
     text = _HARD_SPACES.sub(lambda indent: " " * len(indent.group()), text)
     try:
-        return build_tree(text, file)
+        return text, build_tree(text, file)
     except yaml.YAMLError as error:
         failures = [error]
     readings = []
     for width in (4, 8, 2) if "\t" in text else ():
         try:
-            readings.append(build_tree(_expand_tabs(text, width), file))
+            spaced = _expand_tabs(text, width)
+            readings.append((spaced, build_tree(spaced, file)))
         except yaml.YAMLError as error:
             failures.append(error)
     if not readings:
         # The reading that got furthest shows the fault that is not about tabs.
         problems = [_syntax_problem(failure, text, file) for failure in reversed(failures)]
         raise DescriptorError([max(problems, key=lambda problem: problem.line or 0)])
-    if any(_shape(tree) != _shape(readings[0][0]) for tree, _ in readings):
+    shapes = [_shape(tree) for _, (tree, _) in readings]
+    if any(shape != shapes[0] for shape in shapes):
         line = text.count("\n", 0, text.index("\t")) + 1
         advice = (
             "tabs and spaces are mixed so that the nesting is unclear. Indent with spaces only."

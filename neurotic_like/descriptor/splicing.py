@@ -1,0 +1,177 @@
+"""Changes values in YAML text and leaves the rest as typed: comments, anchors, order, spacing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from itertools import zip_longest
+from typing import Any
+
+import yaml
+
+from neurotic_like.descriptor.nodes import Plain, is_null, resolved
+
+Splice = tuple[int, int, str]  # replace text[start:end]
+
+_ABSENT = object()
+
+
+def splice(text: str, old: Any, new: Any) -> str:
+    """`text`, whose tree is `old`, changed so that its tree is `new`."""
+    text = text if text.endswith("\n") else text + "\n"
+    events = yaml.parse(text, Loader=yaml.SafeLoader)
+    root = _span(next(e for e in events if isinstance(e, yaml.CollectionStartEvent)), events)
+    # From the end, so that positions stay valid; of two insertions at one place, the later first.
+    found = list(_Splicer(text).changes(root, old, new))
+    for start, end, replacement in sorted(found, key=lambda found: found[:2])[::-1]:
+        text = text[:start] + replacement + text[end:]
+    return text
+
+
+def same(old: Any, new: Any) -> bool:
+    if isinstance(old, dict) and isinstance(new, dict):
+        new = {str(key): value for key, value in new.items()}
+        return all(same(old.get(key), new.get(key)) for key in {*old, *new})
+    if isinstance(old, list) and isinstance(new, list | tuple):
+        return len(old) == len(new) and all(map(same, old, new))
+    return (is_null(old) and new is None) or bool(old == new) or bool(resolved(old) == new)
+
+
+def entry_text(key: Any, value: Any, indent: int) -> str:
+    """Lines for one key. A list of groups gets a line for each item."""
+    start = f"{' ' * indent}{flow(key)}:"
+    if value and isinstance(value, list) and all(isinstance(item, dict) for item in value):
+        return start + "\n" + "".join(f"{' ' * indent}  - {flow(item)}\n" for item in value)
+    return f"{start} {flow(value)}\n"
+
+
+def flow(value: Any) -> str:
+    """On one line."""
+    dumped = yaml.dump(
+        [value],
+        Dumper=_Dumper,
+        default_flow_style=True,
+        allow_unicode=True,
+        sort_keys=False,
+        width=2**30,
+    )
+    return dumped.strip()[1:-1]
+
+
+class _Dumper(yaml.SafeDumper):
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def text(self, value: str) -> yaml.Node:
+        if isinstance(value, Plain):
+            tag = self.resolve(yaml.ScalarNode, str(value or "null"), (True, False))
+            return self.represent_scalar(tag, str(value or "null"))
+        style = '"' if not value.isprintable() else "'" if Plain(value).value != value else None
+        return self.represent_scalar("tag:yaml.org,2002:str", value, style)
+
+
+_Dumper.add_representer(str, _Dumper.text)
+_Dumper.add_multi_representer(str, _Dumper.text)
+_Dumper.add_multi_representer(dict, _Dumper.represent_dict)
+_Dumper.add_multi_representer(list, _Dumper.represent_list)
+_Dumper.add_multi_representer(float, lambda dumper, value: dumper.represent_float(float(value)))
+
+
+@dataclass
+class _Span:
+    start: int
+    end: int
+    anchor: str | None
+    is_block: bool = False
+    keys: list[tuple[str, int]] = field(default_factory=list)  # of a mapping, with their starts
+    children: list["_Span"] = field(default_factory=list)
+
+
+def _is_end(event: Any) -> bool:
+    return isinstance(event, yaml.CollectionEndEvent)
+
+
+def _span(event: Any, events: Iterator[Any]) -> _Span:
+    anchor = None if isinstance(event, yaml.AliasEvent) else event.anchor
+    span = _Span(event.start_mark.index, event.end_mark.index, anchor)
+    if isinstance(event, yaml.CollectionStartEvent):
+        span.is_block = not event.flow_style
+        while not _is_end(inner := next(events)):
+            if isinstance(event, yaml.MappingStartEvent):
+                span.keys.append((getattr(inner, "value", ""), inner.start_mark.index))
+                inner = next(events)
+            span.children.append(_span(inner, events))
+        # A block's own end is at whatever follows it, past any comments.
+        span.end = span.children[-1].end if span.is_block else inner.end_mark.index
+    return span
+
+
+class _Splicer:
+    def __init__(self, text: str) -> None:
+        self._text = text
+
+    def changes(self, span: _Span, old: Any, new: Any) -> Iterator[Splice]:
+        if same(old, new):
+            return
+        if span.is_block and span.keys and isinstance(new, dict) and new:
+            yield from self._in_mapping(span, old, {str(key): value for key, value in new.items()})
+        elif (
+            span.is_block
+            and not span.keys
+            and isinstance(new, list)
+            and new
+            and self._has_own_lines(span)
+        ):
+            yield from self._in_sequence(span, old, new)
+        else:
+            written = self._text[span.start : span.end]
+            lead = "  " if span.is_block else "" if written else " "  # a list may be unindented
+            anchor = f"&{span.anchor} " if span.anchor else ""
+            yield span.start, span.start + len(written.rstrip()), lead + anchor + flow(new)
+
+    def _line_start(self, index: int) -> int:
+        return self._text.rfind("\n", 0, index) + 1
+
+    def _has_own_lines(self, sequence: _Span) -> bool:
+        """Not so the inner list of `- - 1`."""
+        first = sequence.children[0].start
+        return self._text[self._line_start(first) : first].count("-") < 2
+
+    def _line_after(self, span: _Span) -> int:
+        return self._text.index("\n", span.end - 1) + 1
+
+    def _in_mapping(
+        self, span: _Span, old: dict[str, Any], new: dict[str, Any]
+    ) -> Iterator[Splice]:
+        own = {key: (at, child) for (key, at), child in zip(span.keys, span.children, strict=True)}
+        indent = span.keys[0][1] - self._line_start(span.keys[0][1])
+        added = ""
+        for key in dict.fromkeys([*old, *new]):
+            if same(old.get(key), new.get(key)):
+                continue
+            if key not in own:
+                added += entry_text(key, new.get(key), indent)
+                continue
+            at, child = own[key]
+            line = self._line_start(at)
+            # A merged value would show through a removed key, so that key is set to null instead.
+            if new.get(key) is None and "<<" not in own and not self._text[line:at].strip():
+                yield line, self._line_after(child), ""
+            else:
+                yield from self.changes(child, old[key], new.get(key))
+        if added:
+            yield self._line_after(span), self._line_after(span), added
+
+    def _in_sequence(self, span: _Span, old: list[Any], new: list[Any]) -> Iterator[Splice]:
+        dashes = [self._text.rindex("-", 0, child.start) for child in span.children]
+        indent = " " * (dashes[0] - self._line_start(dashes[0]))
+        old_ids = [next(i for i, o in enumerate(old) if o == item) for item in old]
+        new_ids = [next((i for i, o in enumerate(old) if same(o, item)), -1) for item in new]
+        for _, a, b, c, d in SequenceMatcher(None, old_ids, new_ids, False).get_opcodes():
+            place = self._line_after(span.children[b - 1]) if b else self._line_start(dashes[0])
+            for i, item in zip_longest(range(a, b), new[c:d], fillvalue=_ABSENT):
+                if not isinstance(i, int):
+                    yield place, place, f"{indent}- {flow(item)}\n"
+                elif item is _ABSENT:
+                    yield self._line_start(dashes[i]), self._line_after(span.children[i]), ""
+                else:
+                    yield from self.changes(span.children[i], old[i], item)
