@@ -124,7 +124,7 @@ class MetadataSelector:
         return entry_of(self).url(file)
 
     def download(self, file: str, overwrite_existing: bool = False, **_: Any) -> None:
-        download(entry_of(self), file, Job(), overwrite=overwrite_existing)
+        download(entry_of(self), (file,), Job(), overwrite=overwrite_existing)
 
     def download_all_data_files(self, overwrite_existing: bool = False, **_: Any) -> None:
         download_all(entry_of(self), Job(), overwrite=overwrite_existing)

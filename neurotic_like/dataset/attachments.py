@@ -27,7 +27,7 @@ def missing_message(entry: Entry, path: Path) -> str:
 
 
 def _existing(dataset: Dataset, key: str) -> Path | None:
-    if missing := dataset.entry.missing_files().get(key):
+    if missing := dataset.entry.missing_files().get((key,)):
         raise InputError(missing_message(dataset.entry, missing))
     return dataset.entry.path(key)
 
@@ -58,11 +58,7 @@ def epoch_path(entry: Entry) -> Path:
     """Where marks are saved. With no `epoch_encoder_file`, that is beside the data."""
     if path := entry.path("epoch_encoder_file"):
         return path
-    if (
-        path := entry.path("data_file")
-        or entry.path("video_file")
-        or entry.path("annotations_file")
-    ):
+    if path := next(iter(entry.paths().values()), None):
         return path.with_name(f"{path.name}.epochs.csv")
     return data_folder() / "annotations" / f"{datetime.now():%Y-%m-%d %H.%M.%S.%f} epochs.csv"
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.files import require
@@ -13,6 +14,7 @@ from neurotic_like.descriptor import (
     Problem,
     read_descriptor,
 )
+from neurotic_like.readers.detection import identify
 from neurotic_like.video import VIDEO_SUFFIXES
 
 
@@ -22,25 +24,37 @@ def is_descriptor(path: Path) -> bool:
 
 
 def describe_files(paths: Sequence[Path], *, lenient: bool = False) -> Descriptor:
-    """The descriptor among `paths`, or one made up for a recording, a video, or one of each."""
+    """The descriptor among `paths`, or one made up for recordings and a video."""
     for path in paths:
         require(path)
     if len(paths) == 1 and is_descriptor(paths[0]):
         return read_descriptor(paths[0], lenient=lenient)
-    videos = [path for path in paths if path.suffix.lower() in VIDEO_SUFFIXES]
-    recordings = [path for path in paths if path not in videos]
-    if len(videos) > 1 or len(recordings) > 1 or any(map(is_descriptor, paths)):
+    videos = [path.resolve() for path in paths if path.suffix.lower() in VIDEO_SUFFIXES]
+    if len(videos) > 1 or any(map(is_descriptor, paths)):
         raise InputError(
             f"{listing(path.name for path in paths)} cannot be opened together. Choose one "
-            "descriptor, or one recording with one video."
+            "descriptor, or recordings with one video."
         )
-    main = (recordings + videos)[0].resolve()
-    given = {"data_file": recordings[0].resolve()} if recordings else {}
-    given |= {"video_file": videos[0].resolve()} if videos else {}
-    return Descriptor(main, {main.name: BareEntry(given, main.name, folder=main.parent)}, [])
+    # Whichever of a recording's files is picked, it has the same name, marks and settings.
+    others = (path.resolve() for path in paths if path.resolve() not in videos)
+    recordings = list(dict.fromkeys(identify(path)[1] for path in others))
+    given: dict[str, Any] = {"data_file": recordings[0]} if recordings else {}
+    given |= {"recordings": [{"data_file": p} for p in recordings[1:]]} if recordings[1:] else {}
+    given |= {"video_file": videos[0]} if videos else {}
+    main = (recordings + videos)[0]
+    home = main.with_name(f"{main.name}.yml")
+    if home.exists():
+        saved = read_descriptor(home, lenient=lenient)
+        if main.name in saved.entries:
+            entry = saved.entries[main.name]
+            if {*recordings, *videos} <= set(entry.paths().values()):
+                return saved
+            given = {**entry.given, **given}
+    entry = _BareEntry(given, main.name, folder=main.parent, home=home)
+    return Descriptor(main, {main.name: entry}, [])
 
 
-class BareEntry(Entry):
+class _BareEntry(Entry):
     """Files opened as they are. Its messages name no dataset and no key, since none was written."""
 
     def problem(self, key: Key, text: str, is_error: bool = True) -> Problem:

@@ -32,6 +32,9 @@ def note_absent(dataset: Dataset, key: Key, text: str) -> None:
 def find_channel(dataset: Dataset, key: Key, name: str) -> Channel | None:
     channels = dataset.recording.channels
     if name not in channels:
+        for channel in channels.values():  # neurotic's name for a column that has a heading
+            if channel.pieces[0].annotations.get("alias") == name:
+                return channel
         file = dataset.settings.data_file or "the recording"
         note_absent(dataset, key, f'"{name}" is not in {file}. {suggest(name, channels)}')
     return channels.get(name)

@@ -2,15 +2,14 @@
 
 from dataclasses import replace
 
-from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.dataset import attachments, spiking, steps
 from neurotic_like.dataset.context import note
 from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.sources import read_recordings
 from neurotic_like.dataset.traces import choose_traces
 from neurotic_like.descriptor import DescriptorError, Entry, Problem, Settings
 from neurotic_like.descriptor.settings import Discriminator
-from neurotic_like.readers.opening import open_recording
 from neurotic_like.readers.recording import Recording
 
 
@@ -23,17 +22,16 @@ def load(
     `Dataset.problems`, and what depends on it is left out.
     """
     settings = entry.settings
-    job.report(0.0, "Opening the recording")
-    recording = recording or read_recording(entry, settings)
+    recording = recording or read_recordings(entry, job.part(0.0, 0.2, "Opening the recording"))
     dataset, windows = _prepare(entry, settings, recording)
     if with_video:
-        attachments.attach_video(dataset, job.part(0.1, 0.3, "Indexing the video"))
+        attachments.attach_video(dataset, job.part(0.2, 0.3, "Indexing the video"))
     detecting = job.part(0.3, 0.95, "Detecting spikes")
     trains = spiking.discriminate(dataset.recording, windows, detecting)
     for window, train in zip(windows, trains, strict=True):
         if not train.times.size:
             bounds = "{:g} and {:g}".format(*window.amplitude)
-            text = f'"{window.name}" finds no spikes between {bounds} {window.units}. Check its "units".'
+            text = f'"{window.name}" finds no spikes between {bounds} {window.units}.'
             note(dataset, ("amplitude_discriminators",), text)
     dataset.candidates += trains
     dataset.activity = spiking.activity_of(dataset, dataset.marks)
@@ -45,7 +43,7 @@ def check(entry: Entry) -> list[Problem]:
     """Every problem of an entry, in its keys and against its files. No analysis is run."""
     settings = entry.usable_settings
     try:
-        recording, failures = read_recording(entry, settings), []
+        recording, failures = read_recordings(entry, Job()), []
     except DescriptorError as error:
         recording, failures = None, error.problems
     dataset, _ = _prepare(entry, settings, recording or Recording([]).tidied())
@@ -55,28 +53,16 @@ def check(entry: Entry) -> list[Problem]:
     # What follows from an earlier fault is no news.
     faulty = {problem.key[0] for problem in entry.problems if problem.is_error and problem.key}
     found = [*failures, *dataset.problems]
-    if recording is None or "data_file" in faulty:
-        files = ("data_file", "video_file", "annotations_file", "epoch_encoder_file")
+    if recording is None or faulty & {"data_file", "recordings"}:
+        files = ("data_file", "recordings", "video_file", "annotations_file", "epoch_encoder_file")
         found = [p for p in found if p in entry.problems or (p.key and p.key[0] in files)]
     elif "amplitude_discriminators" in faulty:
         users = ("burst_detectors", "firing_rates")
         found = [p for p in found if not (p.is_absence and p.key[0] in users)]
     if entry.remote_dir:  # a file that is still to be downloaded is no fault of the descriptor
-        awaited = {(key,) for key in entry.missing_files()}
+        awaited = entry.missing_files()
         found = [replace(p, is_error=False) if p.key in awaited else p for p in found]
     return sorted(found, key=lambda problem: problem.line or 0)
-
-
-def read_recording(entry: Entry, settings: Settings) -> Recording:
-    path = entry.path("data_file")
-    if path is None:
-        return Recording([]).tidied()
-    try:
-        if "data_file" in entry.missing_files():
-            raise InputError(attachments.missing_message(entry, path))
-        return open_recording(path, settings.io_class, settings.io_args)
-    except InputError as error:
-        raise DescriptorError([entry.problem(("data_file",), str(error))]) from error
 
 
 def start(entry: Entry, settings: Settings, recording: Recording) -> Dataset:

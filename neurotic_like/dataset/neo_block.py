@@ -58,7 +58,7 @@ def to_block(dataset: Dataset, *, lazy: bool, group_mode: str, with_instants: bo
 def _groups(sweep: Sweep, mode: str) -> Iterable[list[Signal]]:
     groups: dict[Any, list[Signal]] = {}
     for s in sweep.signals:
-        key = s.name if mode == "split-all" else (s.units, s.rate, s.t_start, s.length)
+        key = s if mode == "split-all" else (s.units, s.rate, s.t_start, s.length)
         groups.setdefault(key, []).append(s)
     return groups.values()
 

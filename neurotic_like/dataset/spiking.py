@@ -58,7 +58,7 @@ def usable_discriminators(dataset: Dataset) -> list[Discriminator]:
             with noting(dataset, (*key, "units")):
                 stated = window.units or plot_units(dataset, channel)
                 require_convertible(channel, stated)
-                usable.append(window.model_copy(update={"units": stated}))
+                usable.append(window.model_copy(update={"units": stated, "channel": channel.name}))
     return usable
 
 

@@ -13,7 +13,8 @@ def default_units(channel: Channel) -> str:
 
 def plot_units(dataset: Dataset, channel: Channel) -> str:
     plots = dataset.settings.plots or ()
-    chosen = (plot.units for plot in plots if plot.channel == channel.name and plot.units)
+    names = channel.name, channel.pieces[0].annotations.get("alias")
+    chosen = (plot.units for plot in plots if plot.channel in names and plot.units)
     return next(chosen, None) or default_units(channel)
 
 

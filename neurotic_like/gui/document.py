@@ -62,7 +62,7 @@ class Document(QObject):
         return AnnotationSet([*dataset.file_rows, *dataset.table_rows, *dataset.detections])
 
     def _name_room(self) -> int:
-        """The width, in digits, that all plots keep for names. It is shared so that they line up."""
+        """The width, in digits, that all plots keep for names, so that they line up."""
         dataset = self.dataset
         names = [
             *dataset.settings.epoch_encoder_possible_labels,

@@ -13,10 +13,12 @@ from neurotic_like.base.job import Job
 from neurotic_like.base.preferences import recent_files, remember_files
 from neurotic_like.dataset.choosing import describe_files, is_descriptor
 from neurotic_like.descriptor import Descriptor, Entry
+from neurotic_like.descriptor.saving import save_settings
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.application import NAME, show_error
 from neurotic_like.gui.common_actions import help_actions, look_actions, reveal
 from neurotic_like.gui.launcher_page import LauncherPage
+from neurotic_like.gui.options_dialog import OptionsDialog
 from neurotic_like.gui.theme import Look
 from neurotic_like.gui.worker import Worker
 from neurotic_like.remote import download_all
@@ -58,7 +60,7 @@ class Launcher(QMainWindow):
                 self._list(descriptor, dataset)
             if dataset is not None or len(descriptor.entries) == 1:
                 entry = descriptor.entry(dataset)
-                if not (entry.remote_dir and "data_file" in entry.missing_files()):
+                if not (entry.remote_dir and ("data_file",) in entry.missing_files()):
                     self.launch(entry)
 
         self._start(f"Reading {paths[0].name}", lambda _: describe_files(paths), show)
@@ -75,14 +77,21 @@ class Launcher(QMainWindow):
         """List a descriptor's datasets, and open none."""
         self._start("Reading", lambda _: describe_files([path]), lambda d: self._list(d, dataset))
 
-    def launch(self, entry: Entry) -> None:
+    def launch(self, entry: Entry, to_save: dict[str, object] | None = None) -> None:
+        """`to_save` goes into the descriptor once it has proved to open the dataset."""
+
         def load(job: Job) -> "Dataset":
             # ephyviewer imports these, which would hold up the GUI thread for seconds.
             for module in ("scipy.signal", "pandas", "matplotlib.cm", "matplotlib.ticker"):
                 import_module(module)
+            from neurotic_like.dataset.context import noting
             from neurotic_like.dataset.loading import load
 
-            return load(entry, job)
+            dataset = load(entry, job)
+            if to_save:
+                with noting(dataset, ()):
+                    dataset.entry = save_settings(entry, to_save)
+            return dataset
 
         self._start(f"Opening {entry.name}", load, self._show_dataset)
 
@@ -142,8 +151,21 @@ class Launcher(QMainWindow):
         self._rest()
 
     def _on_failure(self, error: Exception) -> None:
+        from neurotic_like.dataset.sources import Unanswered, with_answers
+
         self._rest()
-        show_error(self, error)
+        if not isinstance(error, Unanswered):
+            show_error(self, error)
+            return
+        entry, key = error.entry, error.key
+        dialog = OptionsDialog(error.asked, entry.home.name if entry.home else "", self)
+
+        def go_on() -> None:
+            changes = with_answers(entry, key, dialog.answers())
+            self.launch(entry.changed(changes), changes if dialog.remember.isChecked() else None)
+
+        dialog.accepted.connect(go_on)
+        dialog.open()
 
     def _list(self, descriptor: Descriptor, selected: str | None) -> None:
         self._descriptor = descriptor

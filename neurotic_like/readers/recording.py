@@ -101,10 +101,11 @@ class Recording:
     # What the user should know, such as that the file is cut short. Whole sentences.
     notices: Sequence[str] = ()
     files: Sequence[Path] = ()  # what was read, for the record of provenance
+    order: Sequence[str] = ()  # of the channels, where the first sweep does not give it
 
     @cached_property
     def channels(self) -> dict[str, Channel]:
-        pieces: dict[str, list[Signal]] = {}
+        pieces: dict[str, list[Signal]] = {name: [] for name in self.order}
         for sweep in self.sweeps:
             for signal in sweep.signals:
                 pieces.setdefault(signal.name, []).append(signal)

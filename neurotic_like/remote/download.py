@@ -9,7 +9,7 @@ from urllib.parse import quote, urlsplit
 from neurotic_like.base.errors import InputError, cause
 from neurotic_like.base.files import replacing
 from neurotic_like.base.job import Job
-from neurotic_like.descriptor import Entry
+from neurotic_like.descriptor import Entry, Key
 
 _SCHEMES = ("http", "https", "ftp")
 _TIMEOUT = 30  # s without an answer
@@ -24,9 +24,9 @@ def download_all(entry: Entry, job: Job, *, overwrite: bool = False) -> list[Pat
     return [path for path in fetched if path]
 
 
-def download(entry: Entry, key: str, job: Job, *, overwrite: bool = False) -> Path | None:
+def download(entry: Entry, key: Key, job: Job, *, overwrite: bool = False) -> Path | None:
     """Fetch the file that `key` names. The user's own epoch table is never overwritten."""
-    target, is_epochs = entry.path(key), key == "epoch_encoder_file"
+    target, is_epochs = entry.path(key), key == ("epoch_encoder_file",)
     if target is None or (target.exists() and (is_epochs or not overwrite)):
         return None
     url = _address(entry, key, target)
@@ -45,7 +45,7 @@ def download(entry: Entry, key: str, job: Job, *, overwrite: bool = False) -> Pa
     return target
 
 
-def _address(entry: Entry, key: str, target: Path) -> str:
+def _address(entry: Entry, key: Key, target: Path) -> str:
     remote = entry.remote_dir
     if remote is None:
         text = f'{target.name} cannot be downloaded. Add a "remote_data_dir" with its URL.'
@@ -59,7 +59,7 @@ def _address(entry: Entry, key: str, target: Path) -> str:
     else:
         folder = quote(remote.rstrip("/"), safe="%/:@[]")
         return f"{folder}/{quote(entry.file_name(key) or '')}"
-    raise InputError(str(entry.problem((key,), text)))
+    raise InputError(str(entry.problem(key, text)))
 
 
 def _save(answer: http.client.HTTPResponse, target: Path, job: Job) -> None:

@@ -5,6 +5,15 @@ from PyQt5.QtCore import QEvent, QPoint, QPointF, Qt
 from PyQt5.QtGui import QImage, QMouseEvent
 from PyQt5.QtWidgets import QApplication
 
+from neurotic_like.gui.snapshot import settle
+
+
+def opened(qtbot, launcher):
+    """The window that the launcher is loading."""
+    qtbot.waitUntil(lambda: bool(launcher.windows), timeout=60_000)
+    settle(launcher.windows[-1])
+    return launcher.windows[-1]
+
 
 def pixels(picture):
     """Rows × columns × RGB of a QImage or a widget."""

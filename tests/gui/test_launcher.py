@@ -5,8 +5,8 @@ from PyQt5.QtCore import QMimeData, QPointF, Qt, QUrl
 from PyQt5.QtGui import QDropEvent
 
 from neurotic_like.dataset import spiking
-from neurotic_like.gui.snapshot import settle
 from neurotic_like.gui.worker import Worker
+from tests.gui.driving import opened
 from tests.making import analog, pulses, write_mat
 from tests.video_files import write_numbered_video
 
@@ -15,12 +15,6 @@ def drop(launcher, *paths):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
     launcher.dropEvent(QDropEvent(QPointF(9, 9), Qt.CopyAction, data, Qt.LeftButton, Qt.NoModifier))
-
-
-def opened(qtbot, launcher):
-    qtbot.waitUntil(lambda: bool(launcher.windows), timeout=60_000)
-    settle(launcher.windows[-1])
-    return launcher.windows[-1]
 
 
 @pytest.fixture

@@ -50,7 +50,7 @@ def share_room(window: QMainWindow, docks: Docks) -> None:
 
     main = next((place for place in ("signals", "video") if place in left), None)
     heights = {
-        place: min(wanted(group), int(room * (0.2 if len(left) > 2 else 0.3)))
+        place: min(wanted(group), int(room * (0.25 if len(left) > 2 else 0.3)))
         for place, group in left.items()
     }
     if main:

@@ -1,0 +1,50 @@
+"""Opens the recordings that an entry names, and puts them on one clock."""
+
+from neurotic_like.base.errors import InputError
+from neurotic_like.base.job import Job
+from neurotic_like.dataset.attachments import missing_message
+from neurotic_like.descriptor import DescriptorError, Entry, Key
+from neurotic_like.descriptor.settings import Source
+from neurotic_like.readers.combining import Part, combine
+from neurotic_like.readers.opening import open_recording
+from neurotic_like.readers.questions import NeedsOptions
+from neurotic_like.readers.recording import Recording
+
+
+class Unanswered(DescriptorError):
+    """A reader has questions. The answers belong in the `io_args` of the group at `key`."""
+
+    def __init__(self, entry: Entry, key: Key, asked: NeedsOptions) -> None:
+        super().__init__([entry.problem((*key, "data_file"), str(asked))])
+        self.entry, self.key, self.asked = entry, key, asked
+
+
+def read_recordings(entry: Entry, job: Job) -> Recording:
+    parts = [_open(entry, *source, part) for source, part in job.each([*entry.sources().items()])]
+    if len(parts) == 1 and not parts[0].offset and not parts[0].prefix:
+        return parts[0].recording
+    return combine(parts) if parts else Recording([]).tidied()
+
+
+def _open(entry: Entry, key: Key, source: Source, job: Job) -> Part:
+    file_key = (*key, "data_file")
+    path = entry.paths()[file_key]
+    try:
+        if file_key in entry.missing_files():
+            raise InputError(missing_message(entry, path))
+        recording = open_recording(path, source.io_class, source.io_args, job)
+    except NeedsOptions as asked:
+        raise Unanswered(entry, key, asked) from asked
+    except InputError as error:
+        raise DescriptorError([entry.problem(file_key, str(error))]) from error
+    return Part(recording, source.data_offset or 0.0, source.name)
+
+
+def with_answers(entry: Entry, key: Key, answers: dict[str, object]) -> dict[str, object]:
+    """The change of settings that adds `answers` to the `io_args` at `key`."""
+    io_args = {**(entry.sources()[key].io_args or {}), **answers}
+    if not key:
+        return {"io_args": io_args}
+    items = [item.model_dump(exclude_unset=True) for item in entry.settings.recordings or ()]
+    items[int(key[1])]["io_args"] = io_args
+    return {"recordings": items}
