@@ -1,0 +1,97 @@
+"""Continuous streams: interleaved 16-bit samples, with a sample number for each."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from neurotic_like.base.errors import InputError
+from neurotic_like.base.job import Job
+from neurotic_like.readers.binary import FileArray, cut_short
+from neurotic_like.readers.formats.folders import contents
+from neurotic_like.readers.formats.openephys.experiments import positive, unit_of
+from neurotic_like.readers.formats.openephys_binary.arrays import Folder
+from neurotic_like.readers.formats.stretches import Run, in_order, piece, runs
+from neurotic_like.readers.signal import ArraySource, Signal
+
+MAX_RATE_ERROR = 0.01  # synchronized times that stray further from the stated rate are not real
+
+
+@dataclass(frozen=True)
+class Clock:
+    rate: float
+    zero: float = 0.0  # s at sample number 0
+
+    def time_of(self, numbers: Any) -> Any:
+        return self.zero + numbers / self.rate
+
+
+@dataclass(frozen=True)
+class Stream:
+    folder: Folder
+    wholes: Sequence[Signal]
+    stretches: Sequence[Run]
+    clock: Clock
+
+    def pieces(self, column: int) -> list[Signal]:
+        whole = replace(self.wholes[column], rate=self.clock.rate)
+        cut = [piece(whole, a, b, self.clock.time_of(number)) for a, b, number in self.stretches]
+        return in_order(cut, self.folder.path, self.folder.log.notices)
+
+
+def read_stream(folder: Folder, index: Path, names: Iterator[str], job: Job) -> Stream | None:
+    """Takes a name from `names` for each of its channels, even if its samples are missing."""
+    notices, channels = folder.log.notices, folder.about["channels"]
+    own_names = [next(names) for _ in channels]
+    rate = positive(folder.about.get("sample_rate"), "sample_rate", index)
+    gains = np.array([positive(c.get("bit_volts"), "bit_volts", index) for c in channels])
+    if int(folder.about.get("num_channels", len(channels))) != len(channels):
+        raise InputError(f"{index} is damaged: num_channels differs from its list. Copy it again.")
+    path = contents(folder.path).get("continuous.dat")
+    if not path or not channels or not len(array := FileArray(path, "<i2", len(channels))):
+        notices.append(f"{folder.path / 'continuous.dat'} is missing or empty, and is left out.")
+        return None
+    folder.log.files.append(path)
+    source, wholes = ArraySource(array, gains), []
+    for column, (name, channel) in enumerate(zip(own_names, channels, strict=True)):
+        unit = unit_of(str(channel.get("channel_name")), gains[column], channel.get("units") or "")
+        about = {"stream_id": folder.source}
+        wholes.append(Signal(name, unit, rate, 0.0, len(array), source, column, about))
+    numbers = folder.sample_numbers()
+    if numbers and len(numbers) > len(array):
+        notices.append(cut_short(path, len(array) / rate, len(numbers) / rate))
+    elif array.spare_bytes:
+        notices.append(cut_short(path, len(array) / rate))
+    if numbers:
+        found = runs(path, lambda a, b: numbers[a:b], min(len(numbers), len(array)), job)
+    else:
+        found = [Run(0, 0, 0)]
+        notices.append(
+            f"{folder.source} has no sample numbers, so it is shown from 0 s, and events may not "
+            "line up with it. Copy its .npy files too."
+        )
+    return Stream(folder, wholes, [*found[:-1], found[-1]._replace(stop=len(array))], Clock(rate))
+
+
+def synchronized(streams: Sequence[Stream]) -> list[Stream] | None:
+    """On the main stream's clock, if the Record Node synchronized them all."""
+    clocks = [clock for stream in streams if (clock := _synchronized_clock(stream))]
+    if len(clocks) < len(streams):
+        return None
+    return [replace(stream, clock=clock) for stream, clock in zip(streams, clocks, strict=True)]
+
+
+def _synchronized_clock(stream: Stream) -> Clock | None:
+    numbers, seconds = stream.folder.sample_numbers(), stream.folder.seconds()
+    if not numbers or not seconds:
+        return None
+    last = min(len(numbers), len(seconds)) - 1
+    n0, n1, t0, t1 = (float(a[i : i + 1][0]) for a in (numbers, seconds) for i in (0, last))
+    rate = stream.clock.rate
+    drift = abs((t1 - t0) * rate - (n1 - n0))  # samples
+    if not (t0 >= 0 and drift < MAX_RATE_ERROR * (n1 - n0)):  # -1 means not synchronized
+        return None
+    rate = rate if drift < 0.5 else (n1 - n0) / (t1 - t0)
+    return Clock(rate, t0 - n0 / rate)
