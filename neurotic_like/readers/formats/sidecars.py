@@ -1,0 +1,83 @@
+"""The header that lies beside a file of bare samples: finding it, and reading its values."""
+
+import json
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+from neurotic_like.base.cells import parse_number
+from neurotic_like.base.errors import InputError
+from neurotic_like.base.text import find_encoding, read_text
+
+MAX_HEADER_BYTES = 2**25
+MAX_CHANNELS = 2**15
+
+_PEEK_BYTES = 2**20
+
+
+def names_in(folder: Path) -> list[str]:
+    """Sorted, and without hidden files such as the "._" twins that macOS leaves on shares."""
+    try:
+        return sorted(name for name in os.listdir(folder) if name[0] != ".")  # noqa: PTH208 (speed)
+    except OSError:
+        return []
+
+
+def beside(path: Path, *names: str) -> Path | None:
+    """The first of `names` that is in the same folder, in any letter case."""
+    there = names_in(path.parent)
+    for name in names:
+        for found in [name] if name in there else there:
+            if found.lower() == name.lower():
+                return path.with_name(found)
+    return None
+
+
+def mentions(path: Path, word: str) -> bool:
+    """Whether the start of a text file has `word`. It does not raise."""
+    try:
+        with path.open("rb") as file:
+            head = file.read(_PEEK_BYTES)
+    except OSError:
+        return False
+    return word.lower() in head.decode(find_encoding(head[:4096])[0], "replace").lower()
+
+
+def damaged(path: Path, cause: str) -> InputError:
+    return InputError(f"{path} is damaged: {cause}. Copy it again from the original.")
+
+
+def read_json(path: Path) -> tuple[dict[str, Any], list[str]]:
+    """The object in it, and a notice if its encoding had to be guessed."""
+    text = read_text(path, MAX_HEADER_BYTES)
+    try:
+        content = json.loads(text.content)
+    except json.JSONDecodeError as error:
+        raise damaged(path, f"line {error.lineno} is not valid JSON") from None
+    if not isinstance(content, dict):
+        raise damaged(path, "it holds no JSON object")
+    return content, list(filter(None, [text.doubt(path.name)]))
+
+
+def number(path: Path, key: str, value: Any) -> float:
+    """A header's value, which may be a number or its text."""
+    if value is None:
+        raise damaged(path, f'it has no "{key}"')
+    parsed = None if "," in str(value) else parse_number(str(value))
+    if parsed is None or not math.isfinite(parsed):
+        raise damaged(path, f'"{key}" is "{str(value)[:40]}", which is not a plain number')
+    return parsed
+
+
+def positive(path: Path, key: str, value: Any) -> float:
+    if (parsed := number(path, key, value)) <= 0:
+        raise damaged(path, f'"{key}" is {parsed:g}, but must be greater than 0')
+    return parsed
+
+
+def count(path: Path, key: str, value: Any, most: int = MAX_CHANNELS) -> int:
+    parsed = positive(path, key, value)
+    if parsed % 1 or parsed > most:
+        raise damaged(path, f'"{key}" is {parsed:g}, but must be a whole number up to {most:,}')
+    return int(parsed)
