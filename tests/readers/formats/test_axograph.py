@@ -10,13 +10,13 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.readers.opening import open_recording
 from tests.readers.formats import axograph_files as files
 from tests.readers.formats.axograph_files import column, series
+from tests.readers.formats.neo_checks import parsed
 
 NOTES = "Created on Tue Mar 5 2019\nStart data acquisition at 09:08:07"
 
 
 def by_neo(path):
-    (raw := AxographRawIO(str(path))).parse_header()
-    return raw
+    return parsed(AxographRawIO, path)
 
 
 def episodic(folder):
