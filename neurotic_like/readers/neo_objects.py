@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base import units
+from neurotic_like.readers.formats.scattered import field_text
 from neurotic_like.readers.recording import Events, Recording, Sweep, Train
 from neurotic_like.readers.signal import ArraySource, Floats, Signal, Source
 
@@ -51,9 +52,15 @@ def _sweep(segment: Any) -> Sweep:
 def events_of(marks: Any) -> Events:
     """From a `neo.Event` or a `neo.Epoch`."""
     starts = seconds(marks.times).ravel()
-    labels = [x.decode(errors="replace") if isinstance(x, bytes) else str(x) for x in marks.labels]
     ends = starts + seconds(marks.durations).ravel() if hasattr(marks, "durations") else None
-    return Events(str(marks.name or "Events"), starts, labels or [""] * len(starts), ends)
+    return Events(str(marks.name or "Events"), starts, labels_of(marks.labels, len(starts)), ends)
+
+
+def labels_of(labels: Any, count: int) -> list[str]:
+    """Neo gives text, bytes, numbers, or nothing at all."""
+    if labels is None or not len(labels):
+        return [""] * count
+    return [field_text(x) if isinstance(x, bytes) else str(x) for x in labels]
 
 
 def train_of(train: Any, position: int) -> Train:

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from neo.io.proxyobjects import EpochProxy, EventProxy, SpikeTrainProxy
 
 from neurotic_like.base import units
-from neurotic_like.readers.neo_objects import events_of, train_of
-from neurotic_like.readers.recording import Events, Recording, Sweep
+from neurotic_like.readers.neo_objects import labels_of
+from neurotic_like.readers.recording import Events, Recording, Sweep, Train, distinct
 from neurotic_like.readers.signal import Floats, Signal
 
 _NOT_ANNOTATIONS = {
@@ -21,6 +20,7 @@ _NOT_ANNOTATIONS = {
     "name",
     "rec_datetime",
     "file_origin",
+    "__array_annotations__",
 }
 
 
@@ -50,18 +50,32 @@ def _sweep(rawio: Any, lock: threading.Lock, where: dict[str, int]) -> Sweep:
     return Sweep(
         signals=[s for i in streams for s in _signals(rawio, lock, {**where, "stream_index": i})],
         events=[_events(rawio, i, where) for i in range(rawio.event_channels_count())],
-        trains=[
-            train_of(SpikeTrainProxy(rawio, i, **where).load(), i)
-            for i in range(rawio.spike_channels_count())
-        ],
+        trains=_trains(rawio, notes, where),
         name=notes.get("name"),
         annotations=_own(notes),
     )
 
 
 def _events(rawio: Any, index: int, where: dict[str, int]) -> Events:
-    is_epoch = rawio.header["event_channels"]["type"][index] == b"epoch"
-    return events_of((EpochProxy if is_epoch else EventProxy)(rawio, index, **where).load())
+    """Not through Neo's proxy, which scales all channels' times as those of the first."""
+    channel = rawio.header["event_channels"][index]
+    stamps, durations, labels = rawio.get_event_timestamps(event_channel_index=index, **where)
+    starts = rawio.rescale_event_timestamp(np.asarray(stamps), "float64", index)
+    ends = None
+    if channel["type"] == b"epoch" and durations is not None:
+        ends = starts + rawio.rescale_epoch_duration(np.asarray(durations), "float64", index)
+    return Events(str(channel["name"]) or "Events", starts, labels_of(labels, len(starts)), ends)
+
+
+def _trains(rawio: Any, notes: dict[str, Any], where: dict[str, int]) -> list[Train]:
+    """Not through Neo's proxy, which refuses a spike that is outside its segment."""
+    channels, trains = rawio.header["spike_channels"], []
+    names = distinct(str(channel["name"]) or f"Unit {i}" for i, channel in enumerate(channels))
+    for i, name in enumerate(names):
+        stamps = rawio.get_spike_timestamps(spike_channel_index=i, **where)
+        times = rawio.rescale_spike_timestamp(np.asarray(stamps), "float64")
+        trains.append(Train(name, np.sort(times, axis=None), _own(notes["spikes"][i])))
+    return trains
 
 
 def _signals(rawio: Any, lock: threading.Lock, where: dict[str, int]) -> list[Signal]:
