@@ -26,6 +26,11 @@ class Column:
     source: Source
     index: int = 0
     units: str = ""
+    alias: str = ""  # Neo's name for a column that has a heading
+
+    def signal(self, source: Source, rate: float, t_start: float, length: int) -> Signal:
+        notes = {"alias": self.alias} if self.alias and self.alias != self.name else {}
+        return Signal(self.name, self.units, rate, t_start, length, source, self.index, notes)
 
 
 def from_columns(
@@ -43,13 +48,21 @@ def from_columns(
         raise InputError(f"{path} has no samples in it. Check that it is the right file.")
     notices, given = [], given_rate(options)
     if times is not None and length > 1:
+        stated = rate
         try:
-            rate, stretches = timing_of(path, times, rate)
-        except InputError:
-            if given is None:
-                raise
+            rate, stretches = timing_of(path, times, stated or given)
+        except NeedsOptions as error:
+            if given is None and stated is None:
+                raise NeedsOptions(path, error.reason, [RATE], preview(columns, length)) from None
             stretches = [(0, length, t_start)]
-            notices.append(f"The times in {path.name} are uneven, and are ignored for io_args.")
+            notices.append(
+                f"The times in {path.name} are uneven, so they are ignored and its rows are taken "
+                f"to be at {given or stated:g} Hz."
+            )
+        if stated and rate and abs(stated / rate - 1) > 1e-3 and given is None:
+            notices.append(
+                f"{path.name} states {stated:g} Hz; the {rate:g} Hz of its times is used."
+            )
     else:
         stretches = [(0, length, t_start)]
     if given is not None:
@@ -67,10 +80,7 @@ def from_columns(
     sweeps = []
     for start, stop, at in stretches:
         sources = {column.source: Window(column.source, start) for column in columns}
-        signals = [
-            Signal(c.name, c.units, rate, at + shift, stop - start, sources[c.source], c.index)
-            for c in columns
-        ]
+        signals = [c.signal(sources[c.source], rate, at + shift, stop - start) for c in columns]
         sweeps.append(Sweep(signals))
     return Recording(sweeps, notices=notices, files=[path])
 
@@ -99,12 +109,12 @@ def timing_of(
         edges = [0, *(np.flatnonzero(is_break | (steps < 0)) + 1).tolist(), len(times)]
         if len(edges) > min(MAX_STRETCHES, len(times) / 2 + 1) + 1:
             continue
+        if len(edges) > 4 and np.median(np.diff(edges)) < 2:  # mostly lone rows
+            continue
         spans = list(pairwise(edges))
         period, error = _fit(times, spans)
         if period > 0 and error <= _allowed_error(steps, is_break, period):
-            rate = _roundest(
-                1 / period, 2 * error / (max(b - a for a, b in spans) * period), stated
-            )
+            rate = _roundest(times, spans, period, error, stated)
             return rate, [(a, b, float(times[a])) for a, b in spans]
     raise _uneven(path)
 
@@ -122,13 +132,29 @@ def _allowed_error(steps: Floats, is_break: Any, period: float) -> float:
     smallest = float(inside[inside > 0].min(initial=np.inf))
     # Rounded times step by whole quanta, and often by more than the least; a gap is rare.
     is_rounded = (inside == 0).any() or (inside > _GAP * smallest).mean() > 0.02
-    return max(0.3 * period, 0.75 * smallest if is_rounded else 0.0)
+    # Times with a fixed number of significant digits get coarser as they grow.
+    coarse = inside[1:][(inside[:-1] == 0) & (inside[1:] > 0)][-20:]
+    quantum = float(np.median(coarse)) if coarse.size == 20 else smallest
+    return max(0.3 * period, 0.75 * quantum if is_rounded else 0.0)
 
 
-def _roundest(rate: float, uncertainty: float, stated: float | None) -> float:
-    """Rounded times give 999.9998 Hz for 1000: take the simplest rate that they allow."""
-    candidates = [stated or 0.0, *(float(f"{rate:.{digits}g}") for digits in range(1, 13))]
-    return next((c for c in candidates if abs(c / rate - 1) <= uncertainty + 1e-12), rate)
+def _roundest(
+    times: Floats, spans: list[tuple[int, int]], period: float, error: float, stated: float | None
+) -> float:
+    """Rounded times give 999.9998 Hz for 1000: take the simplest rate that fits them as well."""
+
+    def spread(rate: float) -> float:
+        return max(float(np.ptp(times[a:b] - np.arange(b - a) / rate)) for a, b in spans)
+
+    def is_near(rate: float) -> bool:
+        return abs(rate * period - 1) <= 2 * error / (longest * period) + 1e-12
+
+    longest = max(b - a for a, b in spans)
+    if stated and is_near(stated):
+        return stated
+    allowed = 1.25 * spread(1 / period) + 8 * float(np.spacing(np.abs(times).max()))
+    candidates = dict.fromkeys(float(f"{1 / period:.{digits}g}") for digits in range(1, 13))
+    return next((c for c in candidates if is_near(c) and spread(c) <= allowed), 1 / period)
 
 
 def _uneven(path: Path) -> NeedsOptions:

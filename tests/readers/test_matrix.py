@@ -33,3 +33,12 @@ def test_times_that_start_again_make_sweeps():
 def test_uneven_times_give_no_rate():
     with pytest.raises(NeedsOptions, match="io_args"):
         timing_of(PATH, np.random.default_rng(0).exponential(size=500).cumsum())
+
+
+def test_whole_seconds_do_not_round_the_rate():
+    assert timing_of(PATH, np.floor(np.arange(256 * 40) / 256))[0] == pytest.approx(256, abs=0.2)
+
+
+def test_times_with_few_significant_digits():
+    times = np.array([float(f"{t:.5g}") for t in np.arange(150_000) / 1000])
+    assert timing_of(PATH, times) == (1000, [(0, 150_000, 0)])
