@@ -1,0 +1,51 @@
+"""Columns of numbers in a text file, however they are separated and encoded."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from neurotic_like.base.job import Job
+from neurotic_like.base.text import Text, decode, find_encoding, read_bytes
+from neurotic_like.readers.formats.rows import settings
+from neurotic_like.readers.recording import Recording
+
+OPTIONS = settings.OPTIONS
+MAX_BYTES = 2**30
+
+_OFTEN_BINARY = (".dat", ".out")
+
+
+def locate(path: Path) -> Path | None:
+    if path.suffix.lower() not in _OFTEN_BINARY:
+        return path
+    try:
+        with path.open("rb") as file:
+            head = file.read(2**14)
+    except OSError:
+        return None
+    # Small 16-bit samples pass for UTF-16, but do not make lines with digits in them.
+    start = head.decode(find_encoding(head)[0], "replace").rstrip("\x00\x1a")
+    has_controls = re.search(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", start)
+    return path if re.search(r"[0-9]", start) and not has_controls else None
+
+
+def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
+    from neurotic_like.readers.formats.rows.reading import read_rows
+
+    job.report(0.0, f"Reading {path.name}")
+    text = _decoded(read_bytes(path, MAX_BYTES), str(path))
+    recording = read_rows(path, text.content, options, job.part(0.1, 1.0, f"Reading {path.name}"))
+    doubt = text.doubt(path.name)
+    return replace(recording, notices=[*recording.notices, doubt]) if doubt else recording
+
+
+def _decoded(raw: bytes, name: str) -> Text:
+    """Below its header a large file is mostly plain ASCII, which needs no slow care."""
+    cut = raw.find(b"\n", 2**16) + 1
+    if not cut or not (rest := raw[cut:]).isascii() or b"\0" in rest or b"\r\r" in rest:
+        return decode(raw, name)
+    head = decode(raw[:cut], name)
+    rest = rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n").rstrip(b"\x1a")
+    return replace(head, content=head.content + rest.decode("ascii"))
