@@ -78,7 +78,9 @@ def decode(raw: bytes, name: str) -> Text:
     content = content.lstrip("\ufeff").rstrip("\x00\x1a")  # padding, and DOS's end-of-file mark
     if "\x00" in content:
         raise InputError(f"{name} is not a text file. Check that it is the right file.")
-    return Text(re.sub(r"\r+\n|\r", "\n", content), encoding, guessed)
+    for line_end in ("\r\r\n", "\r\n", "\r"):  # the first comes of converting twice
+        content = content.replace(line_end, "\n")
+    return Text(content, encoding, guessed)
 
 
 def find_encoding(raw: bytes) -> tuple[str, bool]:

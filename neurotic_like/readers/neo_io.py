@@ -30,6 +30,8 @@ _IMAGES = "it reads images, not signals. Choose a recording."
 _REFUSED = REFUSED_CLASSES | {
     "Plexon2IO": "it downloads a Windows library and runs it. Convert the file to .plx or .nex.",
     "KwikIO": "it cannot be told to open the file read-only. Convert the sorting to Phy's layout.",
+    "AsciiSignalIO": "Neo's own makes up a rate and a unit. Remove the neo. before its name.",
+    "NeoMatlabIO": "Neo's own evaluates text from the file. Remove the neo. before its name.",
     "AsciiImageIO": _IMAGES,
     "BlkIO": _IMAGES,
     "TiffIO": _IMAGES,
@@ -63,7 +65,10 @@ def find_class(name: str) -> type:
 
 
 def read_with_neo(path: Path, io_class: str | None, options: Mapping[str, Any]) -> Recording:
-    path, name = (path, io_class) if io_class else choose(path)
+    """An `io_class` such as "neo.AxonIO" comes here even if we have a reader of our own."""
+    path, name = (
+        (path, io_class.removeprefix("neo.").removeprefix("io.")) if io_class else choose(path)
+    )
     if name == RAW_BINARY:
         return read_raw_binary(path, options, is_named=bool(io_class))
     chosen = find_class(name)
@@ -74,7 +79,7 @@ def read_with_neo(path: Path, io_class: str | None, options: Mapping[str, Any]) 
     if name in _RATELESS and given_rate(options) is None:
         raise NeedsOptions(path, "does not state its sampling rate", [RATE])
     try:
-        if name == "AxographIO":
+        if name == "AxographIO" and not io_class:
             recording = replace(axograph.read(path, options, Job()), format="AxoGraph")
         else:
             recording = _read(chosen, path, options)

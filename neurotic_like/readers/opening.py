@@ -55,9 +55,14 @@ def _read(format: Format, path: Path, options: Mapping[str, Any], job: Job) -> R
         raise
     except Exception as error:  # a damaged file can trip a parser anywhere
         _log.info("Reading %s failed", path, exc_info=True)
+        neos = (
+            f", or try io_class: neo.{format.io_classes.split()[0]}"
+            if format.io_classes and not format.is_general
+            else ""
+        )
         raise InputError(
             f"{path} cannot be read as {format.name}: {cause(error)}. Check that it is complete. "
-            'If it is of another format, name its reader with "io_class".'
+            f'If it is of another format, name its reader with "io_class"{neos}.'
         ) from error
     return replace(recording, format=recording.format or format.name)
 

@@ -49,7 +49,9 @@ FORMATS = [
     _own("Micromed", "micromed", "trc", "MicromedIO"),
     _own("Spike2", "spike2", "smr", "Spike2IO"),
     _own("Neuralynx", "neuralynx", "ncs nev nse nst ntt", "NeuralynxIO"),
-    _own("Blackrock", "blackrock", "ns1 ns2 ns3 ns4 ns5 ns6 nev", "BlackrockIO"),
+    _own(
+        "Blackrock", "blackrock", "ns1 ns2 ns3 ns4 ns5 ns6 ns7 ns8 ns9 nev ccf sif", "BlackrockIO"
+    ),
     _own(
         "Open Ephys",
         "openephys",
@@ -57,12 +59,12 @@ FORMATS = [
         "OpenEphysIO",
     ),
     _own("Open Ephys binary", "openephys_binary", "oebin dat npy txt xml", "OpenEphysBinaryIO"),
-    _own("Intan", "intan", "rhd rhs dat", "IntanIO"),
+    _own("Intan", "intan", "rhd rhs dat xml", "IntanIO"),
     _own("TDT", "tdt", "tsq tev tbk tdx tnt tin sev", "TdtIO"),
     _own("SpikeGLX", "spikeglx", "meta bin", "SpikeGLXIO"),
     _own("NeuroNexus", "neuronexus", "xdat json", "NeuroNexusIO"),
     _own("WEEGIT", "weegit", "lfp json"),
-    _own("NeuroScope", "neuroscope", "xml dat lfp eeg", "NeuroScopeIO"),
+    _own("NeuroScope", "neuroscope", "xml dat lfp eeg evt res clu nrs", "NeuroScopeIO"),
     _own("MATLAB DAQ", "daq", "daq"),
     _own("EEGLAB", "eeglab", "set fdt"),
     _own("NWB", "nwb", "nwb", "NWBIO"),
@@ -71,5 +73,5 @@ FORMATS = [
     _own("NumPy", "npy", "npy npz", general=True),
     _own("HDF5", "hdf5", "h5 hdf5 hdf he5", general=True),
     _own("Spreadsheet", "spreadsheet", "xls xlsx xlsm", general=True),
-    _own("Text", "text", "txt csv tsv tab asc dat out", "AsciiSignalIO", general=True),
+    _own("Text", "text", "txt csv tsv tab asc dat out atf", "AsciiSignalIO", general=True),
 ]

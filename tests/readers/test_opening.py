@@ -45,6 +45,14 @@ def test_io_args_do_not_overrule_an_acquisition_system(data):
     assert len(recording.notices) == 2
 
 
+def test_neos_own_class_can_be_asked_for_and_agrees_where_it_is_right(data):
+    ours, neos = (
+        open_recording(data / "abf/171116sh_0016.abf", c) for c in ("AxonIO", "neo.AxonIO")
+    )
+    assert (ours.format, neos.format) == ("ABF", "AxonIO")
+    assert ours.sweeps[3].signals[0].read() == pytest.approx(neos.sweeps[3].signals[0].read())
+
+
 def test_an_unknown_option_gets_a_suggestion(matrix):
     with pytest.raises(InputError, match='Did you mean "sampling_rate"'):
         open_recording(matrix, None, {"samplingrate": 10})

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from neurotic_like.base.job import Job
-from neurotic_like.base.text import Text, decode, find_encoding, read_bytes
+from neurotic_like.base.text import find_encoding, read_text
 from neurotic_like.readers.formats.rows import settings
 from neurotic_like.readers.recording import Recording
 
@@ -35,17 +35,7 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
     from neurotic_like.readers.formats.rows.reading import read_rows
 
     job.report(0.0, f"Reading {path.name}")
-    text = _decoded(read_bytes(path, MAX_BYTES), str(path))
+    text = read_text(path, MAX_BYTES)
     recording = read_rows(path, text.content, options, job.part(0.1, 1.0, f"Reading {path.name}"))
     doubt = text.doubt(path.name)
     return replace(recording, notices=[*recording.notices, doubt]) if doubt else recording
-
-
-def _decoded(raw: bytes, name: str) -> Text:
-    """Below its header a large file is mostly plain ASCII, which needs no slow care."""
-    cut = raw.find(b"\n", 2**16) + 1
-    if not cut or not (rest := raw[cut:]).isascii() or b"\0" in rest or b"\r\r" in rest:
-        return decode(raw, name)
-    head = decode(raw[:cut], name)
-    rest = rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n").rstrip(b"\x1a")
-    return replace(head, content=head.content + rest.decode("ascii"))
