@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 from neurotic_like.base.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from neurotic_like.annotations.frames import read_annotations
+    from neurotic_like.annotations.store import AnnotationStore
     from neurotic_like.base.errors import InputError
     from neurotic_like.compat.configurator import EphyviewerConfigurator, quick_launch
     from neurotic_like.compat.data import load_dataset
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from neurotic_like.video import open_video
 
 __all__ = [
+    "AnnotationStore",
     "EphyviewerConfigurator",
     "InputError",
     "MetadataSelector",
@@ -24,10 +27,13 @@ __all__ = [
     "load_dataset",
     "open_video",
     "quick_launch",
+    "read_annotations",
 ]
 
 _HOMES = {
     "EphyviewerConfigurator": "compat.configurator",
+    "AnnotationStore": "annotations.store",
+    "read_annotations": "annotations.frames",
     "InputError": "base.errors",
     "MetadataSelector": "compat.metadata",
     "load_dataset": "compat.data",

@@ -1,15 +1,20 @@
-"""An annotation, and a collection of them that is quick to search by time."""
+"""An annotation, an edit, and a collection of annotations that is quick to search by time."""
 
 import math
-from bisect import bisect_left, insort
+import re
+from bisect import bisect_left, bisect_right, insort
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from heapq import merge
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import chain, islice
 from typing import NamedTuple
 
 PERSON = "person"
 PROPOSED, ACCEPTED, REJECTED, BAD = STATUSES = ("proposed", "accepted", "rejected", "bad")
 OTHER = "Other"  # the type of a row that has none
+PERIOD = "Period"  # the type of a named period; its label is the name
+NOTE = "Note"  # the further column that holds a person's remark
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]")
 
 
 class Annotation(NamedTuple):
@@ -31,15 +36,50 @@ class Annotation(NamedTuple):
     @property
     def counts(self) -> bool:
         """Whether analyses should use it."""
-        return self.status in (PROPOSED, ACCEPTED)
+        return self.status not in (REJECTED, BAD)
 
-    def rounded(self) -> "Annotation":
-        """To the microsecond, as tables keep it."""
-        return self._replace(start=to_microsecond(self.start), end=to_microsecond(self.end))
+    def with_extra(self, cells: Mapping[str, str]) -> "Annotation":
+        extra = {**dict(self.extra), **cells}
+        return self._replace(extra=tuple(sorted(item for item in extra.items() if item[1])))
+
+    def shifted(self, by: float) -> "Annotation":
+        return self._replace(start=self.start + by, end=self.end + by)
+
+    def as_stored(self) -> "Annotation":
+        """Exactly as it reads back from the epoch table: to the microsecond, with tidy text."""
+        return Annotation(
+            round(float(self.start), 6) + 0.0,  # adding 0.0 turns -0.0 into 0.0
+            round(float(self.end), 6) + 0.0,
+            _tidy(self.type) or OTHER,
+            _tidy(self.label),
+            _tidy(self.channel),
+            _tidy(self.source) or PERSON,
+            _tidy(self.status) or ACCEPTED,
+            tuple((name, tidy) for name, text in self.extra if (tidy := _tidy(text))),
+        )
 
 
-def to_microsecond(time: float) -> float:
-    return round(float(time), 6) + 0.0  # adding 0.0 turns -0.0 into 0.0
+def _tidy(text: str) -> str:
+    text = str(text)
+    return (text if text.isprintable() else _CONTROL.sub("", text)).strip()
+
+
+class Edit(NamedTuple):
+    removed: tuple[Annotation, ...] = ()
+    added: tuple[Annotation, ...] = ()
+
+    @classmethod
+    def of(cls, removed: Iterable[Annotation] = (), added: Iterable[Annotation] = ()) -> "Edit":
+        """Without the rows that would be removed only to be added again."""
+        before, after = Counter(removed), Counter(added)
+        return cls(tuple((before - after).elements()), tuple((after - before).elements()))
+
+    @property
+    def rows(self) -> tuple[Annotation, ...]:
+        return self.removed + self.added
+
+    def inverse(self) -> "Edit":
+        return Edit(self.added, self.removed)
 
 
 class AnnotationSet:
@@ -48,45 +88,67 @@ class AnnotationSet:
     def __init__(self, rows: Iterable[Annotation] = ()) -> None:
         # Rows of like duration share a sorted list, so one long row does not widen every search.
         self._by_scale: dict[int, list[Annotation]] = {}
-        self._types: Counter[str] = Counter()
+        self._kinds: Counter[tuple[str, str]] = Counter()
         for row in sorted(rows):
             self._list_for(row).append(row)
-            self._types[row.type] += 1
+            self._kinds[row.type, row.source] += 1
 
     def __len__(self) -> int:
-        return self._types.total()
+        return self._kinds.total()
 
     def __iter__(self) -> Iterator[Annotation]:
-        return merge(*[list(rows) for rows in self._by_scale.values()])
+        return iter(sorted(chain(*self._by_scale.values())))
 
     def __contains__(self, row: Annotation) -> bool:
-        rows = self._list_for(row)
-        at = bisect_left(rows, row)
-        return rows[at : at + 1] == [row]
+        return self.count(row) > 0
+
+    @property
+    def kinds(self) -> Counter[tuple[str, str]]:
+        """How many rows there are of each type and source."""
+        return +self._kinds
 
     @property
     def types(self) -> list[str]:
-        return [name for name, count in self._types.items() if count]
+        return list(dict.fromkeys(name for name, _ in self.kinds))
 
-    def add(self, row: Annotation) -> None:
-        insort(self._list_for(row), row)
-        self._types[row.type] += 1
+    def count(self, row: Annotation) -> int:
+        rows = self._list_for(row)
+        return bisect_right(rows, row) - bisect_left(rows, row)
 
-    def discard(self, row: Annotation) -> None:
-        if row in self:
-            rows = self._list_for(row)
-            del rows[bisect_left(rows, row)]
-            self._types[row.type] -= 1
+    def apply(self, edit: Edit) -> None:
+        for row in edit.removed:
+            if row in self:
+                rows = self._list_for(row)
+                del rows[bisect_left(rows, row)]
+                self._kinds[row.type, row.source] -= 1
+        for row in edit.added:
+            insort(self._list_for(row), row)
+            self._kinds[row.type, row.source] += 1
 
     def between(self, start: float, stop: float) -> list[Annotation]:
         """The rows that touch this span, in no particular order."""
         found = []
         for scale, rows in list(self._by_scale.items()):
-            near = rows[
-                bisect_left(rows, (start - 16.0**scale,)) : bisect_left(rows, (stop, math.inf))
-            ]
+            first = bisect_left(rows, (start - 16.0**scale,))
+            near = rows[first : bisect_left(rows, (stop, math.inf))]
             found += [row for row in near if row.end >= start]
         return found
+
+    def beside(
+        self, row: Annotation, direction: int, keep: Callable[[Annotation], bool]
+    ) -> Annotation | None:
+        """The next row to keep after `row`, or before it for a direction of -1. The ends join."""
+        for wraps in (False, True):
+            found: list[Annotation] = []
+            for rows in self._by_scale.values():
+                if direction > 0:
+                    places = range(0 if wraps else bisect_right(rows, row), len(rows))
+                else:
+                    places = range((len(rows) if wraps else bisect_left(rows, row)) - 1, -1, -1)
+                found += islice(filter(keep, map(rows.__getitem__, places)), 1)
+            if found:
+                return min(found) if direction > 0 else max(found)
+        return None
 
     def _list_for(self, row: Annotation) -> list[Annotation]:
         scale = -(-math.frexp(max(row.end - row.start, 1e-3))[1] // 4)

@@ -1,40 +1,65 @@
-"""The user's own annotations. Every edit is saved before it returns, and can be undone."""
+"""The user's own annotations. An edit is safe from a crash once it returns, and can be undone."""
 
-import math
+import logging
 import os
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+import weakref
+from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, Self
 
-from neurotic_like.annotations.model import Annotation, AnnotationSet
-from neurotic_like.annotations.table import Table, read_table, table_bytes
+from neurotic_like.annotations.frames import to_frame
+from neurotic_like.annotations.keeping import Outcome, TableFile
+from neurotic_like.annotations.model import Annotation, AnnotationSet, Edit
+from neurotic_like.base.cells import MAX_SECONDS
 from neurotic_like.base.errors import InputError, cause
-from neurotic_like.base.files import write_atomically
 
+SAVED_AT_ONCE = 1000  # rows; a larger table is rewritten less often, so that edits stay quick
+MAX_TEXT = 30_000  # characters in a cell
 
-class Edit(NamedTuple):
-    removed: tuple[Annotation, ...] = ()
-    added: tuple[Annotation, ...] = ()
-
-    def inverse(self) -> "Edit":
-        return Edit(self.added, self.removed)
+_log = logging.getLogger(__name__)
 
 
 class AnnotationStore:
-    """The table at `path`, which is started by the first edit if it is missing."""
+    """The epoch table at `path`, which is started by the first edit if it is missing."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path)
+        self.path = Path(path).absolute()
+        self.file = TableFile(self.path)
+        table = self.file.load()
+        self.rows = AnnotationSet(table.rows)
+        self.notices = table.notices
         self.listeners: list[Callable[[Edit], None]] = []
+        # A window turns this off, and calls `begin_update` and `finish_update` around a worker.
+        self.saves_itself = True
+        self._columns = table.columns
         self._done: list[Edit] = []
         self._undone: list[Edit] = []
-        self._table = self._read()
-        self.rows = AnnotationSet(self._table.rows)
+        self._unjournalled: set[Annotation] = set()
+        self._edited: set[Annotation] = set()  # since the last update began
+        self._at_exit: weakref.finalize | None = None
 
-    @property
-    def notices(self) -> list[str]:
-        return self._table.notices
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def add(self, start: float, end: float, type: str, label: str = "", channel: str = "") -> None:
+        """Add an interval, or an instant if `end` equals `start`. Times are in seconds."""
+        self.edit(Edit(added=(Annotation(start, end, type, label, channel),)))
+
+    def to_frame(self) -> Any:
+        """A DataFrame like that of `read_annotations`, in order of time."""
+        return to_frame(list(self.rows), self._columns)
+
+    def close(self) -> None:
+        """Bring the table up to date with the journal."""
+        self.begin_update()
+        outcome = self.file.update()
+        self.finish_update(outcome)
+        for text in filter(None, [*outcome.notices, outcome.trouble]):
+            _log.warning("%s", text)
 
     @property
     def can_undo(self) -> bool:
@@ -44,22 +69,25 @@ class AnnotationStore:
     def can_redo(self) -> bool:
         return bool(self._undone)
 
-    def add(self, start: float, end: float, type: str) -> None:
-        self.edit(added=[Annotation(start, end, type)])
+    @property
+    def is_safe(self) -> bool:
+        """False while an edit is in memory only, because no disk would take it."""
+        return not self._unjournalled
 
-    def edit(self, removed: Iterable[Annotation] = (), added: Iterable[Annotation] = ()) -> None:
-        edit = Edit(tuple(removed), tuple(row.rounded() for row in added))
-        for row in edit.added:
-            if not -math.inf < row.start <= row.end < math.inf:
-                raise InputError(
-                    f"A mark cannot run from {row.start:g} s to {row.end:g} s. Give an end that "
-                    "is not before the start."
-                )
-        if edit.removed or edit.added:
-            self._apply(edit)
+    @property
+    def is_behind(self) -> bool:
+        """Whether there have been edits since the last update began."""
+        return bool(self._edited)
+
+    def edit(self, edit: Edit) -> None:
+        there = Counter(
+            {row: min(n, self.rows.count(row)) for row, n in Counter(edit.removed).items()}
+        )
+        edit = Edit.of(there.elements(), map(_checked, edit.added))
+        if edit.rows:
             self._done.append(edit)
             self._undone.clear()
-            self._tell(edit)
+            self._commit(edit)
 
     def undo(self) -> None:
         self._reverse(self._done, self._undone)
@@ -67,33 +95,68 @@ class AnnotationStore:
     def redo(self) -> None:
         self._reverse(self._undone, self._done)
 
+    def begin_update(self) -> None:
+        self._edited.clear()
+        if self._unjournalled:
+            try:
+                self._journal()
+            except InputError:
+                _log.debug("There is still no room for the journal")
+
+    def finish_update(self, outcome: Outcome) -> None:
+        """Take in the changes of others. Rows that were edited here meanwhile stay as they are."""
+        if outcome.rows is not None:
+            ours = self._edited | self._unjournalled
+            theirs = (row for row in outcome.rows.elements() if row not in ours)
+            edit = Edit.of((row for row in self.rows if row not in ours), theirs)
+            if edit.rows:
+                self.rows.apply(edit)
+                self._tell(edit)
+
     def _reverse(self, source: list[Edit], target: list[Edit]) -> None:
         if source:
-            self._apply(source[-1].inverse())
             target.append(source.pop().inverse())
-            self._tell(target[-1])
+            self._commit(target[-1])
 
-    def _read(self) -> Table:
-        return read_table(self.path) if self.path.exists() else Table()
-
-    def _apply(self, edit: Edit) -> None:
-        """Apply to the file as it is now, so that changes by another program are kept."""
-        table = self._read()
-        rows = AnnotationSet(table.rows)
-        for row in edit.removed:
-            rows.discard(row if row in rows else row.rounded())
-        for row in edit.added:
-            rows.add(row)
+    def _commit(self, edit: Edit) -> None:
+        self.rows.apply(edit)
+        self._unjournalled.update(edit.rows)
+        self._edited.update(edit.rows)
         try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(self.path, table_bytes(replace(table, rows=list(rows))))
+            self._journal()
+        finally:
+            self._tell(edit)
+        if not self.saves_itself:
+            return
+        if len(self.rows) <= SAVED_AT_ONCE or len(self._edited) > len(self.rows) / 10:
+            self.close()
+        elif self._at_exit is None:
+            self._at_exit = weakref.finalize(self, self.file.update)
+
+    def _journal(self) -> None:
+        try:
+            self.file.record({row: self.rows.count(row) for row in self._unjournalled})
         except OSError as error:
             raise InputError(
-                f"{self.path} cannot be saved: {cause(error)}. The edit was not made. Close the "
-                "file in other programs, check that its folder is writable, and try again."
+                f"The edit cannot be saved beside {self.path} or in {self.file.own_folder}: "
+                f"{cause(error)}. It is kept in memory only. Free some space before you close, or "
+                "export the annotations to another disk."
             ) from error
-        self._table, self.rows = table, rows
+        self._unjournalled.clear()
 
     def _tell(self, edit: Edit) -> None:
         for listener in list(self.listeners):
             listener(edit)
+
+
+def _checked(row: Annotation) -> Annotation:
+    row = row.as_stored()
+    if not -MAX_SECONDS < row.start <= row.end < MAX_SECONDS:
+        raise InputError(
+            f"A mark cannot run from {row.start:g} s to {row.end:g} s. Give two times, with "
+            "the end "
+            "not before the start."
+        )
+    if max(map(len, [*row[2:7], *(text for _, text in row.extra)])) > MAX_TEXT:
+        raise InputError(f"A mark's text is too long. Keep it under {MAX_TEXT:,} characters.")
+    return row

@@ -1,22 +1,17 @@
-"""Annotation tables as CSV. What cannot be understood is kept, so that a save loses nothing."""
+"""Rows of cells to annotations and back. What cannot be understood is kept for the next save."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 
-from neurotic_like.annotations.model import ACCEPTED, OTHER, PERSON, STATUSES, Annotation
-from neurotic_like.base.cells import decimal_mark, format_time, parse_time, plain
-from neurotic_like.base.errors import InputError
-from neurotic_like.base.table import Rows, read_rows, shield, to_csv, unshield
+from neurotic_like.annotations import columns as c
+from neurotic_like.annotations.model import OTHER, STATUSES, Annotation
+from neurotic_like.base.cells import MAX_SECONDS, decimal_mark, format_time, parse_time
+from neurotic_like.base.errors import InputError, listing
+from neurotic_like.base.table import MAX_HEADER_LINE, Row, Rows, shield, to_csv, unshield
 
-START, END, TYPE, LABEL = "Start (s)", "End (s)", "Type", "Label"
-_OPTIONAL = {LABEL: "", "Channel": "", "Source": PERSON, "Status": ACCEPTED}  # with their defaults
-_DURATION = "duration"
-_ALIASES = {
-    "start": START, "time": START, "onset": START, "end": END, "stop": END, "duration": _DURATION,
-    "type": TYPE, **{name.lower(): name for name in _OPTIONAL},
-}  # fmt: skip
+_NO_VALUE = ("", "nan", "n/a", "na")
+_NEGATIVE = re.compile(r"-\d+([.,]\d+)?([eE][-+]?\d+)?")
 
 
 @dataclass
@@ -25,56 +20,53 @@ class Table:
     columns: list[str] = field(default_factory=list)  # beyond start, end and type, in their order
     unreadable: list[dict[str, str]] = field(default_factory=list)  # cells by column
     notices: list[str] = field(default_factory=list)
+    # As the user's spreadsheet saved it, so that it opens there again.
+    title: list[list[str]] = field(default_factory=list)
+    separator: str = ","
+    decimal: str = "."
+    kind: str = "table"  # or the program or standard whose layout it has
 
 
-def read_table(path: Path) -> Table:
-    return _interpret(read_rows(path, _is_header), str(path))
+def find_header(rows: list[Row]) -> int | None:
+    early = [cells for _, cells in rows[:MAX_HEADER_LINE]]
+    tests = (c.is_header, c.is_lone_start)
+    return next((i for test in tests for i, cells in enumerate(early) if test(cells)), None)
 
 
-def _role(cell: str) -> str | None:
-    return _ALIASES.get(re.sub(r"[\s_]*([(\[](s|sec)[)\]]|_s)$", "", plain(cell).lower()))
-
-
-def _is_header(cells: list[str]) -> bool:
-    roles = {_role(cell) for cell in cells} - {None}
-    return START in roles and len(roles) > 1
-
-
-def _name_columns(header: list[str], width: int) -> list[str]:
-    names: list[str] = []
-    for i, cell in enumerate(header + [""] * (width - len(header))):
-        name = _role(cell) or unshield(cell.strip()) or f"Column {i + 1}"
-        names.append(f"{cell.strip()} ({i + 1})" if name in names else name)
-    if END in names and _DURATION in names:
-        names[names.index(_DURATION)] = header[names.index(_DURATION)].strip()
-    elif _DURATION in names and TYPE not in names and LABEL in names:  # neurotic's older header
-        names[names.index(LABEL)] = TYPE
-    return names
-
-
-def _interpret(split: Rows, name: str) -> Table:
-    table = Table(notices=[split.doubt] if split.doubt else [])
+def interpret(split: Rows, name: str) -> Table:
+    table = Table(notices=[split.doubt] if split.doubt else [], separator=split.separator)
     if not split.rows:
         return table
-    at = next((i for i, (_, cells) in enumerate(split.rows) if _is_header(cells)), None)
+    at = find_header(split.rows)
     if at is None:
         raise InputError(
-            f'{name} has no header that names its columns. Add a first row like "{START},{END},'
-            f'{TYPE}".'
+            f"{name} has no header that names its columns, so what they hold is unclear. Add a "
+            f'first row like "{c.START},{c.END},{c.TYPE}".'
         )
-    header, body = split.rows[at][1], split.rows[at + 1 :]
-    names = _name_columns(header, max(len(cells) for _, cells in split.rows[at:]))
-    records = [(line, dict(zip(names, cells, strict=False))) for line, cells in body]
-    timed = [START, END if END in names else _DURATION]
-    times = [cells.get(column, "") for _, cells in records for column in timed]
-    decimal = decimal_mark(times, split.separator, name)
+    table.title = [cells for _, cells in split.rows[:at]]
+    headings = split.rows[at][1]
+    header = c.read_header(headings, max(len(cells) for _, cells in split.rows[at:]), name)
+    records = [
+        (line, dict(zip(header.names, cells, strict=False))) for line, cells in split.rows[at + 1 :]
+    ]
+    seconds = header.seconds
+    if records and (units := _units_row(records[0][1], seconds)):
+        seconds, records = units, records[1:]
+    times = (cells.get(column, "") for _, cells in records for column in seconds)
+    table.decimal = decimal_mark(times, split.separator, name)
     used = {column for _, cells in records for column, cell in cells.items() if cell.strip()}
-    used |= {name for name, cell in zip(names, header, strict=False) if cell.strip()}
-    table.columns = [name for name in names if name in used and name not in (*timed, TYPE)]
+    used |= {name for name, cell in zip(header.names, headings, strict=False) if cell.strip()}
+    table.columns = [
+        name for name in header.names if name in used and name not in (*seconds, c.TYPE)
+    ]
 
     skipped = []
     for line, cells in records:
-        if row := _annotation(cells, timed[1], decimal):
+        # Cells beyond the header, in a table of commas, are most likely split decimals.
+        is_split = split.separator == "," and _has_split_decimals(
+            cells, header.names[len(headings) :]
+        )
+        if not is_split and (row := _annotation(cells, seconds, table.decimal)):
             table.rows.append(row)
         else:
             table.unreadable.append(cells)
@@ -82,54 +74,87 @@ def _interpret(split: Rows, name: str) -> Table:
     if skipped:
         lines = ", ".join(map(str, skipped[:10])) + (", …" if len(skipped) > 10 else "")
         table.notices.append(
-            f"{name}: line {lines} is left out: a row needs a start in seconds, and no end before "
-            "it. It stays in the file for you to mend."
+            f"{name}: line {lines} is left out: a row needs a start time, no end before it, "
+            "and its "
+            "cells under their headings. It stays in the file for you to mend."
         )
+    unknown = [column for column in table.columns if column not in c.DEFAULTS]
+    for role, meaning in [(c.END, "an instant"), (c.TYPE, f'of the type "{OTHER}"')]:
+        if unknown and role not in header.names and not (role == c.END and c.DURATION in seconds):
+            table.notices.append(
+                f'{name} has no column "{role}", so each row is {meaning}. If one of '
+                f"{listing(unknown)} holds that, rename it."
+            )
     return table
 
 
-def _annotation(cells: dict[str, str], end_column: str, decimal: str) -> Annotation | None:
-    start = parse_time(cells.get(START, ""), decimal)
+def _units_row(cells: dict[str, str], seconds: dict[str, float]) -> dict[str, float] | None:
+    units = {column: cells.get(column, "").strip() for column in seconds}
+    sizes = {
+        column: size for column, unit in units.items() if unit and (size := c.seconds_in(unit))
+    }
+    return sizes if len(sizes) == len(seconds) else None
+
+
+def _has_split_decimals(cells: dict[str, str], unnamed: list[str]) -> bool:
+    return any(cells.get(name, "").strip() for name in unnamed) and all(
+        cell.strip().lstrip("-").isdigit() for cell in list(cells.values())[:3]
+    )
+
+
+def _annotation(
+    cells: dict[str, str], seconds: dict[str, float], decimal: str
+) -> Annotation | None:
+    def time(column: str) -> float | None:
+        cell = cells.get(column, "")
+        value = parse_time(cell, decimal)
+        return (
+            value
+            if value is None or seconds[column] == 1 or ":" in cell
+            else round(value * seconds[column], 9)
+        )
+
+    start = end = time(c.START)
     if start is None:
         return None
-    end: float | None = start
-    if (cell := cells.get(end_column, "")).strip().lower() not in ("", "nan", "n/a", "na"):
-        end = parse_time(cell, decimal)
-        if end is not None and end_column == _DURATION:
-            end = round(start + end, 9)
-    if end is None or end < start:
+    for column in seconds.keys() - {c.START}:
+        if cells.get(column, "").strip().lower() not in _NO_VALUE:
+            end = time(column)
+            if end is not None and column == c.DURATION:
+                end = round(start + end, 9) if end else start
+    if end is None or not -MAX_SECONDS < start <= end < MAX_SECONDS:
         return None
     text = {
-        column: unshield(cell.strip())
+        column: unshield(stripped)
         for column, cell in cells.items()
-        if column not in (START, end_column) and cell.strip()
+        if column not in seconds and (stripped := cell.strip())
     }
-    kind = text.pop(TYPE, OTHER)
-    label, channel, source, status = (text.pop(*column) for column in _OPTIONAL.items())
+    kind = text.pop(c.TYPE, OTHER)
+    label, channel, source, status = (text.pop(*column) for column in c.DEFAULTS.items())
     status = status.lower() if status.lower() in STATUSES else status
     return Annotation(start, end, kind, label, channel, source, status, tuple(sorted(text.items())))
 
 
-def texts_of(row: Annotation) -> dict[str, str]:
-    """The cells of a row by column, other than its times."""
-    return {TYPE: row.type, **dict(zip(_OPTIONAL, row[3:7], strict=True)), **dict(row.extra)}
+def cell_of(column: str, text: str) -> str:
+    """Safe for a spreadsheet. A negative number in a further column stays a number."""
+    is_ours = column == c.TYPE or column in c.DEFAULTS
+    return text if not is_ours and _NEGATIVE.fullmatch(text) else shield(text)
 
 
-def columns_for(rows: Sequence[Annotation], always: Iterable[str] = ()) -> list[str]:
-    """neurotic's three columns, those in `always`, and any that a row needs."""
-    columns = dict.fromkeys([START, END, TYPE, *always])
-    for position, (column, default) in enumerate(_OPTIONAL.items(), start=3):
-        if any(row[position] != default for row in rows):
-            columns[column] = None
-    return list(columns | dict.fromkeys(name for row in rows for name, _ in row.extra))
-
-
-def table_bytes(table: Table) -> bytes:
-    columns = columns_for(table.rows, [*table.columns, *(c for r in table.unreadable for c in r)])
-    lines = [[shield(column) for column in columns]]
+def table_bytes(table: Table, time_text: Callable[[float], str] = format_time) -> bytes:
+    kept = (column for cells in table.unreadable for column, cell in cells.items() if cell.strip())
+    columns = c.columns_for(table.rows, [*table.columns, *kept])
+    separator = table.separator if table.separator in ";\t" else ","
+    decimal = table.decimal if separator == ";" else "."
+    lines = [*table.title, [shield(column) for column in columns]]
     for row in table.rows:
-        texts = texts_of(row)
-        times = [format_time(row.start), format_time(row.end)]
-        lines.append(times + [shield(texts.get(column, "")) for column in columns[2:]])
+        texts = c.texts_of(row)
+        times = [_unmistakable(time_text(time), separator, decimal) for time in row[:2]]
+        lines.append(times + [cell_of(column, texts.get(column, "")) for column in columns[2:]])
     lines += [[cells.get(column, "") for column in columns] for cells in table.unreadable]
-    return to_csv(lines)
+    return to_csv(lines, separator)
+
+
+def _unmistakable(time: str, separator: str, decimal: str) -> str:
+    """Among semicolons, 1.234 could be taken for thousands; 1.2340 cannot."""
+    return (time + "0" * (separator == ";" and time[-4:-3] == ".")).replace(".", decimal)

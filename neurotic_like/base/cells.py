@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from decimal import Decimal
 
 from neurotic_like.base.errors import InputError
 
@@ -78,3 +79,8 @@ def format_time(seconds: float) -> str:
     """To the microsecond, with no exponent and no idle zeros."""
     text = f"{seconds:.6f}".rstrip("0")
     return text + "0" if text.endswith(".") else text
+
+
+def format_exact(number: float) -> str:
+    """The shortest text that reads back as this number, with no exponent."""
+    return f"{Decimal(repr(float(number) + 0.0)):f}"

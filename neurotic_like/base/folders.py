@@ -3,6 +3,7 @@
 Setting NEUROTIC_LIKE_HOME puts them all under one folder, for portable use and for tests.
 """
 
+import hashlib
 import os
 from pathlib import Path
 
@@ -26,3 +27,8 @@ def data_folder() -> Path:
 
 def log_file() -> Path:
     return _folder("log", platformdirs.user_log_path(_APP, appauthor=False)) / "neurotic-like.log"
+
+
+def key_of(*identity: object) -> str:
+    """A file name for what we keep about a file or a dataset."""
+    return hashlib.sha256(os.fsencode("\0".join(map(str, identity)))).hexdigest()[:24]

@@ -72,20 +72,16 @@ def _rows(content: str, separator: str) -> Iterator[Row]:
 
 def shield(text: str) -> str:
     """Keep a spreadsheet from running text as a formula. `unshield` undoes it."""
-    return "'" + text if _FORMULA.match(text) and not _is_number(text) else text
+    return "'" + text if _FORMULA.match(text) else text
 
 
 def unshield(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def _is_number(text: str) -> bool:
-    return re.fullmatch(r"-\d+(\.\d+)?(e[-+]?\d+)?", text) is not None
-
-
-def to_csv(rows: Iterable[Iterable[str]]) -> bytes:
+def to_csv(rows: Iterable[Iterable[str]], separator: str = ",") -> bytes:
     """UTF-8, marked as such only if it is more than ASCII: Excel needs the mark."""
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(rows)
+    csv.writer(buffer, delimiter=separator, lineterminator="\n").writerows(rows)
     text = buffer.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig")

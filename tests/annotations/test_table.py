@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from neurotic_like.annotations.importing import read_table
 from neurotic_like.annotations.model import Annotation, AnnotationSet
-from neurotic_like.annotations.table import Table, read_table, table_bytes
+from neurotic_like.annotations.table import Table, table_bytes
 from neurotic_like.base.errors import InputError
 
 

@@ -1,0 +1,156 @@
+"""How well raters agree. docs/annotation.md defines the measures."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from neurotic_like.annotations.model import PERIOD, Annotation
+from neurotic_like.readers.signal import Floats
+
+ALL_TYPES = "All types"
+
+Raters = Mapping[str, Sequence[Annotation]]
+
+
+@dataclass(frozen=True)
+class Scores:
+    """NaN where a measure is not defined. With more than two raters, means over their pairs."""
+
+    type: str
+    cohen: float
+    fleiss: float
+    f1: float
+
+
+@dataclass(frozen=True)
+class Agreement:
+    scores: list[Scores]  # of each type, then of all together
+    disagreements: list[Annotation]  # the label says who marked it
+
+
+def compare(raters: Raters, span: tuple[float, float], tolerance: float) -> Agreement:
+    """Over `span`. Marks within `tolerance` (s) match, and shorter disagreements are not listed."""
+    raters = {
+        name: [
+            r
+            for r in rows
+            if r.counts and r.type != PERIOD and r.end >= span[0] and r.start <= span[1]
+        ]
+        for name, rows in raters.items()
+    }
+    times = [time for rows in raters.values() for row in rows for time in row[:2]]
+    edges = np.unique(np.clip([*span, *times], *span))
+    lengths = np.diff(edges)
+    scores, differences, presences, counts = [], [], [], []
+    for kind in sorted({row.type for rows in raters.values() for row in rows}):
+        marks = {name: [row for row in rows if row.type == kind] for name, rows in raters.items()}
+        present = np.array([_covered(rows, edges) for rows in marks.values()])
+        matched, unmatched = _match_all(marks, tolerance)
+        scores.append(Scores(kind, *kappas(present.astype(int), lengths), _f1(matched)))
+        differences += _differing(kind, list(raters), present, edges, tolerance, unmatched)
+        presences.append(present)
+        counts.append(matched)
+    if presences:  # a rater's category at each moment is the set of types that they have marked
+        together = np.stack(presences, axis=-1).reshape(-1, len(presences))
+        categories = np.unique(together, axis=0, return_inverse=True)[1].reshape(len(raters), -1)
+        scores.append(Scores(ALL_TYPES, *kappas(categories, lengths), _f1(np.sum(counts, axis=0))))
+    return Agreement(scores, sorted(differences))
+
+
+def kappas(categories: NDArray[np.int64], weights: Floats) -> tuple[float, float]:
+    """Cohen's and Fleiss' kappa of raters × items, each item counting by its weight."""
+    if not weights.size:
+        return np.nan, np.nan
+    weights, size = weights / weights.sum(), int(categories.max()) + 1
+    shares = np.array([np.bincount(rater, weights, size) for rater in categories])
+    pairs = list(combinations(range(len(categories)), 2))
+    observed = [float(weights @ (categories[a] == categories[b])) for a, b in pairs]
+
+    def kappa(seen: float, chance: float) -> float:
+        return (seen - chance) / (1 - chance) if chance < 1 - 1e-12 else np.nan
+
+    cohen = [
+        kappa(seen, shares[a] @ shares[b]) for seen, (a, b) in zip(observed, pairs, strict=True)
+    ]
+    return _mean(cohen), kappa(float(np.mean(observed)), float((shares.mean(axis=0) ** 2).sum()))
+
+
+def _mean(values: Sequence[float]) -> float:
+    defined = [value for value in values if not np.isnan(value)]
+    return float(np.mean(defined)) if defined else np.nan
+
+
+def _covered(rows: Sequence[Annotation], edges: Floats) -> NDArray[np.bool_]:
+    starts, ends = np.sort(np.array([row[:2] for row in rows]).reshape(-1, 2), axis=0).T
+    return np.searchsorted(starts, edges[:-1], "right") > np.searchsorted(ends, edges[:-1], "right")
+
+
+def _f1(counts: Floats) -> float:
+    return _mean([2 * matched / total if total else np.nan for matched, total in counts])
+
+
+def _match_all(marks: Raters, tolerance: float) -> tuple[Floats, dict[Annotation, set[str]]]:
+    """For each pair of raters, its matches and its marks in all; and who has a mark unmatched."""
+    counts = []
+    unmatched: dict[Annotation, set[str]] = {}
+    for a, b in combinations(marks, 2):
+        partners = _match(marks[a], marks[b], tolerance)
+        counts.append((len(partners), len(marks[a]) + len(marks[b])))
+        for name, taken in [(a, set(partners)), (b, set(partners.values()))]:
+            for i, row in enumerate(marks[name]):
+                if i not in taken:
+                    unmatched.setdefault(Annotation(*row[:3]), set()).add(name)
+    return np.array(counts, dtype=float), unmatched
+
+
+def _match(
+    first: Sequence[Annotation], second: Sequence[Annotation], tolerance: float
+) -> dict[int, int]:
+    """As many one-to-one pairs as possible of marks that overlap or lie within `tolerance`.
+
+    The mark that ends first takes, of those that it reaches, the one that ends first.
+    """
+    sides = first, second
+    marks = [(row, side, i) for side in (0, 1) for i, row in enumerate(sides[side])]
+    # At one time, marks open before any closes.
+    steps = [(row.start, 0, side, i) for row, side, i in marks]
+    steps += [(row.end + tolerance + 1e-9, 1, side, i) for row, side, i in marks]
+    waiting: tuple[set[int], set[int]] = set(), set()
+    partners = {}
+    for _, closes, side, i in sorted(steps):
+        if not closes:
+            waiting[side].add(i)
+        elif i in waiting[side]:
+            waiting[side].remove(i)
+            if others := [(sides[1 - side][j].end, j) for j in waiting[1 - side]]:
+                waiting[1 - side].remove(j := min(others)[1])
+                partners[j if side else i] = i if side else j
+    return partners
+
+
+def _differing(
+    kind: str,
+    names: list[str],
+    present: NDArray[np.bool_],
+    edges: Floats,
+    tolerance: float,
+    unmatched: dict[Annotation, set[str]],
+) -> list[Annotation]:
+    changes = np.flatnonzero(np.r_[True, (present[:, 1:] != present[:, :-1]).any(axis=0), True])
+    found = []
+    for a, b in pairwise(changes) if present.size else ():
+        who = [name for name, has in zip(names, present[:, a], strict=True) if has]
+        if 0 < len(who) < len(names) and edges[b] - edges[a] > tolerance:
+            found.append(
+                Annotation(float(edges[a]), float(edges[b]), kind, f"only {', '.join(who)}")
+            )
+    # Instants, and marks that one rater split where another did not, cover no differing time.
+    listed = np.array([row[:2] for row in found]).reshape(-1, 2)
+    for row, owners in unmatched.items():
+        after = np.searchsorted(listed[:, 1], row.start, "right")
+        if row.is_instant or after == len(listed) or listed[after, 0] >= row.end:
+            found.append(row._replace(label=f"no match for {', '.join(sorted(owners))}"))
+    return found

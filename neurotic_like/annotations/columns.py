@@ -1,0 +1,129 @@
+"""The columns of annotation tables: ours, and what people and other programs call them."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from neurotic_like.annotations.model import ACCEPTED, PERSON, Annotation
+from neurotic_like.base.cells import plain
+from neurotic_like.base.errors import InputError
+from neurotic_like.base.table import unshield
+
+START, END, DURATION, TYPE = "Start (s)", "End (s)", "Duration (s)", "Type"
+LABEL, CHANNEL, SOURCE, STATUS = "Label", "Channel", "Source", "Status"
+DEFAULTS = {LABEL: "", CHANNEL: "", SOURCE: PERSON, STATUS: ACCEPTED}
+
+# Where a table has several names for one column, the earliest here wins.
+_NAMES = {
+    START: "start, start time, starttime, t start, tstart, onset, onset time, begin, begin time, "
+    "from, time, timestamp",
+    END: "end, end time, endtime, t end, tend, stop, stop time, stoptime, t stop, tstop, offset, "
+    "offset time, finish, to",
+    DURATION: "duration, dur, length",
+    TYPE: "type, trial type, behavior, behaviour, event type, event, category, stage, state",
+    LABEL: "label",
+    CHANNEL: "channel",
+    SOURCE: "source",
+    STATUS: "status",
+}
+_RANKS = {
+    name: (role, rank)
+    for role, names in _NAMES.items()
+    for rank, name in enumerate(names.split(", "))
+}
+_TEXT_NAMES = ("name", "annotation", "description", "text")  # the type, if nothing else is
+_SECONDS = {
+    **dict.fromkeys(["", "s", "sec", "secs", "second", "seconds"], 1.0),
+    **dict.fromkeys(["ms", "msec", "millisecond", "milliseconds"], 1e-3),
+    **dict.fromkeys(["us", "μs", "microseconds"], 1e-6),
+    **dict.fromkeys(["min", "mins", "minute", "minutes"], 60.0),
+    **dict.fromkeys(["h", "hr", "hours"], 3600.0),
+}
+
+
+@dataclass(frozen=True)
+class Header:
+    names: list[str]  # ours where there is one; all distinct
+    seconds: dict[str, float]  # the unit of each column of times
+    renamed: dict[str, str]  # what the file calls the columns that we know
+
+
+def seconds_in(unit: str) -> float | None:
+    unit = plain(unit).lower().strip("()[] ")
+    return 1.0 if re.fullmatch(r"[hms]+(:[hms]+)+[.,]?\w*", unit) else _SECONDS.get(unit)
+
+
+def _parse(cell: str) -> tuple[str, int, str] | None:
+    """Role, rank and unit."""
+    text = " ".join(plain(cell).lower().lstrip("#").replace("_", " ").split()).rstrip(":")
+    name, unit = text, ""
+    if text not in _RANKS:
+        found = re.fullmatch(r"(.*?) ?[(\[](.*)[)\]]|(.*?)(?: in |, | ?/ ?|[ .])(\w+)", text)
+        if not found:
+            return None
+        name, unit = (found[1], found[2]) if found[1] else (found[3], found[4])
+        if (
+            not found[1]
+            and seconds_in(unit or "") is None
+            and unit not in ("samples", "sample", "frame", "frames")
+        ):
+            return None
+    if name not in _RANKS or (unit and _RANKS[name][0] not in (START, END, DURATION)):
+        return None
+    role, rank = _RANKS[name]
+    return role, rank + 100 * (seconds_in(unit) is None), unit
+
+
+def is_header(cells: list[str]) -> bool:
+    roles = {found[0] for cell in cells if (found := _parse(cell))}
+    has_text = any(plain(cell).lower() in _TEXT_NAMES for cell in cells)
+    return START in roles and (len(roles) > 1 or has_text)
+
+
+def is_lone_start(cells: list[str]) -> bool:
+    """A header with a start, and no other column that we know."""
+    return any((found := _parse(cell)) and found[0] == START for cell in cells)
+
+
+def read_header(cells: list[str], width: int, file: str) -> Header:
+    cells = [unshield(cell.strip()) for cell in cells] + [""] * (width - len(cells))
+    found = sorted(
+        (*parsed[:2], i, parsed[2]) for i, c in enumerate(cells) if (parsed := _parse(c))
+    )
+    places: dict[str, int] = {}
+    seconds = {}
+    for role, _, i, unit in found:
+        if role in places or (role == DURATION and any(other == END for other, *_ in found)):
+            continue
+        places[role] = i
+        if role in (START, END, DURATION):
+            if (size := seconds_in(unit)) is None:
+                raise InputError(
+                    f'{file}: "{cells[i]}" is not in a unit of time. Give it in seconds.'
+                )
+            seconds[role] = size
+    if TYPE not in places:  # as in neurotic's older header: time,duration,label
+        others = [i for i, cell in enumerate(cells) if cell.lower() in _TEXT_NAMES]
+        if LABEL in places or others:
+            places[TYPE] = places.pop(LABEL) if LABEL in places else others[0]
+    roles = {i: role for role, i in places.items()}
+    names: list[str] = []
+    for i, cell in enumerate(cells):
+        name = roles.get(i) or cell or f"Column {i + 1}"
+        is_taken = name in names or (i not in roles and name in places)
+        names.append(f"{name} ({i + 1})" if is_taken else name)
+    return Header(names, seconds, {role: cells[i] for role, i in places.items()})
+
+
+def texts_of(row: Annotation) -> dict[str, str]:
+    """The cells of a row by column, other than its times."""
+    return {TYPE: row.type, **dict(zip(DEFAULTS, row[3:7], strict=True)), **dict(row.extra)}
+
+
+def columns_for(rows: Sequence[Annotation], always: Iterable[str] = ()) -> list[str]:
+    """neurotic's three columns, those in `always`, and any that a row needs."""
+    columns = dict.fromkeys([START, END, TYPE, *always])
+    for position, (column, default) in enumerate(DEFAULTS.items(), start=3):
+        if any(row[position] != default for row in rows):
+            columns[column] = None
+    return list(columns | dict.fromkeys(name for row in rows for name, _ in row.extra))

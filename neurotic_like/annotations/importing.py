@@ -1,0 +1,117 @@
+"""Annotations from a file of any kind that we know."""
+
+from pathlib import Path
+
+from neurotic_like.annotations import bids, boris
+from neurotic_like.annotations import columns as c
+from neurotic_like.annotations.model import OTHER, Annotation
+from neurotic_like.annotations.table import Table, find_header, interpret
+from neurotic_like.annotations.workbook import read_sheets
+from neurotic_like.base.cells import decimal_mark, parse_time
+from neurotic_like.base.errors import InputError, listing
+from neurotic_like.base.files import require
+from neurotic_like.base.table import MAX_BYTES, Rows, split_rows, unshield
+from neurotic_like.base.text import decode, read_bytes
+from neurotic_like.readers.recording import Recording
+from neurotic_like.readers.workbook import is_workbook
+
+RECORDED = "recording"  # the source of rows from a recording's own file
+AUDACITY = "Audacity"
+
+_SPREADSHEETS = (".xlsx", ".xlsm", ".xls")
+_RECORDINGS = (".edf", ".bdf")
+
+
+def is_text_table(path: Path) -> bool:
+    return path.suffix.lower() not in (*_SPREADSHEETS, *_RECORDINGS)
+
+
+def read_table(path: Path) -> Table:
+    require(path)
+    if path.suffix.lower() not in _RECORDINGS:
+        raw = read_bytes(path, MAX_BYTES)
+        is_excel = path.suffix.lower() in _SPREADSHEETS and is_workbook(raw)
+        return _read_spreadsheet(path, raw) if is_excel else parse_table(raw, path)
+    from neurotic_like.readers.opening import open_recording
+
+    recording = open_recording(path)
+    # An EDF+ annotation has only its text, which is what one sorts and filters by.
+    rows = [
+        Annotation(r.start, r.end, r.label or r.type, r.label) for r in recorded_rows(recording)
+    ]
+    return Table(rows, notices=list(recording.notices), kind="EDF+")
+
+
+def parse_table(content: bytes, path: Path) -> Table:
+    text, name = decode(content, str(path)), str(path)
+    for is_first_row in (c.is_header, _is_audacity_row, c.is_lone_start):
+        split = split_rows(text, name, is_first_row)
+        if any(is_first_row(cells) for _, cells in split.rows[:200]):
+            break
+    if bids.is_bids(split):
+        return bids.read_bids(split, path)
+    if split.separator == "\t" and split.rows and _is_audacity_row(split.rows[0][1]):
+        return _read_audacity(text.content, split.doubt, name)
+    return _general(split, name)
+
+
+def recorded_rows(recording: Recording) -> list[Annotation]:
+    return [
+        Annotation(start, max(start, end), events.name, label, source=RECORDED)
+        for events in recording.all_events
+        for start, end, label in zip(
+            events.starts.tolist(),
+            (events.starts if events.ends is None else events.ends).tolist(),
+            events.labels,
+            strict=True,
+        )
+    ]
+
+
+def _general(split: Rows, name: str) -> Table:
+    table = interpret(split, name)
+    if not boris.is_boris(table):
+        return table
+    table.notices = [notice for notice in table.notices if f'no column "{c.END}"' not in notice]
+    return boris.paired(table, name)
+
+
+def _is_audacity_row(cells: list[str]) -> bool:
+    times = [parse_time(cell.replace(",", ".")) for cell in cells[:2]]
+    return len(cells) in (2, 3) and None not in times and not cells[0].strip().isdigit()
+
+
+def _read_audacity(content: str, doubt: str | None, name: str) -> Table:
+    """Start, end and text between tabs, with no header and no quoting."""
+    lines = [
+        (n, line.split("\t", 2)) for n, line in enumerate(content.split("\n"), 1) if line.strip()
+    ]
+    decimal = decimal_mark((cell for _, cells in lines for cell in cells[:2]), "\t", name)
+    rows: list[Annotation] = []
+    for number, cells in lines:
+        if cells[0] == "\\" and rows:  # the frequencies of a spectral selection
+            band = dict(zip(("Low (Hz)", "High (Hz)"), cells[1:], strict=False))
+            rows[-1] = rows[-1].with_extra(band)
+            continue
+        start, end = (parse_time(cell, decimal) for cell in [*cells, ""][:2])
+        if start is None or end is None or end < start:
+            raise InputError(
+                f"{name}:{number}: the file has no header, and this is no Audacity label (start, "
+                f'end, text). Add a first row that names the columns, such as "{c.START}".'
+            )
+        text = unshield("".join(cells[2:]).strip())
+        rows.append(Annotation(start, end, text or OTHER, text))
+    return Table(rows, notices=[doubt] if doubt else [], kind=AUDACITY)
+
+
+def _read_spreadsheet(path: Path, raw: bytes) -> Table:
+    sheets = read_sheets(path, raw)
+    headed = [title for title, rows in sheets.items() if find_header(rows) is not None]
+    title = (headed or list(sheets))[0]
+    table = _general(Rows(sheets[title], "\t"), str(path))
+    if headed[1:]:
+        table.notices.append(
+            f'{path}: only the sheet "{title}" is read. To use {listing(headed[1:])} instead, move '
+            "it to the front."
+        )
+    return table

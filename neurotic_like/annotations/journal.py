@@ -1,0 +1,116 @@
+"""The journal of edits that are not yet in the table. docs/annotation.md gives its format.
+
+A record says how many of each row there are after an edit, not what was added. Applying it twice
+therefore does no harm, which covers a crash between saving the table and clearing the journal.
+"""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from filelock import FileLock, Timeout
+
+from neurotic_like.annotations.model import Annotation
+from neurotic_like.base.errors import InputError
+from neurotic_like.base.files import sync_folder
+
+FORMAT_VERSION = 1
+
+_ACTIVE = "journal.jsonl"
+_SEALED = "journal-*.jsonl"
+
+
+class Record(NamedTuple):
+    time: int  # ns since 1970
+    writer: str
+    counts: dict[Annotation, int]
+
+
+@contextmanager
+def locked(path: Path, seconds: float) -> Iterator[None]:
+    """Raises `Timeout`. The system frees the lock of a process that dies."""
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(FileLock(path, timeout=seconds, mode=0o666))
+        except Timeout:
+            raise
+        except (NotImplementedError, OSError):  # some network drives have no locks
+            pass
+        yield
+
+
+class Journal:
+    """Shared by all that edit one table. Records are appended to the active file; a save seals
+    that file, applies the sealed ones to the table, and only then removes them."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def append(self, record: Record) -> None:
+        rows = [[count, *row] for row, count in record.counts.items()]
+        line = json.dumps(
+            {"version": FORMAT_VERSION, "time": record.time, "writer": record.writer, "rows": rows}
+        )
+        if not self.folder.is_dir():
+            self.folder.mkdir(parents=True, exist_ok=True)
+            sync_folder(self.folder.parent)
+        with locked(self.folder / "journal.lock", 2), (self.folder / _ACTIVE).open("ab") as file:
+            is_new = file.tell() == 0
+            file.write(f"\n{line}\n".encode())  # on a line of its own, even after a torn record
+            file.flush()
+            os.fsync(file.fileno())
+        if is_new:
+            sync_folder(self.folder)
+
+    def files(self) -> list[Path]:
+        """Oldest first."""
+        active = [path for path in [self.folder / _ACTIVE] if os.path.exists(path)]  # noqa: PTH110 (never raises)
+        return self._sealed() + active
+
+    def seal(self) -> list[Path]:
+        """Start a new active file, and give all the sealed ones."""
+        if (self.folder / _ACTIVE).exists():
+            with locked(self.folder / "journal.lock", 2):
+                number = 1 + max((int(path.stem[8:]) for path in self._sealed()), default=0)
+                (self.folder / _ACTIVE).rename(self.folder / f"journal-{number:09d}.jsonl")
+        return self._sealed()
+
+    def records(self, sealed: list[Path] | None = None) -> list[Record]:
+        """Those in `sealed`, or else all."""
+        # Newest file first: a record that a save moves meanwhile is then still seen.
+        newest = _read(self.folder / _ACTIVE) if sealed is None else []
+        files = self._sealed() if sealed is None else sealed
+        return [record for path in files for record in _read(path)] + newest
+
+    def _sealed(self) -> list[Path]:
+        with suppress(OSError):
+            return sorted(path for path in self.folder.glob(_SEALED) if path.stem[8:].isdigit())
+        return []
+
+
+def _read(path: Path) -> list[Record]:
+    try:
+        lines = path.read_bytes().splitlines()
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    records = []
+    for line in filter(None, lines):
+        try:
+            record = json.loads(line)
+            if record["version"] <= FORMAT_VERSION:
+                counts = {_row(*cells): int(count) for count, *cells in record["rows"]}
+                records.append(Record(int(record["time"]), str(record["writer"]), counts))
+                continue
+        except (ValueError, TypeError, KeyError, RecursionError):
+            continue  # torn by a crash, before its edit had returned
+        raise InputError(f"{path} was written by a newer neurotic-like. Open it with that version.")
+    return records
+
+
+def _row(start: float, end: float, *texts: str) -> Annotation:
+    kind, label, channel, source, status, extra = texts
+    pairs = tuple((str(pair[0]), str(pair[1])) for pair in extra)
+    return Annotation(start, end, kind, label, channel, source, status, pairs).as_stored()
