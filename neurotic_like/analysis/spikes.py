@@ -20,7 +20,8 @@ class PeakFinder:
         self._troughs = troughs
         low, high = sorted(-bound if troughs else bound for bound in bounds)
         self._low, self._high = low + abs(low) * _TIE, high + abs(high) * _TIE
-        self._found: list[Indexes] = []
+        self._found: list[Indexes] = [np.empty(0, dtype=np.int64)]
+        self._heights: list[Floats] = [np.empty(0)]
         self._open: tuple[int, float] | None = None  # the peak so far of a run that goes on
 
     def feed(self, first: int, chunk: Floats) -> None:
@@ -43,14 +44,21 @@ class PeakFinder:
             self._open = int(peaks[-1]), float(tops[-1])
             peaks, tops = peaks[:-1], tops[:-1]
         self._found.append(peaks[tops <= self._high])
+        self._heights.append(tops[tops <= self._high])
 
     def finish(self) -> Indexes:
         self._close()
-        return np.concatenate([np.empty(0, dtype=np.int64), *self._found])
+        return np.concatenate(self._found)
+
+    @property
+    def heights(self) -> Floats:
+        """Of the peaks that `finish` gave; a trough's is its depth."""
+        return np.concatenate(self._heights)
 
     def _close(self) -> None:
         if self._open and self._open[1] <= self._high:
             self._found.append(np.array([self._open[0]]))
+            self._heights.append(np.array([self._open[1]]))
         self._open = None
 
 

@@ -3,9 +3,8 @@
 from datetime import datetime
 from pathlib import Path
 
-from neurotic_like.annotations.model import Annotation
+from neurotic_like.annotations.importing import read_table
 from neurotic_like.annotations.store import AnnotationStore
-from neurotic_like.annotations.table import read_table
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import not_found
 from neurotic_like.base.folders import data_folder
@@ -13,11 +12,8 @@ from neurotic_like.base.job import Job
 from neurotic_like.dataset.context import note, noting
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.descriptor import Entry
-from neurotic_like.readers.recording import Recording
 from neurotic_like.readers.tridesclous import read_tridesclous
 from neurotic_like.video import open_video
-
-RECORDED = "recording"  # the source of rows from the recording's own file
 
 
 def missing_message(entry: Entry, path: Path) -> str:
@@ -30,19 +26,6 @@ def _existing(dataset: Dataset, key: str) -> Path | None:
     if missing := dataset.entry.missing_files().get((key,)):
         raise InputError(missing_message(dataset.entry, missing))
     return dataset.entry.path(key)
-
-
-def recorded_rows(recording: Recording) -> list[Annotation]:
-    return [
-        Annotation(start, max(start, end), events.name, label, source=RECORDED)
-        for events in recording.all_events
-        for start, end, label in zip(
-            events.starts.tolist(),
-            (events.starts if events.ends is None else events.ends).tolist(),
-            events.labels,
-            strict=True,
-        )
-    ]
 
 
 def attach_table(dataset: Dataset) -> None:

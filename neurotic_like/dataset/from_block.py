@@ -34,7 +34,7 @@ def show_block(entry: Entry, block: Any) -> Dataset:
     segments = block.segments
     dataset.rauc = _annotated([s for g in segments for s in g.analogsignals], "rauc_sig")
     rates = _annotated([t for g in segments for t in g.spiketrains], "firing_rate_sig")
-    dataset.activity = Activity(dataset.candidates, {}, rates)
+    dataset.activity, dataset.is_live = Activity(dataset.candidates, {}, rates), False
     attachments.attach_video(dataset, Job())
     return dataset
 

@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
+from neurotic_like.annotations.importing import recorded_rows
 from neurotic_like.base.job import Job
-from neurotic_like.dataset import attachments, spiking, steps
+from neurotic_like.dataset import attachments, searching, spiking, steps
 from neurotic_like.dataset.context import note
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.sources import read_recordings
 from neurotic_like.dataset.traces import choose_traces
 from neurotic_like.descriptor import DescriptorError, Entry, Problem, Settings
+from neurotic_like.descriptor.searches import DENSITY
 from neurotic_like.descriptor.settings import Discriminator
 from neurotic_like.readers.recording import Recording
 
@@ -26,7 +28,7 @@ def load(
     dataset, windows = _prepare(entry, settings, recording)
     if with_video:
         attachments.attach_video(dataset, job.part(0.2, 0.3, "Indexing the video"))
-    detecting = job.part(0.3, 0.95, "Detecting spikes")
+    detecting = job.part(0.3, 0.8, "Detecting spikes")
     trains = spiking.discriminate(dataset.recording, windows, detecting)
     for window, train in zip(windows, trains, strict=True):
         if not train.times.size:
@@ -34,7 +36,11 @@ def load(
             text = f'"{window.name}" finds no spikes between {bounds} {window.units}.'
             note(dataset, ("amplitude_discriminators",), text)
     dataset.candidates += trains
-    dataset.activity = spiking.activity_of(dataset, dataset.marks)
+    in_signals = [search for search in dataset.searches if search.method != DENSITY]
+    for search, part in job.part(0.8, 0.95, "Searching for events").each(in_signals):
+        rows = dataset.found.setdefault(search.name, [])
+        rows += searching.search_signal(dataset.recording, search, part)
+    dataset.activity = spiking.activity_of(dataset)
     job.report(1.0, "Loaded")
     return dataset
 
@@ -57,7 +63,7 @@ def check(entry: Entry) -> list[Problem]:
         files = ("data_file", "recordings", "video_file", "annotations_file", "epoch_encoder_file")
         found = [p for p in found if p in entry.problems or (p.key and p.key[0] in files)]
     elif "amplitude_discriminators" in faulty:
-        users = ("burst_detectors", "firing_rates")
+        users = ("burst_detectors", "firing_rates", "event_searches")
         found = [p for p in found if not (p.is_absence and p.key[0] in users)]
     if entry.remote_dir:  # a file that is still to be downloaded is no fault of the descriptor
         awaited = entry.missing_files()
@@ -71,7 +77,7 @@ def start(entry: Entry, settings: Settings, recording: Recording) -> Dataset:
     dataset = Dataset(entry, settings, recording, list(entry.problems))
     for notice in recording.notices:
         note(dataset, ("data_file",), notice)
-    dataset.file_rows = attachments.recorded_rows(recording)
+    dataset.file_rows = recorded_rows(recording)
     dataset.candidates = spiking.recorded_trains(recording)
     attachments.attach_store(dataset)
     return dataset
@@ -88,4 +94,5 @@ def _prepare(
     dataset.rauc = steps.rauc_channels(dataset)
     dataset.traces = choose_traces(dataset)
     spiking.check_train_names(dataset)
+    dataset.searches = searching.usable_searches(dataset, spiking.train_names(dataset))
     return dataset, spiking.usable_discriminators(dataset)

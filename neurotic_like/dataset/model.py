@@ -1,10 +1,16 @@
 """A loaded dataset: all that the window, the commands and the Python API show."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
 
-from neurotic_like.annotations.model import Annotation
+from neurotic_like.annotations.model import REJECTED, Annotation, AnnotationSet
+from neurotic_like.annotations.review import Review
 from neurotic_like.annotations.store import AnnotationStore
+from neurotic_like.base.errors import InputError
 from neurotic_like.descriptor import Entry, Problem, Settings
+from neurotic_like.descriptor.searches import EventSearch
 from neurotic_like.readers.recording import Channel, Recording, Train
 from neurotic_like.video import Video, VideoClock
 
@@ -27,6 +33,7 @@ class Activity:
     trains: list[Train] = field(default_factory=list)
     bursts: dict[str, list[Annotation]] = field(default_factory=dict)
     rates: list[Channel] = field(default_factory=list)  # each named after its train
+    onsets: dict[str, list[Annotation]] = field(default_factory=dict)  # by their search
 
 
 @dataclass
@@ -44,7 +51,11 @@ class Dataset:
     # Every spike train, before any is limited to an epoch.
     candidates: list[Train] = field(default_factory=list)
     activity: Activity = field(default_factory=Activity)
+    searches: list[EventSearch] = field(default_factory=list)  # those that fit the recording
+    # Proposals from the signals, by the name of their detector.
+    found: dict[str, list[Annotation]] = field(default_factory=dict)
     video: Video | None = None
+    is_live: bool = True  # False if the activity was given, and cannot be computed again
 
     @property
     def clock(self) -> VideoClock:
@@ -67,8 +78,31 @@ class Dataset:
         return [*self.file_rows, *self.table_rows, *(self.store.rows if self.store else ())]
 
     @property
+    def proposals(self) -> dict[str, list[Annotation]]:
+        """By the name of their detector, whatever has been decided on them."""
+        return self.activity.bursts | self.found | self.activity.onsets
+
+    @property
     def detections(self) -> list[Annotation]:
-        return sorted(row for rows in self.activity.bursts.values() for row in rows)
+        """The proposals, each replaced by a person's decision on it. Rejected ones are left out."""
+        proposals, stored = self.proposals, self.store.rows if self.store else AnnotationSet()
+        decided = [row for row in stored if row.source in proposals and row.status != REJECTED]
+        return sorted([*Review(proposals, stored).open, *decided])
+
+    def trying(self, changes: Mapping[str, Any]) -> "Dataset":
+        """A copy with other settings and no problems yet, to check them on.
+
+        Raises if they are wrong.
+        """
+        entry = self.entry.changed(changes)
+        return replace(self, entry=entry, settings=entry.settings, problems=[])
+
+    def protect(self, path: Path) -> None:
+        """Refuse to write a result over one of the dataset's own files."""
+        own = [self.entry.file, *self.entry.paths().values(), *self.recording.files]
+        own.append(self.store.path if self.store else None)
+        if path.resolve() in {file.resolve() for file in own if file}:
+            raise InputError(f"{path} is one of this dataset's own files. Choose another place.")
 
     @property
     def signal_span(self) -> tuple[float, float] | None:

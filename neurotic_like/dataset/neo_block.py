@@ -11,13 +11,14 @@ from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.neo_signals import SignalProxy
+from neurotic_like.dataset.spiking import SPIKES, recounted
 from neurotic_like.readers.recording import Sweep, Train
 from neurotic_like.readers.signal import Floats, Signal
 
 # Each Epoch and Event says in this annotation where its rows came from.
 ORIGIN = "origin"
 FROM_FILE, FROM_TABLE, FROM_STORE = "data_file", "annotations_file", "epoch_encoder_file"
-FROM_BURSTS = "burst_detectors"
+FROM_BURSTS, FROM_SEARCHES = "burst_detectors", "event_searches"
 
 _GROUP_MODES = ("split-all", "group-by-same-units")
 
@@ -95,17 +96,25 @@ def _spiketrain(train: Train, times: Floats, sweep: Sweep) -> Any:
 
 def _mark_groups(dataset: Dataset) -> Iterator[tuple[str, str, list[Annotation]]]:
     """Origin, type and rows. A burst detector that found nothing still has its group."""
-    stored = [row for row in dataset.store.rows if row.counts] if dataset.store else []
+    detectors, bursts = dataset.proposals, dataset.activity.bursts
+    stored = (
+        [row for row in dataset.store.rows if row.source not in detectors] if dataset.store else []
+    )
+    detections = recounted(dataset, dataset.detections)
     for origin, rows in [
         (FROM_FILE, dataset.file_rows),
         (FROM_TABLE, dataset.table_rows),
         (FROM_STORE, stored),
+        (FROM_SEARCHES, [row for row in detections if row.source not in bursts]),
+        (FROM_BURSTS, [row for row in detections if row.source in bursts]),
     ]:
-        by_type: dict[str, list[Annotation]] = {}
+        by_type: dict[str, list[Annotation]] = {
+            name: [] for name in bursts if origin == FROM_BURSTS
+        }
         for row in rows:
-            by_type.setdefault(row.type, []).append(row)
+            if row.counts:
+                by_type.setdefault(row.type, []).append(row)
         yield from ((origin, name, rows) for name, rows in sorted(by_type.items()))
-    yield from ((FROM_BURSTS, name, rows) for name, rows in dataset.activity.bursts.items())
 
 
 def _add_marks(dataset: Dataset, segments: Any, with_instants: bool) -> None:
@@ -136,6 +145,6 @@ def _epoch(name: str, rows: list[Annotation], origin: str) -> Any:
     durations = np.array([row.end - row.start for row in rows]) * pq.s
     epoch = neo.Epoch(durations=durations, **_common(name, rows, origin))
     if origin == FROM_BURSTS:
-        counts = [int(dict(row.extra)["Spikes"]) for row in rows]
+        counts = [int(dict(row.extra)[SPIKES]) for row in rows]
         epoch.array_annotate(spikes=np.array(counts, dtype=int))
     return epoch

@@ -1,6 +1,5 @@
 """Spike trains from discriminators and files, and the bursts and rates that follow from them."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -15,12 +14,15 @@ from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.context import find_channel, has_train, note, noting
 from neurotic_like.dataset.model import Activity, Dataset
+from neurotic_like.dataset.searching import search_spikes
 from neurotic_like.dataset.traces import plot_units, require_convertible
+from neurotic_like.descriptor.searches import DENSITY
 from neurotic_like.descriptor.settings import BurstDetector, Discriminator, FiringRate
 from neurotic_like.readers.recording import Channel, Recording, Train
 from neurotic_like.readers.signal import Floats, Signal
 
 GATE = "gate"  # the annotation of a candidate train that names the epoch it is limited to
+SPIKES = "Spikes"  # the column that counts the spikes of a burst
 _FINEST_RATE = 10_000.0  # Hz, for the firing rate of a recording with no signals
 
 
@@ -96,11 +98,14 @@ def _annotations(window: Discriminator) -> dict[str, Any]:
     return annotations | ({} if window.epoch is None else {GATE: window.epoch})
 
 
+def train_names(dataset: Dataset) -> list[str]:
+    names = [train.name for train in dataset.candidates]
+    return names + [window.name for window in dataset.settings.amplitude_discriminators or ()]
+
+
 def check_train_names(dataset: Dataset) -> None:
     """Every burst detector and firing rate must name a train."""
-    settings = dataset.settings
-    names = [train.name for train in dataset.candidates]
-    names += [window.name for window in settings.amplitude_discriminators or ()]
+    settings, names = dataset.settings, train_names(dataset)
     for i, detector in enumerate(settings.burst_detectors or ()):
         has_train(dataset, ("burst_detectors", i, "spiketrain"), detector.spiketrain, names)
     for i, rate in enumerate(settings.firing_rates or ()):
@@ -111,9 +116,9 @@ def check_train_names(dataset: Dataset) -> None:
                 raise InputError(f"is shorter than one sample. Use {period:g} s or more.")
 
 
-def activity_of(dataset: Dataset, marks: Iterable[Annotation]) -> Activity:
+def activity_of(dataset: Dataset) -> Activity:
     """Quick, since no signal is read: it is done again when an epoch is edited."""
-    marks = [row for row in marks if row.counts]
+    marks = [row for row in dataset.marks if row.counts]
     trains = [_gated(train, marks) for train in dataset.candidates]
     by_name = {train.name: train for train in reversed(trains)}
     bursts: dict[str, list[Annotation]] = {}
@@ -126,7 +131,13 @@ def activity_of(dataset: Dataset, marks: Iterable[Annotation]) -> Activity:
         for rate in dataset.settings.firing_rates or ()
         if rate.name in by_name and _is_resolved(dataset.recording, rate)
     ]
-    return Activity(trains, bursts, rates)
+    onsets: dict[str, list[Annotation]] = {}
+    for search in dataset.searches:
+        if search.method == DENSITY:
+            onsets.setdefault(search.name, []).extend(
+                search_spikes(dataset.recording, trains, search)
+            )
+    return Activity(trains, bursts, rates, onsets)
 
 
 def _gated(train: Train, marks: list[Annotation]) -> Train:
@@ -149,12 +160,30 @@ def _bursts(recording: Recording, train: Train, detector: BurstDetector) -> list
             end=float(times[last]),
             type=detector.burst_name,
             channel=", ".join(train.channels),
-            source="burst detector",
+            source=detector.burst_name,
             status=PROPOSED,
-            extra=(("Spikes", str(last - first + 1)),),
+            extra=((SPIKES, str(last - first + 1)),),
         )
         for times in recording.split(train.times)
         for first, last in find_bursts(times, *detector.thresholds)
+    ]
+
+
+def recounted(dataset: Dataset, rows: list[Annotation]) -> list[Annotation]:
+    """A burst that a person has reshaped holds other spikes than it did when it was found."""
+    trains = {train.name: train.times for train in reversed(dataset.activity.trains)}
+    detectors = dataset.settings.burst_detectors or ()
+    spikes = {d.burst_name: trains[d.spiketrain] for d in detectors if d.spiketrain in trains}
+
+    def count(row: Annotation) -> str:
+        first, last = np.searchsorted(spikes[row.source], [row.start - 1e-6, row.end + 1e-6])
+        return str(last - first)
+
+    return [
+        row.with_extra({SPIKES: count(row)})
+        if row.source in spikes and row.status != PROPOSED
+        else row
+        for row in rows
     ]
 
 

@@ -154,6 +154,15 @@ class Entry:
         if len(self.sources()) > 1 and all(s.data_offset is None for s in self.sources().values()):
             text = 'no recording has a "data_offset", so each keeps its own times.'
             found.append(self.problem(("recordings",), text, False))
+        taken = [detector.burst_name for detector in settings.burst_detectors or ()]
+        for i, search in enumerate(settings.event_searches or ()):
+            if search.name in taken:
+                text = (
+                    f'"{search.name}" names another detector too, so they share decisions. '
+                    "Rename one."
+                )
+                found.append(self.problem(("event_searches", i, "name"), text, False))
+            taken.append(search.name)
         mistyped = any(problem.key == ("video_offset",) for problem in self._validated.problems)
         if (
             settings.video_file

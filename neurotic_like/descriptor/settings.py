@@ -22,6 +22,7 @@ from neurotic_like.descriptor.fields import (
     Whole,
     one_of,
 )
+from neurotic_like.descriptor.searches import EventSearch
 from neurotic_like.descriptor.section import Section
 
 FILE_KEYS = (
@@ -124,6 +125,7 @@ class Source(Section):
 
 class Settings(Section):
     description: Text | None = None
+    recording_notes: Text | None = None
 
     data_dir: OptionalPath = None
     remote_data_dir: OptionalPath = None
@@ -142,6 +144,9 @@ class Settings(Section):
     annotations_file: OptionalPath = None
     epoch_encoder_file: OptionalPath = None
     epoch_encoder_possible_labels: Many[Name] = Field(default_factory=list)
+
+    label_colors: dict[Name, Color] | None = None
+    event_searches: Many[EventSearch] | None = None
 
     tridesclous_file: OptionalPath = None
     tridesclous_channels: dict[Whole, Many[Name]] | None = None

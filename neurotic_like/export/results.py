@@ -4,14 +4,16 @@ import json
 from itertools import chain
 from pathlib import Path
 
-from neurotic_like.annotations.table import END, LABEL, START, TYPE, texts_of
+from neurotic_like.annotations.columns import CHANNEL, LABEL, SOURCE, STATUS
+from neurotic_like.annotations.editing import with_periods
+from neurotic_like.annotations.table import Table, table_bytes
 from neurotic_like.base.cells import format_time
-from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import write_atomically
 from neurotic_like.base.job import Job
 from neurotic_like.base.table import shield, to_csv
 from neurotic_like.dataset.model import Dataset
-from neurotic_like.export.provenance import input_files, provenance
+from neurotic_like.dataset.spiking import recounted
+from neurotic_like.export.provenance import provenance
 
 
 def write_results(dataset: Dataset, folder: Path, job: Job) -> list[Path]:
@@ -21,10 +23,8 @@ def write_results(dataset: Dataset, folder: Path, job: Job) -> list[Path]:
         folder / "detections.csv": _detections(dataset),
         folder / "provenance.json": f"{record}\n".encode(),
     }
-    inputs = {path.resolve() for path in input_files(dataset)}
     for path in contents:
-        if path.resolve() in inputs:
-            raise InputError(f"{path} is one of this dataset's own files. Choose another folder.")
+        dataset.protect(path)
     folder.mkdir(parents=True, exist_ok=True)
     for path, content in contents.items():
         write_atomically(path, content)
@@ -42,11 +42,6 @@ def _spikes(dataset: Dataset) -> bytes:
 
 
 def _detections(dataset: Dataset) -> bytes:
-    rows = dataset.detections
-    columns = [TYPE, LABEL, "Channel", *dict.fromkeys(name for r in rows for name, _ in r.extra)]
-    lines = [[START, END, *columns]]
-    for row in rows:
-        texts = texts_of(row)
-        times = [format_time(row.start), format_time(row.end)]
-        lines.append(times + [shield(texts.get(column, "")) for column in columns])
-    return to_csv(lines)
+    rows = with_periods(recounted(dataset, dataset.detections), dataset.marks)
+    features = dict.fromkeys(name for row in rows for name, _ in row.extra)
+    return table_bytes(Table(rows, [LABEL, CHANNEL, *features, SOURCE, STATUS]))

@@ -1,0 +1,77 @@
+"""Runs the descriptor's event searches. What they find are proposals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from neurotic_like.analysis import events
+from neurotic_like.annotations.model import PROPOSED, Annotation
+from neurotic_like.base import units
+from neurotic_like.base.job import Job
+from neurotic_like.dataset.context import find_channel, has_train, noting
+from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.traces import plot_units, require_convertible
+from neurotic_like.descriptor.searches import DENSITY, THRESHOLD, EventSearch
+from neurotic_like.readers.recording import Recording, Train
+from neurotic_like.readers.signal import Floats
+
+
+def usable_searches(dataset: Dataset, train_names: list[str]) -> list[EventSearch]:
+    """Those that fit the recording, each with its channel's own name and its units filled in."""
+    usable = []
+    for i, search in enumerate(dataset.settings.event_searches or ()):
+        key = ("event_searches", i)
+        if search.method == DENSITY:
+            known = [
+                has_train(dataset, (*key, "spiketrains"), n, train_names)
+                for n in search.spiketrains
+            ]
+            usable += [search] if all(known) else []
+        elif channel := find_channel(dataset, (*key, "channel"), search.channel or ""):
+            with noting(dataset, (*key, "units")):
+                stated = search.units or plot_units(dataset, channel)
+                require_convertible(channel, stated)
+                usable.append(search.model_copy(update={"units": stated, "channel": channel.name}))
+    return usable
+
+
+def search_signal(recording: Recording, search: EventSearch, job: Job) -> list[Annotation]:
+    pieces = recording.channels[search.channel or ""].pieces
+    scales = {piece: units.factor(search.units or "", piece.units) or 1.0 for piece in pieces}
+    found = []
+    if search.method == THRESHOLD:
+        for piece, part in job.each(pieces):
+            level = (search.threshold or 0.0) * scales[piece]
+            peaks = events.threshold_events(
+                piece, level, search.finds_troughs, search.min_interval, part
+            )
+            found.append(piece.time_of(peaks))
+    else:
+        top = max(events.maximum(p, part) / scales[p] for p, part in job.part(0, 0.5).each(pieces))
+        for piece, part in job.part(0.5, 1).each(pieces):
+            edges = events.edges(piece, top * search.level / 100 * scales[piece], search.edge, part)
+            found.append(events.spaced(piece.time_of(edges), search.min_interval))
+    return _proposals(search, found)
+
+
+def search_spikes(
+    recording: Recording, trains: Sequence[Train], search: EventSearch
+) -> list[Annotation]:
+    chosen = [t.times for t in trains if t.name in search.spiketrains or not search.spiketrains]
+    pooled = np.sort(np.concatenate([np.empty(0), *chosen]))
+    onsets = (
+        events.density_onsets(t, search.threshold or 0.0, search.window)
+        for t in recording.split(pooled)
+    )
+    return _proposals(search, [events.spaced(times, search.min_interval) for times in onsets])
+
+
+def _proposals(search: EventSearch, by_sweep: list[Floats]) -> list[Annotation]:
+    """Numbered from 1 in each sweep, as in WEEGIT."""
+    return [
+        Annotation(
+            time, time, search.name, str(number), search.channel or "", search.name, PROPOSED
+        )
+        for times in by_sweep
+        for number, time in enumerate(times.tolist(), start=1)
+    ]

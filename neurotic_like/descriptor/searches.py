@@ -1,0 +1,41 @@
+"""The keys of an event search."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from neurotic_like.descriptor.fields import Many, Name, NotNegative, Number, Positive, Units, one_of
+from neurotic_like.descriptor.section import Section
+
+THRESHOLD, TTL, DENSITY = METHODS = ("threshold", "ttl", "spike_density")
+EDGES = ("rising", "falling", "both")
+
+
+class EventSearch(Section):
+    name: Name
+    method: Annotated[str, one_of(*METHODS)] = THRESHOLD
+    min_interval: NotNegative = 0.0
+    channel: Name | None = None
+    threshold: Number | None = None  # in `units`; for spike density, in Hz
+    units: Units | None = None
+    type: Annotated[str, one_of("peak", "trough")] | None = None
+    level: Positive = 50.0  # % of the channel's maximum
+    edge: Annotated[str, one_of(*EDGES)] = "rising"
+    spiketrains: Many[Name] = Field(default_factory=list)
+    window: Positive = 0.1
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        needed = {THRESHOLD: ["channel", "threshold"], TTL: ["channel"], DENSITY: ["threshold"]}
+        for key in needed[self.method]:
+            if getattr(self, key) is None:
+                raise ValueError(f'the method "{self.method}" needs a "{key}". Add it.')
+        if self.level > 100:
+            raise ValueError('"level" is a percentage of the maximum. Use 100 or less.')
+        if self.method == DENSITY and (self.threshold or 0) <= 0:
+            raise ValueError('"threshold" is a rate in Hz. Use a number above 0.')
+        return self
+
+    @property
+    def finds_troughs(self) -> bool:
+        return self.type == "trough" if self.type else (self.threshold or 0) < 0

@@ -1,0 +1,128 @@
+"""Events with the signal and the spikes around each."""
+
+import io
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from neurotic_like.annotations.editing import period_names
+from neurotic_like.annotations.model import BAD, PERIOD, Annotation
+from neurotic_like.base.cells import format_time
+from neurotic_like.base.errors import InputError
+from neurotic_like.base.files import write_atomically
+from neurotic_like.base.job import Job
+from neurotic_like.base.table import shield, to_csv
+from neurotic_like.dataset.model import Dataset
+from neurotic_like.readers.recording import Channel
+from neurotic_like.readers.signal import Floats
+
+MAX_VALUES = 200_000_000  # a MAT file of version 5 holds 2 GB
+
+_COLUMNS = [
+    "Event",
+    "Time (s)",
+    "Name",
+    "Label",
+    "Bad",
+    "Truncated",
+    "Sweep",
+    "Method",
+    "Source",
+    "Period",
+]
+
+
+def export_events(
+    dataset: Dataset,
+    rows: Sequence[Annotation],
+    before: float,
+    after: float,
+    folder: Path,
+    job: Job,
+) -> None:
+    """Write events.csv, event_spikes.csv and event_signals.mat.
+
+    An interval counts from its start.
+    """
+    from scipy.io import savemat
+
+    rows = sorted(rows)
+    channels = list(dict.fromkeys(trace.channel for trace in dataset.traces))
+    if len(rows) * (before + after) * sum(c.pieces[0].rate for c in channels) > MAX_VALUES:
+        raise InputError(
+            f"That is more than the {MAX_VALUES:,} samples that one export holds. Choose a shorter "
+            "time, fewer events, or fewer channels under plots."
+        )
+    times = np.array([row.start for row in rows])
+    truncated = np.zeros(len(rows), dtype=bool)
+    signals = np.empty(
+        len(channels), dtype=[(name, object) for name in ("name", "units", "time", "data")]
+    )
+    for i, (channel, part) in enumerate(job.each(channels)):
+        lags, segments, is_cut = cut_segments(channel, times, before, after, part)
+        signals[i] = channel.name, channel.units, lags, segments
+        truncated |= is_cut
+    savemat(matrices := io.BytesIO(), {"event_times": times, "channels": signals})
+
+    spikes = [
+        (str(number), shield(train.name), format_time(spike - time))
+        for number, time in enumerate(times, start=1)
+        for train in dataset.activity.trains
+        for spike in train.times[
+            slice(*np.searchsorted(train.times, [time - before - 1e-9, time + after + 1e-9]))
+        ]
+    ]
+    folder.mkdir(parents=True, exist_ok=True)
+    contents = {
+        "events.csv": to_csv([_COLUMNS, *_described(dataset, rows, truncated.tolist())]),
+        "event_spikes.csv": to_csv([("Event", "Unit", "Time from event (s)"), *spikes]),
+        "event_signals.mat": matrices.getvalue(),
+    }
+    for name in contents:
+        dataset.protect(folder / name)
+    for name, content in contents.items():
+        write_atomically(folder / name, content)
+
+
+def cut_segments(
+    channel: Channel, times: Floats, before: float, after: float, job: Job
+) -> tuple[Floats, Floats, np.ndarray]:
+    """Lags (s), events × samples, and which events leave their sweep; those samples are NaN."""
+    rate = channel.pieces[0].rate
+    lags = np.arange(-round(before * rate), round(after * rate) + 1)
+    segments, is_cut = np.full((len(times), len(lags)), np.nan), np.ones(len(times), dtype=bool)
+    for i, time in enumerate(times):
+        job.report(i / len(times))
+        for piece in [piece for piece in channel.between(time, time + 1e-6) if piece.rate == rate][
+            -1:
+        ]:
+            first = round((time - piece.t_start) * rate) + int(lags[0])
+            samples = piece.read(first, first + len(lags))
+            segments[i, max(-first, 0) :][: len(samples)] = samples
+            is_cut[i] = len(samples) < len(lags)
+    return lags / rate, segments, is_cut
+
+
+def _described(
+    dataset: Dataset, rows: Sequence[Annotation], truncated: list[bool]
+) -> list[list[str]]:
+    periods = [row for row in dataset.marks if row.type == PERIOD]
+    methods = dict.fromkeys(dataset.activity.bursts, "burst") | {
+        s.name: s.method for s in dataset.searches
+    }
+    return [
+        [
+            str(number),
+            format_time(row.start),
+            shield(row.type),
+            shield(row.label),
+            str(int(row.status == BAD)),
+            str(int(is_cut)),
+            str(dataset.recording.sweep_at(row.start) + 1),
+            shield(methods.get(row.source, row.source)),
+            shield(row.channel),
+            shield(period_names(row.start, periods)),
+        ]
+        for number, (row, is_cut) in enumerate(zip(rows, truncated, strict=True), start=1)
+    ]
