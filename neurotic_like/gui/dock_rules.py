@@ -12,14 +12,14 @@ class Rule(NamedTuple):
 
 
 def _has_read_only(dataset: Dataset) -> bool:
-    return bool(dataset.file_rows or dataset.table_rows or dataset.activity.bursts)
+    return bool(dataset.file_rows or dataset.table_rows or dataset.proposals)
 
 
 def _has_marks(dataset: Dataset) -> bool:
     return _has_read_only(dataset) or bool(dataset.store and dataset.store.rows)
 
 
-# The keys are those of neurotic's EphyviewerConfigurator.
+# The first ten keys are those of neurotic's EphyviewerConfigurator.
 RULES = {
     "traces": Rule(lambda d: d.traces),
     "traces_rauc": Rule(lambda d: d.rauc and d.traces),
@@ -27,8 +27,11 @@ RULES = {
     "spike_trains": Rule(lambda d: d.activity.trains),
     "traces_rates": Rule(lambda d: d.activity.rates),
     "epoch_encoder": Rule(lambda d: d.store),
-    "epochs": Rule(_has_read_only),
+    "epochs": Rule(lambda d: _has_read_only(d) or d.traces or d.activity.trains, _has_read_only),
     "video": Rule(lambda d: d.video is not None),
     "event_list": Rule(lambda _: True, _has_marks),
     "data_frame": Rule(lambda _: True, lambda _: False),
+    "notes": Rule(lambda d: d.entry.home, lambda d: bool(d.settings.recording_notes)),
+    "agreement": Rule(lambda _: True, lambda _: False),
+    "log": Rule(lambda _: True, lambda _: False),
 }

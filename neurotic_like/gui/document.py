@@ -1,55 +1,140 @@
 """The dataset as the docks share it: one selection, one set of colours, and news of changes."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain
+from typing import Any, NamedTuple
 
 from PyQt5.QtCore import QObject, pyqtSignal
 
-from neurotic_like.annotations.model import Annotation, AnnotationSet
-from neurotic_like.annotations.store import Edit
+from neurotic_like.annotations.editing import period_names
+from neurotic_like.annotations.model import Annotation, AnnotationSet, Edit
+from neurotic_like.annotations.review import Review
 from neurotic_like.base import colors
 from neurotic_like.base.errors import InputError, explain
+from neurotic_like.base.job import Job
 from neurotic_like.dataset import spiking
 from neurotic_like.dataset.model import Activity, Dataset
+from neurotic_like.descriptor.saving import save_settings
 from neurotic_like.gui.theme import SERIES, Look
 from neurotic_like.gui.worker import Worker
 
 _log = logging.getLogger(__name__)
 
 
+class Range(NamedTuple):
+    start: float
+    stop: float
+    channel: str = ""  # empty for all
+
+
 class Document(QObject):
-    edited = pyqtSignal(object)  # the Edit that was made to the store
-    activity_changed = pyqtSignal()
+    edited = pyqtSignal(object)  # an Edit of the rows that can be seen, stored or proposed
+    activity_changed = pyqtSignal()  # spikes, rates and proposals are new
     selection_changed = pyqtSignal()
-    noticed = pyqtSignal(str)
+    settings_changed = pyqtSignal()
+    time_requested = pyqtSignal(float)
+    noticed = pyqtSignal(str)  # stays until it is dismissed
+    said = pyqtSignal(str)  # stays until the next
 
     def __init__(self, dataset: Dataset, look: Look, parent: QObject) -> None:
         super().__init__(parent)
         self.dataset, self.look = dataset, look
-        self.selected: Annotation | None = None
-        self.read_only = self._read_only_rows()
+        self.time = 0.0
+        self.selection: Sequence[Annotation] = ()
+        self.range: Range | None = None
+        self.stored = dataset.store.rows if dataset.store else AnnotationSet()
+        self.read_only = AnnotationSet([*dataset.file_rows, *dataset.table_rows])
+        self.review = Review(dataset.proposals, self.stored)
+        self.unsaved_settings: dict[str, Any] = {}
         self._colors = self._chosen_colors()
         self.name_room = self._name_room()
-        self._worker = Worker(self)
-        self._worker.failed.connect(self.report)
+        self._follower, self._tasks = Worker(self), Worker(self)
+        for worker in (self._follower, self._tasks):
+            worker.failed.connect(self.report)
+        self._tasks.progressed.connect(self._on_progress)
         if dataset.store:
             dataset.store.listeners.append(self._on_edit)
+
+    @property
+    def selected(self) -> Annotation | None:
+        return self.selection[0] if len(self.selection) == 1 else None
+
+    @property
+    def editable_selection(self) -> list[Annotation]:
+        return [row for row in self.selection if self.is_editable(row)]
 
     def color_of(self, name: str) -> str:
         """The colour of a spike train or a type of annotation, the same in every dock."""
         return self._colors.setdefault(name, SERIES[len(self._colors) % len(SERIES)])
 
     def all_rows(self) -> Iterable[Annotation]:
-        return chain(self.read_only, self.dataset.store.rows if self.dataset.store else ())
+        return chain(self.read_only, self.stored, self.review.open)
 
-    def select(self, row: Annotation | None) -> None:
-        self.selected = row
+    def types(self) -> list[str]:
+        return sorted({*self.read_only.types, *self.stored.types, *self.review.open.types})
+
+    def periods_at(self, time: float) -> str:
+        return period_names(
+            time, self.read_only.between(time, time) + self.stored.between(time, time)
+        )
+
+    def is_editable(self, row: Annotation) -> bool:
+        return self.dataset.store is not None and (row in self.stored or row in self.review.open)
+
+    def select(self, *rows: Annotation) -> None:
+        self.selection, self.range = rows, None
         self.selection_changed.emit()
+
+    def select_range(self, chosen: Range | None) -> None:
+        self.selection, self.range = (), chosen
+        self.selection_changed.emit()
+
+    def edit(self, edit: Edit, what: str) -> None:
+        """Store an edit of visible rows, say `what` was done, and select the first new row."""
+        assert self.dataset.store is not None
+        self.dataset.store.edit(self.review.as_decisions(edit))
+        self.said.emit(f"{what}." if edit.rows else "There was nothing to change.")
+        if edit.added:
+            self.select(self.review.as_decisions(Edit(added=edit.added[:1])).added[0].as_stored())
+
+    def change_settings(self, changes: Mapping[str, Any]) -> None:
+        """Use these keys from now on, and save them in the descriptor if that can be done."""
+        dataset = self.dataset
+        entry = dataset.entry.changed(changes)
+        dataset.settings, dataset.entry = entry.settings, entry
+        self.unsaved_settings |= changes
+        if entry.home:
+            try:
+                dataset.entry = save_settings(entry, self.unsaved_settings)
+                self.unsaved_settings = {}
+            except InputError as error:
+                self.report(error)
+        self._colors |= self._chosen_colors()
+        self.settings_changed.emit()
+
+    def start(self, title: str, work: Callable[[Job], Any], then: Callable[[Any], None]) -> None:
+        """Do long work that the user asked for, in the background and with progress."""
+        if self._tasks.is_busy:
+            raise InputError("Another task is still running. Wait for it, or press Esc to stop it.")
+        self._tasks.submit(lambda job: work(job.part(0, 1, title)), then)
+
+    def stop(self) -> None:
+        if self._tasks.is_busy:
+            self._tasks.cancel()
+            self.said.emit("Stopped.")
+
+    def recompute(self) -> None:
+        """Bring gated spikes, bursts, rates and proposals up to date."""
+        if self.dataset.is_live:
+            self._follower.submit(lambda _: spiking.activity_of(self.dataset), self._show)
+        else:
+            self._show(self.dataset.activity)
 
     def report(self, error: Exception) -> None:
         """Show a failure of background work without interrupting the user."""
-        _log.info("%s", explain(error), exc_info=None if isinstance(error, InputError) else error)
+        if not isinstance(error, InputError):
+            _log.error("Background work failed", exc_info=error)
         self.noticed.emit(explain(error))
 
     def close(self) -> None:
@@ -57,45 +142,40 @@ class Document(QObject):
             self.dataset.store.listeners.remove(self._on_edit)
         self.dataset.close()
 
-    def _read_only_rows(self) -> AnnotationSet:
-        dataset = self.dataset
-        return AnnotationSet([*dataset.file_rows, *dataset.table_rows, *dataset.detections])
-
     def _name_room(self) -> int:
         """The width, in digits, that all plots keep for names, so that they line up."""
-        dataset = self.dataset
-        names = [
-            *dataset.settings.epoch_encoder_possible_labels,
-            *self._colors,
-            *self.read_only.types,
-        ]
-        names += dataset.store.rows.types if dataset.store else []
-        widths = [len(name) + 3 for name in names] + [len(t.label) + 6 for t in dataset.traces]
+        names = [*self.dataset.settings.epoch_encoder_possible_labels, *self._colors, *self.types()]
+        widths = [len(name) + 3 for name in names] + [len(t.label) + 6 for t in self.dataset.traces]
         return min(max([18, *widths]), 28)
 
     def _chosen_colors(self) -> dict[str, str]:
         settings = self.dataset.settings
-        chosen = {
-            train.name: SERIES[i % len(SERIES)] for i, train in enumerate(self.dataset.candidates)
-        }
-        for window in settings.amplitude_discriminators or ():
-            if window.color and (code := colors.to_hex(window.color)):
-                chosen[window.name] = code
+        chosen = {t.name: SERIES[i % len(SERIES)] for i, t in enumerate(self.dataset.candidates)}
+        named = {window.name: window.color for window in settings.amplitude_discriminators or ()}
+        chosen |= _as_hex(named)
         for detector in settings.burst_detectors or ():
             if detector.spiketrain in chosen:
                 chosen[detector.burst_name] = chosen[detector.spiketrain]
-        return chosen
+        return chosen | _as_hex(settings.label_colors or {})
+
+    def _on_progress(self, fraction: float, text: str) -> None:
+        self.said.emit(f"{text}: {fraction:.0%}. Esc stops it.")
 
     def _on_edit(self, edit: Edit) -> None:
-        if self.selected in edit.removed:
-            self.select(None)
-        self.edited.emit(edit)
+        proposals = self.review.follow(edit)
+        seen = Edit(edit.removed + proposals.removed, edit.added + proposals.added)
+        self.edited.emit(seen)
+        if not set(seen.removed).isdisjoint(self.selection):
+            self.select()
         gates = {train.annotations.get(spiking.GATE) for train in self.dataset.candidates}
-        if any(row.type in gates for row in chain(*edit)):
-            marks = self.dataset.marks
-            self._worker.submit(lambda _: spiking.activity_of(self.dataset, marks), self._show)
+        if any(row.type in gates for row in edit.rows):
+            self.recompute()
 
     def _show(self, activity: Activity) -> None:
         self.dataset.activity = activity
-        self.read_only = self._read_only_rows()
+        self.review = Review(self.dataset.proposals, self.stored)
         self.activity_changed.emit()
+
+
+def _as_hex(named: Mapping[str, str | None]) -> dict[str, str]:
+    return {name: code for name, color in named.items() if (code := colors.to_hex(color or ""))}

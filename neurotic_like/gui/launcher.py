@@ -7,18 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PyQt5.QtWidgets import QFileDialog, QMainWindow
+from PyQt5.QtWidgets import QMainWindow
 
 from neurotic_like.base.job import Job
 from neurotic_like.base.preferences import recent_files, remember_files
 from neurotic_like.dataset.choosing import describe_files, is_descriptor
 from neurotic_like.descriptor import Descriptor, Entry
 from neurotic_like.descriptor.saving import save_settings
+from neurotic_like.gui import forms
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.application import NAME, show_error
 from neurotic_like.gui.common_actions import help_actions, look_actions, reveal
 from neurotic_like.gui.launcher_page import LauncherPage
-from neurotic_like.gui.options_dialog import OptionsDialog
+from neurotic_like.gui.options_dialog import ask_options
 from neurotic_like.gui.theme import Look
 from neurotic_like.gui.worker import Worker
 from neurotic_like.remote import download_all
@@ -158,14 +159,12 @@ class Launcher(QMainWindow):
             show_error(self, error)
             return
         entry, key = error.entry, error.key
-        dialog = OptionsDialog(error.asked, entry.home.name if entry.home else "", self)
 
-        def go_on() -> None:
-            changes = with_answers(entry, key, dialog.answers())
-            self.launch(entry.changed(changes), changes if dialog.remember.isChecked() else None)
+        def go_on(answers: dict[str, Any], remember: bool) -> None:
+            changes = with_answers(entry, key, answers)
+            self.launch(entry.changed(changes), changes if remember else None)
 
-        dialog.accepted.connect(go_on)
-        dialog.open()
+        ask_options(self, error.asked, entry.home.name if entry.home else "", go_on)
 
     def _list(self, descriptor: Descriptor, selected: str | None) -> None:
         self._descriptor = descriptor
@@ -195,19 +194,17 @@ class Launcher(QMainWindow):
 
     def _ask_for_files(self) -> None:
         title = "Open a descriptor, a recording, a video, or a recording and its video"
-        if names := QFileDialog.getOpenFileNames(self, title, _last_folder())[0]:
-            self.open_files([Path(name) for name in names])
+        if paths := forms.ask_to_open(self, title, _last_folder()):
+            self.open_files(paths)
 
     def _ask_for_folder(self) -> None:
-        if name := QFileDialog.getExistingDirectory(
-            self, "Open a recording's folder", _last_folder()
-        ):
-            self.open_files([Path(name)])
+        if folder := forms.ask_for_folder(self, "Open a recording's folder", _last_folder()):
+            self.open_files([folder])
 
     def _show_dataset(self, dataset: "Dataset") -> None:
         from neurotic_like.gui.window import DatasetWindow
 
-        window = DatasetWindow(dataset, self._look)
+        window = DatasetWindow(dataset, self._look, remembers=True)
         window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         window.commands.add([Action("launcher", "Open another…", "File", self._come_up, "Ctrl+O")])
         window.closed.connect(lambda: self.windows.remove(window))
@@ -220,8 +217,8 @@ class Launcher(QMainWindow):
         self.activateWindow()
 
 
-def _last_folder() -> str:
-    return next((str(paths[0].parent) for paths in recent_files()), "")
+def _last_folder() -> Path:
+    return next((paths[0].parent for paths in recent_files()), Path.home())
 
 
 def _dropped_paths(event: QDropEvent) -> list[Path]:

@@ -15,6 +15,8 @@ SERIES = (
     "#b5651d", "#39aebd", "#8f9a1e", "#d9483b", "#7f8794",
 )  # fmt: skip
 
+BAD_COLOR = "#e0201a"
+
 _TEXT_SCALES = {"tiny": 0.7, "small": 0.85, "medium": 1.0, "large": 1.2, "huge": 1.45}
 
 

@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout, QWidget
 
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.application import plain_label
-from neurotic_like.gui.controls import NumberBox, button_for, choice_box
+from neurotic_like.gui.controls import Hint, NumberBox, button_for, choice_box
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.icons import icon
 
@@ -43,7 +43,8 @@ class Transport(QWidget):
         self.sweep_box = choice_box(
             [f"{i + 1} of {sweeps}" for i in range(sweeps)], self.go_to_sweep
         )
-        self.date_label = plain_label()
+        self.date_label, self.status = plain_label(), Hint("")
+        document.said.connect(self.status.say)
         self._scroll = QScrollBar(Qt.Orientation.Horizontal)
         self._scroll.setRange(0, _SCROLL_STEPS)
         self._scroll.valueChanged.connect(self._on_scroll)
@@ -156,7 +157,7 @@ class Transport(QWidget):
             for widget in group:
                 row.addWidget(widget)
             row.addSpacing(14)
-        row.addStretch()
+        row.addWidget(self.status, 1)
         row.addWidget(self.date_label)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 3, 6, 0)

@@ -1,22 +1,28 @@
 """The window of one dataset: docks that follow one clock."""
 
+import logging
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from PyQt5.QtCore import Qt, QTimer, pyqtSignal
 from PyQt5.QtGui import QCloseEvent, QShowEvent
-from PyQt5.QtWidgets import QApplication, QToolBar, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QApplication, QMessageBox, QToolBar, QVBoxLayout, QWidget
 
+from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.gui.actions import Action, ActionTable
+from neurotic_like.gui.annotating.exchanging import Exchanging
+from neurotic_like.gui.annotating.saving import Saver
 from neurotic_like.gui.application import NAME
 from neurotic_like.gui.common_actions import help_actions, look_actions, reveal
 from neurotic_like.gui.docks.arrangement import arrange, share_room
 from neurotic_like.gui.docks.catalog import DOCKS, DockSpec
-from neurotic_like.gui.document import Document
+from neurotic_like.gui.document import Document, Range
 from neurotic_like.gui.ephy import MainViewer
 from neurotic_like.gui.notices import Notices
+from neurotic_like.gui.session import restore_session, save_session
 from neurotic_like.gui.theme import Look
 from neurotic_like.gui.transport import Transport
 from neurotic_like.gui.worker import Worker
@@ -25,9 +31,14 @@ _NAVIGATION_PARTS = ("play", "step", "scroll_time", "spinbox", "global_xsize", "
 _USUAL_WIDTH = 40.0  # s, as in neurotic
 _USUAL_SAMPLES = 2e7  # the most that a first view should have to read
 
+_log = logging.getLogger(__name__)
+
 
 class DatasetWindow(MainViewer):
-    """`shown` overrules which docks are open at first; those in `without` are not made."""
+    """`shown` overrules which docks are open at first; those in `without` are not made.
+
+    With `remembers`, it opens as it was left. A picture or a script's window does not.
+    """
 
     closed = pyqtSignal()
 
@@ -37,35 +48,52 @@ class DatasetWindow(MainViewer):
         look: Look,
         shown: Mapping[str, bool] | None = None,
         without: Collection[str] = (),
+        *,
+        remembers: bool = False,
     ) -> None:
         super().__init__(play_interval=1 / 60, **{f"show_{p}": False for p in _NAVIGATION_PARTS})
         self.setWindowTitle(" – ".join(filter(None, [dataset.entry.name, NAME])))
         self.removeDockWidget(self.navigation_dock)
-        self.navigation_toolbar.set_start_stop(*dataset.span)
         self.document = Document(dataset, look, self)
-        self.commands = ActionTable(self, ["File", "Edit", "View", "Go", "Docks", "Help"])
+        self.navigation_toolbar.set_start_stop(*dataset.span)
+        self.commands = ActionTable(
+            self, ["File", "Edit", "Marks", "Review", "View", "Go", "Docks", "Help"]
+        )
         self.commands.add([Action("auto_scale", "Auto scale", "View", self.auto_scale, "Ctrl+A")])
         self.transport = Transport(self.navigation_toolbar, self.document, self.commands)
         self.transport.width_changed.connect(self.on_xsize_changed)
         self.notices = Notices()
-        self.notices.add(*(problem.brief for problem in dataset.problems))
-        self.document.noticed.connect(self.notices.add)
-        self.document.edited.connect(self.commands.refresh)
-        self.document.selection_changed.connect(self.commands.refresh)
-        self.document.activity_changed.connect(self._withdraw_met_gates)
+        document = self.document
+        document.noticed.connect(self._notice)
+        document.said.connect(self._log_deed)
+        document.time_requested.connect(self.seek)
+        document.activity_changed.connect(self._withdraw_met_gates)
+        for changed in (
+            document.edited,
+            document.selection_changed,
+            document.activity_changed,
+            document.settings_changed,
+        ):
+            changed.connect(self.commands.refresh)
+        self._exchanging = Exchanging(document, self)
+        self.commands.add([*self._exchanging.actions(), *self._selecting_commands()])
         self._add_top_bar()
 
         self._specs = [s for s in DOCKS if s.key not in without and s.rule.is_available(dataset)]
         self._open_at_first = {s.key: s.rule.is_wanted(dataset) for s in self._specs} | dict(
             shown or {}
         )
-        self._is_sized = False
         for spec in self._specs:
             self._add_dock(spec)
         self.commands.add([*self._commands(), *look_actions(look), *help_actions(self)])
         self._fit_screen()
         self.reset_layout()
         self._go_to_start()
+        self._notice(*(problem.brief for problem in dataset.problems))
+        self._remembers, self._is_closed = remembers, False
+        self._is_sized = remembers and restore_session(self)
+        self.saver: Saver | None = None
+        self.transport.setFocus()
 
     @property
     def is_busy(self) -> bool:
@@ -84,6 +112,7 @@ class DatasetWindow(MainViewer):
     def on_time_changed(self, t: float) -> None:
         # A dock only asks; the clock decides, so that all show the same time at the limits too.
         if self.sender() is self.navigation_toolbar:
+            self.document.time = t
             for viewer in self.viewers.values():
                 viewer["widget"].seek(t)
         else:
@@ -100,10 +129,28 @@ class DatasetWindow(MainViewer):
         if not self._is_sized:  # docks have no sizes to share out before this
             self._is_sized = True
             share_room(self, self._docks())
+        store = self.document.dataset.store
+        is_watched = not self.testAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        if store and is_watched and not self.saver:  # a snapshot writes nothing
+            self.saver = Saver(self.document, store)
+            self.saver.recovered.connect(self.notices.withdraw)
         super().showEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self._is_closed:
+            return
         self.navigation_toolbar.timer_play.stop()
+        for viewer in self.viewers.values():
+            with suppress(InputError):  # asked about next
+                getattr(viewer["widget"], "finish", lambda: None)()
+        if not self._may_close():
+            event.ignore()
+            return
+        self._is_closed = True
+        if self._remembers:
+            save_session(self)
+        if self.saver:
+            self.saver.close()
         for timer in self.findChildren(QTimer):
             timer.stop()
         super().closeEvent(event)
@@ -111,6 +158,69 @@ class DatasetWindow(MainViewer):
             worker.close()
         self.document.close()
         self.closed.emit()
+
+    def _may_close(self) -> bool:
+        store = self.document.dataset.store
+        if store and not store.is_safe:
+            store.begin_update()  # one more try
+        if store is None or store.is_safe:
+            return True
+        button = QMessageBox.StandardButton
+        text = (
+            "Some marks could not be saved anywhere, and would be lost. Export them to another "
+            "disk first?"
+        )
+        buttons: Any = button.Save | button.Discard | button.Cancel
+        answer = QMessageBox.warning(
+            self,
+            NAME,
+            text,
+            buttons,
+            button.Save,
+        )
+        if answer == button.Save:
+            self._exchanging.ask_to_export()
+        return answer == button.Discard
+
+    def _notice(self, *texts: str) -> None:
+        for text in texts:
+            _log.info("%s", text)
+        self.notices.add(*texts)
+
+    def _log_deed(self, text: str) -> None:
+        if text and "%" not in text:  # not each step of progress
+            _log.info("%s", text)
+
+    def _selecting_commands(self) -> list[Action]:
+        document = self.document
+
+        def select_to_cursor(*, is_start: bool) -> None:
+            start, stop, channel = document.range or Range(document.time, document.time)
+            edges = sorted((document.time, stop if is_start else start))
+            document.select_range(Range(edges[0], edges[1], channel))
+
+        def escape() -> None:
+            document.said.emit("")
+            document.stop()
+            document.select()
+
+        return [
+            Action(
+                "select_from",
+                "Select from the cursor",
+                "Marks",
+                partial(select_to_cursor, is_start=True),
+                "[",
+            ),
+            Action(
+                "select_to",
+                "Select to the cursor",
+                "Marks",
+                partial(select_to_cursor, is_start=False),
+                "]",
+            ),
+            Action("escape", "Deselect, or stop", "Marks", escape, "Esc"),
+        ]
 
     def _docks(self) -> list[tuple[DockSpec, Any]]:
         return [(spec, self.viewers[spec.title]["dock"]) for spec in self._specs]
@@ -143,6 +253,8 @@ class DatasetWindow(MainViewer):
         view.width_requested.connect(self.set_xsize)
         view.install(self.commands)
         dock = self.viewers[spec.title]["dock"]
+        view.summoned.connect(dock.show)
+        view.summoned.connect(dock.raise_)
         toggle = Action(
             f"dock.{spec.key}",
             spec.title,
@@ -155,7 +267,9 @@ class DatasetWindow(MainViewer):
     def _commands(self) -> list[Action]:
         folder = self.document.dataset.entry.data_dir
         return [
-            Action("folder", "Open the data folder", "File", lambda: reveal(folder)),
+            Action(
+                "folder", "Open the data folder", "File", lambda: reveal(folder), starts_group=True
+            ),
             Action("close", "Close", "File", self.close, "Ctrl+W"),
             Action("reset", "Reset the layout", "Docks", self.reset_layout, starts_group=True),
             Action(

@@ -5,6 +5,7 @@ from PyQt5.QtCore import QEvent, QPoint, QPointF, Qt
 from PyQt5.QtGui import QImage, QMouseEvent
 from PyQt5.QtWidgets import QApplication
 
+from neurotic_like.gui.forms import Form
 from neurotic_like.gui.snapshot import settle
 
 
@@ -13,6 +14,12 @@ def opened(qtbot, launcher):
     qtbot.waitUntil(lambda: bool(launcher.windows), timeout=60_000)
     settle(launcher.windows[-1])
     return launcher.windows[-1]
+
+
+def form(qtbot):
+    """The dialog that is open, or about to be."""
+    qtbot.waitUntil(lambda: isinstance(QApplication.activeModalWidget(), Form), timeout=30_000)
+    return QApplication.activeModalWidget()
 
 
 def pixels(picture):
@@ -28,11 +35,11 @@ def point(plot, time, lane):
     return QPoint(round(plot.x_of(time)), round(box.center().y()))
 
 
-def drag(widget, start, end, button=Qt.LeftButton):
+def drag(widget, start, end, button=Qt.LeftButton, keys=Qt.NoModifier):
     for kind, at, changed, held in [
         (QEvent.MouseButtonPress, start, button, button),
         (QEvent.MouseMove, (start + end) / 2, Qt.NoButton, button),
         (QEvent.MouseMove, end, Qt.NoButton, button),
         (QEvent.MouseButtonRelease, end, button, Qt.NoButton),
     ]:
-        QApplication.sendEvent(widget, QMouseEvent(kind, QPointF(at), changed, held, Qt.NoModifier))
+        QApplication.sendEvent(widget, QMouseEvent(kind, QPointF(at), changed, held, keys))

@@ -3,8 +3,7 @@ import pytest
 import yaml
 from PyQt5.QtWidgets import QTableWidget
 
-from neurotic_like.gui.options_dialog import OptionsDialog
-from tests.gui.driving import opened
+from tests.gui.driving import form, opened
 from tests.readers.test_real_recordings import RECORDINGS
 
 
@@ -18,22 +17,19 @@ def test_each_real_recording_shows_its_data(show, data, name):
         assert {"Epochs", "Spike trains"} & set(window.viewers)
 
 
-def asked(qtbot, launcher):
-    qtbot.waitUntil(lambda: launcher.findChild(OptionsDialog) is not None, timeout=30_000)
-    return launcher.findChild(OptionsDialog)
-
-
 def test_a_missing_rate_is_asked_for_once(qtbot, launcher, tmp_path):
     (path := tmp_path / "a.txt").write_text("7 8\n5 3\n9 1\n")
     launcher.open_files([path])
-    dialog = asked(qtbot, launcher)
+    dialog = form(qtbot)
     assert dialog.findChild(QTableWidget).item(1, 1).text() == "3"
     for text in ("", "2 kHz", "2,500", "0"):
-        dialog.fields["sampling_rate"].setText(text)
-        assert not dialog.open_button.isEnabled()
-    dialog.fields["sampling_rate"].setText("2500")
-    dialog.fields["units"].setText("mV")
-    dialog.open_button.click()
+        dialog.inputs["sampling_rate"].setText(text)
+        dialog.accept()
+        assert dialog.isVisible()
+        assert "Sampling rate" in dialog.advice.text()
+    dialog.inputs["sampling_rate"].setText("2500")
+    dialog.inputs["units"].setText("mV")
+    dialog.accept()
     opened(qtbot, launcher).close()
     io_args = {"sampling_rate": 2500, "units": "mV"}
     saved = yaml.safe_load((tmp_path / "a.txt.yml").read_text())
@@ -48,8 +44,8 @@ def test_the_answer_goes_into_the_datasets_own_descriptor(qtbot, launcher, tmp_p
     (tmp_path / "a.txt").write_text("7\n5\n9\n")
     (path := tmp_path / "d.yml").write_text("rat:\n  data_file: a.txt  # from the old rig\n")
     launcher.open_files([path])
-    dialog = asked(qtbot, launcher)
-    dialog.fields["sampling_rate"].setText("10")
-    dialog.open_button.click()
+    dialog = form(qtbot)
+    dialog.inputs["sampling_rate"].setText("10")
+    dialog.accept()
     opened(qtbot, launcher)
     assert path.read_text().endswith("# from the old rig\n  io_args: {sampling_rate: 10}\n")

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from PyQt5.QtGui import QImage
 
-from neurotic_like.annotations.table import read_table
+from neurotic_like import read_annotations
 from neurotic_like.cli.main import main
 from tests.gui.driving import pixels
 
@@ -50,8 +50,8 @@ def run(command, home, **more):
 def test_a_mark_made_on_a_real_display_survives_a_sudden_exit(aplysia, home):
     result = run(["xvfb-run", "-a", sys.executable, "-c", SCRIPT, aplysia / "metadata.yml"], home)
     assert result.stdout.strip() == "xcb", result.stderr
-    first = read_table(aplysia / "example-data/epoch-encoder.csv").rows[0]
-    assert first[:3] == (640.3, 641.3, "B38 activity")
+    first = read_annotations(aplysia / "example-data/epoch-encoder.csv").iloc[0]
+    assert first.tolist() == [640.3, 641.3, "B38 activity", ""]
 
 
 def test_snapshot_needs_no_screen_and_ignores_pyside(aplysia, home, tmp_path):

@@ -94,6 +94,7 @@ def test_marking_by_keys_and_mouse_with_undo(show, plain, qtbot, tmp_path):
         qtbot.keyClick(window, key)
     qtbot.keyClick(window, Qt.Key_1, Qt.ControlModifier)
     assert rows(window) == [(101, 103, "rest"), (103, 103, "bite")]
+    settle(window)
     assert "101.0,103.0,rest" in (tmp_path / "d.mat.epochs.csv").read_text()
 
     plot = window.view("epoch_encoder").plot
@@ -144,19 +145,19 @@ def test_the_event_list_jumps(show, plain, qtbot, tmp_path):
     (tmp_path / "a.csv").write_text("Start (s),End (s),Type,Label\n108,,b,x\n102,103,a,<b>y\n")
     window = show(**plain, annotations_file="a.csv")
     events = window.view("event_list")
-    assert events.model.index(0, 2).data() == "<b>y"
-    at = events.table.visualRect(events.model.index(1, 0)).center()
+    assert events.table.rows.index(0, 2).data() == "<b>y"
+    at = events.table.visualRect(events.table.rows.index(1, 0)).center()
     qtbot.mouseClick(events.table.viewport(), Qt.LeftButton, pos=at)
     assert window.view("traces").t == 108
 
 
 def test_every_dock_can_be_hidden_floated_and_brought_back(show, aplysia):
     window = show(aplysia / "analysis.yml")
-    assert len(window.viewers) == 10
+    assert len(window.viewers) == 13
     assert window.minimumSizeHint().width() < 1000
     for viewer in window.viewers.values():
         viewer["dock"].close()
-    for action in window.commands.menu("Docks").actions()[:10]:
+    for action in window.commands.menu("Docks").actions()[:13]:
         viewer = window.viewers[action.text()]
         action.trigger()
         viewer["dock"].setFloating(True)

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from neurotic_like.gui.dock_rules import RULES, Rule
+from neurotic_like.gui.docks.agreement import AgreementView
 from neurotic_like.gui.docks.encoder import EncoderDock
-from neurotic_like.gui.docks.epochs import EpochView
+from neurotic_like.gui.docks.epochs import EpochDock
 from neurotic_like.gui.docks.raster import RasterView
 from neurotic_like.gui.docks.spectrogram import SpectrogramDock
 from neurotic_like.gui.docks.tables import AnnotationTable, EventList
+from neurotic_like.gui.docks.texts import LogView, NotesView
 from neurotic_like.gui.docks.traces import RateView, RaucView, SignalView
 from neurotic_like.gui.docks.video import VideoView
 from neurotic_like.gui.docks.view import View
@@ -37,9 +39,12 @@ DOCKS = [
         ("spike_trains", "Spike trains", "spikes", RasterView),
         ("traces_rates", "Firing rates", "spikes", RateView),
         ("epoch_encoder", "Epoch encoder", "epochs", EncoderDock),
-        ("epochs", "Epochs", "epochs", EpochView),
+        ("epochs", "Epochs", "epochs", EpochDock),
         ("video", "Video", "video", VideoView),
         ("event_list", "Events", "lists", EventList),
         ("data_frame", "Table", "lists", AnnotationTable),
+        ("notes", "Notes", "lists", NotesView),
+        ("agreement", "Agreement", "lists", AgreementView),
+        ("log", "Log", "lists", LogView),
     ]
 ]

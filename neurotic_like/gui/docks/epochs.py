@@ -1,64 +1,94 @@
-"""Annotations as bars, one lane for each type."""
-
-from collections.abc import Iterable
-
-from PyQt5.QtCore import QPointF, QRectF
-from PyQt5.QtGui import QPainter, QPen
+"""Detections with their review, and the annotations that are only read."""
 
 from neurotic_like.annotations.model import Annotation
-from neurotic_like.gui.docks.drawing import draw_elided
-from neurotic_like.gui.docks.lanes import LaneView
+from neurotic_like.gui.actions import ActionTable
+from neurotic_like.gui.annotating.reviewing import Reviewing
+from neurotic_like.gui.annotating.searching import Searching
+from neurotic_like.gui.controls import Hint, button_for, choice_box
+from neurotic_like.gui.docks.bars import BarView
+from neurotic_like.gui.docks.view import ViewWithBar
 from neurotic_like.gui.document import Document
-from neurotic_like.gui.theme import qcolor
 
 
-class BarView(LaneView):
-    def __init__(self, name: str, document: Document) -> None:
-        super().__init__(name, document)
-        document.selection_changed.connect(self.refresh)
-
-    def rows_in_view(self) -> Iterable[Annotation]:
-        raise NotImplementedError
-
-    def paint_data(self, painter: QPainter) -> None:
-        names, area, start = self.lane_names(), self.area, self.span[0]
-        lanes = {names[index]: box for index, box in self.lanes()}
-        left, right, per_second = area.left(), area.right(), area.width() / self.xsize
-        painted = set()  # rows that fall on the same pixels are painted once
-        for row in self.rows_in_view():
-            if lane := lanes.get(row.type):
-                x0 = int(max(left + (row.start - start) * per_second, left - 2))
-                x1 = int(min(left + (row.end - start) * per_second, right + 2))
-                if (row.type, x0, x1) not in painted or row == self.document.selected:
-                    painted.add((row.type, x0, x1))
-                    self._paint_bar(
-                        painter, row, QRectF(x0, lane.top() + 2, x1 - x0, lane.height() - 5)
-                    )
-
-    def _paint_bar(self, painter: QPainter, row: Annotation, bar: QRectF) -> None:
-        theme, color = self.document.look.theme, self.document.color_of(row.type)
-        is_selected = row == self.document.selected
-        painter.setPen(QPen(qcolor(theme.text), 2) if is_selected else QPen(qcolor(color), 1))
-        painter.setBrush(qcolor(color, 1.0 if row.is_instant else 0.45))
-        painter.drawRect(bar)
-        if row.is_instant:
-            tip = bar.topLeft()
-            painter.drawPolygon(tip + QPointF(-3, 0), tip + QPointF(3, 0), tip + QPointF(0, 5))
-        elif row.label and bar.width() > 3 * self.line_height:
-            painter.setPen(qcolor(theme.text))
-            draw_elided(painter, bar.adjusted(6, 0, -2, 0), row.label)
-
-
-class EpochView(BarView):
-    """Bursts, and the annotations that are only read."""
-
-    def __init__(self, name: str, document: Document) -> None:
-        super().__init__(name, document)
-        document.activity_changed.connect(self.refresh)
-
+class EpochPlot(BarView):
     def lane_names(self) -> list[str]:
-        bursts = self.document.dataset.activity.bursts
-        return [*bursts, *sorted(set(self.document.read_only.types) - set(bursts))]
+        document, detectors = self.document, self.document.review.sources
+        decided = sorted(kind for kind, source in document.stored.kinds if source in detectors)
+        return list(
+            dict.fromkeys(
+                [
+                    *detectors,
+                    *document.review.open.types,
+                    *decided,
+                    *sorted(document.read_only.types),
+                ]
+            )
+        )
 
-    def rows_in_view(self) -> Iterable[Annotation]:
-        return self.document.read_only.between(*self.span)
+    def rows_between(self, start: float, stop: float) -> list[Annotation]:
+        document = self.document
+        decided = [
+            row
+            for row in document.stored.between(start, stop)
+            if row.source in document.review.sources
+        ]
+        return (
+            document.read_only.between(start, stop)
+            + document.review.open.between(start, stop)
+            + decided
+        )
+
+
+class EpochDock(ViewWithBar):
+    def __init__(self, name: str, document: Document) -> None:
+        super().__init__(name, document, EpochPlot("", document))
+        self.reviewing = Reviewing(document)
+        self.detector_box = choice_box([], self._choose, characters=12)
+        self.count = Hint("")
+        document.edited.connect(self._count)
+        document.activity_changed.connect(self._list_detectors)
+        self._list_detectors()
+
+    def install(self, actions: ActionTable) -> None:
+        self._actions = actions
+        actions.add(
+            [*self.reviewing.actions(), *Searching(self.document, self, self._review).actions()]
+        )
+        ids = ("next", "accept", "reject", "bad")
+        self.fill_bar(
+            [
+                button_for(actions["search"]),
+                self.detector_box,
+                *(button_for(actions[id]) for id in ids),
+            ]
+        )
+        for id in ids:
+            actions[id].setIconText(f"{actions[id].text()} ({actions[id].shortcut().toString()})")
+        actions["search"].setIconText("Search…")
+        actions["next"].triggered.connect(self.summoned)
+        self.bar.addWidget(self.count, 1)
+
+    def _review(self, detector: str) -> None:
+        self.reviewing.detector = detector
+        self._list_detectors()
+        self.summoned.emit()
+
+    def _list_detectors(self) -> None:
+        names = list(self.document.dataset.proposals)
+        if self.reviewing.detector not in names:
+            self.reviewing.detector = None
+        self.detector_box.clear()
+        self.detector_box.addItems(["All detectors", *names])
+        self.detector_box.setCurrentIndex([None, *names].index(self.reviewing.detector))
+        self.detector_box.setEnabled(bool(names))
+        self._count()
+
+    def _choose(self, index: int) -> None:
+        self.reviewing.detector = self.detector_box.itemText(index) if index else None
+        self._count()
+        self._actions.refresh()
+
+    def _count(self) -> None:
+        self.count.say(
+            f"  {self.reviewing.left:,} to review" if self.document.review.sources else ""
+        )

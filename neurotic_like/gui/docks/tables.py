@@ -1,67 +1,17 @@
-"""Annotations as lists. Choosing a row goes to its time."""
+"""Annotations as lists to filter, sort and jump through."""
 
-from collections.abc import Callable
-from typing import Any
+from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtGui import QShowEvent
+from PyQt5.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout
 
-from PyQt5.QtCore import QAbstractTableModel, QModelIndex, Qt
-from PyQt5.QtWidgets import QHeaderView, QTableView, QVBoxLayout
-
-from neurotic_like.annotations.model import Annotation
-from neurotic_like.annotations.table import END, LABEL, START, TYPE, columns_for, texts_of
+from neurotic_like.annotations import columns as c
+from neurotic_like.annotations.model import PERIOD, REJECTED, STATUSES, Annotation, Edit
 from neurotic_like.gui.controls import choice_box
-from neurotic_like.gui.docks.drawing import LEFT, RIGHT
+from neurotic_like.gui.docks.rows_table import RowsTable
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
 
-_DURATION = "Duration (s)"
-_TIMES: dict[str, Callable[[Annotation], float]] = {
-    START: lambda row: row.start,
-    END: lambda row: row.end,
-    _DURATION: lambda row: row.end - row.start,
-}
-
-
-def _value(row: Annotation, column: str) -> Any:
-    return _TIMES[column](row) if column in _TIMES else texts_of(row).get(column, "")
-
-
-class RowsModel(QAbstractTableModel):
-    def __init__(self) -> None:
-        super().__init__()
-        self.rows: list[Annotation] = []
-        self.columns: list[str] = []
-        self._sorted_by, self._descending = START, False
-
-    def show(self, rows: list[Annotation], columns: list[str]) -> None:
-        self.beginResetModel()
-        self.rows, self.columns = rows, columns
-        rows.sort(key=lambda row: _value(row, self._sorted_by), reverse=self._descending)
-        self.endResetModel()
-
-    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        if 0 <= column < len(self.columns):
-            self._sorted_by = self.columns[column]
-            self._descending = order == Qt.SortOrder.DescendingOrder
-            self.show(self.rows, self.columns)
-
-    def rowCount(self, parent: QModelIndex | None = None) -> int:
-        return len(self.rows)
-
-    def columnCount(self, parent: QModelIndex | None = None) -> int:
-        return len(self.columns)
-
-    def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        column = self.columns[index.column()]
-        if role == Qt.ItemDataRole.DisplayRole:
-            value = _value(self.rows[index.row()], column)
-            return f"{value:.3f}" if column in _TIMES else value
-        if role == Qt.ItemDataRole.TextAlignmentRole:
-            return RIGHT if column in _TIMES else LEFT
-        return None
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        is_title = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return self.columns[section] if is_title and section < len(self.columns) else None
+_FEW = 100  # rows of an edit that are followed one by one; more, and the list is made anew
 
 
 class AnnotationTable(View):
@@ -69,72 +19,115 @@ class AnnotationTable(View):
 
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
-        self.model, self.table = RowsModel(), QTableView()
-        self.types = choice_box([], lambda _: self._fill(), characters=12)
-        self.table.setModel(self.model)
-        self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        self.table.setShowGrid(False)
-        self.table.setWordWrap(False)
-        self.table.setAlternatingRowColors(True)
-        self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
-        self.table.setSortingEnabled(True)
-        self.table.clicked.connect(self._go)
-        down, across, chosen = (
-            self.table.verticalHeader(),
-            self.table.horizontalHeader(),
-            self.table.selectionModel(),
+        self.table = RowsTable()
+        self.table.rows.derived[PERIOD] = lambda row: (
+            "" if row.type == PERIOD else document.periods_at(row.start)
         )
-        assert down is not None and across is not None and chosen is not None
-        down.hide()
-        down.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        down.setMinimumSectionSize(1)
-        across.setStretchLastSection(True)
-        across.setHighlightSections(False)
-        across.setResizeContentsPrecision(100)
-        chosen.currentRowChanged.connect(self._on_key)
-        self._row_heights = down
-        layout = QVBoxLayout(self)
+        self.table.chosen.connect(self._go)
+        self.types = choice_box([], lambda _: self._fill(), characters=8)
+        self.statuses = choice_box(
+            ["Not rejected", *(s.capitalize() for s in STATUSES)], lambda _: self._fill()
+        )
+        self.words = QLineEdit()
+        self.words.setPlaceholderText("Filter")
+        self.words.setClearButtonEnabled(True)
+        self.words.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        typing = QTimer(self)
+        typing.setSingleShot(True)
+        typing.timeout.connect(self._fill)
+        self.words.textChanged.connect(lambda: typing.start(200))
+        self.words.returnPressed.connect(self.table.setFocus)
+        filters, layout = QHBoxLayout(), QVBoxLayout(self)
+        for widget in (self.types, self.statuses, self.words):
+            filters.addWidget(widget, 1)
         layout.setContentsMargins(0, 2, 0, 0)
         layout.setSpacing(2)
-        layout.addWidget(self.types)
+        layout.addLayout(filters)
         layout.addWidget(self.table)
-        for changed in (document.edited, document.activity_changed, document.look.changed):
+        self._types: list[str] = []
+        self._wanted: tuple[str | None, str | None, str] = None, None, ""
+        self._is_stale = True
+        document.edited.connect(self._follow)
+        document.selection_changed.connect(self._show_selection)
+        for changed in (document.activity_changed, document.look.changed):
             changed.connect(self._fill)
-        self._fill()
 
     def columns(self, rows: list[Annotation]) -> list[str]:
-        return [START, END, _DURATION, *columns_for(rows, [LABEL])[2:]]
+        periods = [PERIOD] if PERIOD in self._types else []
+        return list(
+            dict.fromkeys(
+                [c.START, c.END, c.DURATION, *c.columns_for(rows, [c.LABEL])[2:], *periods]
+            )
+        )
 
     def refresh(self) -> None:
         """The lists do not depend on the time."""
 
-    def _fill(self) -> None:
-        rows = list(self.document.all_rows())
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._is_stale:
+            self._fill()
+
+    def _passes(self, row: Annotation) -> bool:
+        kind, status, words = self._wanted
+        if kind not in (None, row.type) or (
+            row.status != status if status else row.status == REJECTED
+        ):
+            return False
+        return not words or any(
+            words in text.casefold()
+            for text in [*c.texts_of(row).values(), self.document.periods_at(row.start)]
+        )
+
+    def _list_types(self) -> None:
         chosen = self.types.currentText() if self.types.currentIndex() > 0 else None
-        names = sorted({row.type for row in rows})
+        self._types = sorted({*self.document.types(), *filter(None, [chosen])})
         self.types.clear()
-        self.types.addItems(["All types", *names])
-        if chosen in names:
-            self.types.setCurrentIndex(names.index(chosen) + 1)
-            rows = [row for row in rows if row.type == chosen]
-        self.model.show(rows, self.columns(rows))
-        self._row_heights.setDefaultSectionSize(self.fontMetrics().height() + 5)
-        self.table.resizeColumnsToContents()
+        self.types.addItems(["All types", *self._types])
+        self.types.setCurrentIndex([None, *self._types].index(chosen))
 
-    def _on_key(self, index: QModelIndex, before: QModelIndex) -> None:
-        if before.isValid():  # not when Qt picks a first row as the list takes the focus
-            self._go(index)
+    def _fill(self) -> None:
+        self._is_stale = not self.isVisible()
+        if self._is_stale:
+            return
+        self._list_types()
+        kind, status = (
+            [None, *self._types][self.types.currentIndex()],
+            [None, *STATUSES][self.statuses.currentIndex()],
+        )
+        self._wanted = kind, status, self.words.text().strip().casefold()
+        rows = list(filter(self._passes, self.document.all_rows()))
+        self.table.show_rows(rows, self.columns(rows))
+        self._show_selection()
 
-    def _go(self, index: QModelIndex) -> None:
-        if index.isValid():
-            row = self.model.rows[index.row()]
-            self.document.select(row)
-            self.time_changed.emit(row.start)
+    def _follow(self, edit: Edit) -> None:
+        added = list(filter(self._passes, edit.added))
+        is_new = not set(self.columns(added)) <= set(self.table.rows.columns) or any(
+            r.type == PERIOD for r in edit.rows
+        )
+        if self._is_stale or is_new or len(edit.rows) > _FEW or not self.table.rows.rowCount():
+            self._fill()
+            return
+        self.table.rows.apply(Edit(edit.removed, tuple(added)))
+        if any(row.type not in self._types for row in edit.added):
+            self._list_types()
+            self.table.resizeColumnsToContents()
+
+    def _show_selection(self) -> None:
+        if len(self.document.selection) < 2 and not self._is_stale:
+            row = self.document.selected
+            position = self.table.rows.position_of(row) if row else None
+            self.table.clearSelection()
+            if position is not None:
+                self.table.selectRow(position)
+
+    def _go(self, rows: list[Annotation]) -> None:
+        self.document.select(*rows)
+        if len(rows) == 1:
+            self.time_changed.emit(rows[0].start)
 
 
 class EventList(AnnotationTable):
     """Only what is needed to find a moment."""
 
     def columns(self, rows: list[Annotation]) -> list[str]:
-        return [START, TYPE, LABEL]
+        return [c.START, c.TYPE, *{c.STATUS} & set(c.columns_for(rows)), c.LABEL]

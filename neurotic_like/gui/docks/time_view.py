@@ -9,7 +9,7 @@ from PyQt5.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from neurotic_like.base.job import Job
 from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_uprights, ticks
 from neurotic_like.gui.docks.view import View
-from neurotic_like.gui.document import Document
+from neurotic_like.gui.document import Document, Range
 from neurotic_like.gui.theme import qcolor
 from neurotic_like.gui.worker import Worker
 
@@ -25,6 +25,8 @@ class TimeView(View):
         self._worker.failed.connect(document.report)
         self._asked: tuple[Hashable, float, float] | None = None
         self._dragged_from: QPoint | None = None
+        self._selecting: Range | None = None  # where the drag that selects began
+        document.selection_changed.connect(self.refresh)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(300, 40)
@@ -110,8 +112,26 @@ class TimeView(View):
                 painter.setClipRect(QRectF(left, 0, width, area.height()))
                 paint(painter)
                 painter.restore()
+            self._paint_selection(painter)
             painter.setPen(QPen(qcolor(theme.cursor), 1))
             painter.drawLine(QLineF(self.x_of(self.t), 0, self.x_of(self.t), area.bottom()))
+
+    def channel_at(self, y: float) -> str:
+        return ""
+
+    def boxes_of(self, channel: str) -> list[QRectF]:
+        """Where to shade a selection on this channel, or on all if it is empty."""
+        return [self.area]
+
+    def _paint_selection(self, painter: QPainter) -> None:
+        row = self.document.selected
+        if chosen := self.document.range or (row and Range(row.start, row.end, row.channel)):
+            color = qcolor(self.document.look.theme.accent, 0.16 if self.document.range else 0.09)
+            left, right = (min(max(self.x_of(t), -1), self.width()) for t in chosen[:2])
+            for box in self.boxes_of(chosen.channel):
+                painter.fillRect(
+                    QRectF(left - 1, box.top(), right - left + 2, box.height()) & box, color
+                )
 
     def _paint_axis(self, painter: QPainter) -> None:
         theme, area, line = self.document.look.theme, self.area, self.line_height
@@ -137,9 +157,17 @@ class TimeView(View):
             self.scale(1.2 ** (turn.y() / 120), event.pos())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._dragged_from = event.pos()
+        keys, time = event.modifiers(), self.time_at(event.x())
+        on_channel = bool(keys & Qt.KeyboardModifier.ControlModifier)
+        if on_channel or keys & Qt.KeyboardModifier.ShiftModifier:
+            self._selecting = Range(time, time, self.channel_at(event.y()) if on_channel else "")
+        else:
+            self._dragged_from = event.pos()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._selecting:
+            start, stop = sorted((self._selecting.start, self.time_at(event.x())))
+            self.document.select_range(Range(start, stop, self._selecting.channel))
         if self._dragged_from is None:
             return
         moved, self._dragged_from = event.x() - self._dragged_from.x(), event.pos()
@@ -149,7 +177,12 @@ class TimeView(View):
             self.time_changed.emit(self.t - moved * self.xsize / self.area.width())
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._dragged_from = None
+        if self._selecting and (chosen := self.document.range):
+            where = f" on {chosen.channel}" if chosen.channel else ""
+            self.document.said.emit(
+                f"{chosen.stop - chosen.start:.4g} s selected{where}. A label's number marks it."
+            )
+        self._dragged_from = self._selecting = None
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.x() >= self.area.left():

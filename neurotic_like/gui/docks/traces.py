@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from PyQt5.QtCore import QLineF, QPoint, QRectF, Qt
 from PyQt5.QtGui import QPainter, QPen
 
+from neurotic_like.annotations.model import BAD, PROPOSED, REJECTED
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.model import Trace
 from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_elided, draw_line, polygon, ticks
 from neurotic_like.gui.docks.lanes import LaneView
 from neurotic_like.gui.document import Document
-from neurotic_like.gui.theme import qcolor
+from neurotic_like.gui.theme import BAD_COLOR, qcolor
 from neurotic_like.readers.recording import Train
 from neurotic_like.readers.signal import Floats
 from neurotic_like.signals.envelope import envelope, values_at
@@ -59,6 +61,32 @@ class TraceView(LaneView):
 
     def marked_trains(self) -> Sequence[Train]:
         return ()
+
+    def channel_at(self, y: float) -> str:
+        lane = self.lane_at(y)
+        return "" if lane is None else self.traces[lane].channel.name
+
+    def boxes_of(self, channel: str) -> list[QRectF]:
+        return [box for i, box in self.lanes() if self.traces[i].channel.name == channel] or [
+            self.area
+        ]
+
+    def get_settings(self) -> dict[str, Any]:
+        """The scales that the user has set, each with the descriptor's at that time."""
+        return {
+            trace.label: {"limits": self.limits[i], "given": [trace.units, *(trace.limits or ())]}
+            for i, trace in enumerate(self.traces)
+            if i in self.limits
+            and self.limits[i] != trace.limits
+            and (i in self._fixed or trace.limits)
+        }
+
+    def set_settings(self, value: dict[str, Any]) -> None:
+        for i, trace in enumerate(self.traces):
+            saved = value.get(trace.label)
+            if saved and saved["given"] == [trace.units, *(trace.limits or ())]:
+                self.limits[i] = float(saved["limits"][0]), float(saved["limits"][1])
+                self._fixed.add(i)
 
     def auto_scale(self) -> None:
         self._fixed.clear()
@@ -175,6 +203,32 @@ class SignalView(TraceView):
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document, document.dataset.traces)
         document.activity_changed.connect(self.refresh)
+        document.edited.connect(self.refresh)
+
+    def paint_data(self, painter: QPainter) -> None:
+        """A mark on one channel is a thin bar along the top of that channel."""
+        super().paint_data(painter)
+        document, area, start = self.document, self.area, self.span[0]
+        tops = {self.traces[index].channel.name: box.top() + 1 for index, box in self.lanes()}
+        left, per_second = area.left(), area.width() / self.xsize
+        bars = {
+            (
+                row.channel,
+                row.type,
+                row.status,
+                int(left + max(row.start - start, 0) * per_second),
+                int(left + min(row.end - start, self.xsize) * per_second),
+            )
+            for rows in (document.stored, document.review.open)
+            for row in rows.between(*self.span)
+            if row.channel in tops and row.status != REJECTED
+        }
+        for channel, kind, status, x0, x1 in sorted(bars):
+            color = qcolor(
+                BAD_COLOR if status == BAD else document.color_of(kind),
+                0.45 if status == PROPOSED else 1,
+            )
+            painter.fillRect(QRectF(x0 - 1, tops[channel], x1 - x0 + 2, 3 if x1 > x0 else 7), color)
 
     def marked_trains(self) -> Sequence[Train]:
         return self.document.dataset.activity.trains

@@ -1,6 +1,7 @@
 """The base of everything that sits in a dock."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
@@ -14,6 +15,7 @@ class View(ViewerBase):
     """Emit `time_changed` or `width_requested` to ask; the window answers every dock alike."""
 
     width_requested = pyqtSignal(float)
+    summoned = pyqtSignal()  # asks to be opened and brought to the front
 
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name=name)
@@ -22,6 +24,9 @@ class View(ViewerBase):
 
     def install(self, actions: ActionTable) -> None:
         """Add this dock's commands to the window."""
+
+    def finish(self) -> None:
+        """Save what the user has begun, since the window is about to close."""
 
     def refresh(self) -> None:
         self.update()
@@ -56,3 +61,9 @@ class ViewWithBar(View):
 
     def auto_scale(self) -> None:
         self.plot.auto_scale()
+
+    def get_settings(self) -> Any:
+        return self.plot.get_settings()
+
+    def set_settings(self, value: Any) -> None:
+        self.plot.set_settings(value)

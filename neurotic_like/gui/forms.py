@@ -1,0 +1,206 @@
+"""Small dialogs, declared as a list of fields."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QColor, QIcon, QPixmap
+from PyQt5.QtWidgets import (
+    QCheckBox,
+    QColorDialog,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QLineEdit,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from neurotic_like.base.cells import decimal_mark, parse_time
+from neurotic_like.base.errors import InputError, explain
+from neurotic_like.gui.actions import menu_text
+from neurotic_like.gui.application import plain_label
+
+Values = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str
+    title: str
+    kind: Literal["text", "number", "choice", "flag", "color"] = "text"
+    value: Any = None
+    # Of a choice, its values by their text. A text field offers them as suggestions.
+    choices: Mapping[str, Any] | Sequence[str] = ()
+    is_required: bool = True
+    hint: str = ""
+    shown_if: Callable[[Values], bool] | None = None  # sees the choices and flags
+
+
+class Form(QDialog):
+    """Stays open, and shows why, for as long as `on_accept` raises `InputError`."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        fields: Sequence[Field],
+        on_accept: Callable[[Values], object],
+        button: str = "OK",
+        intro: str = "",
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._fields, self._on_accept = {field.key: field for field in fields}, on_accept
+        self.inputs: dict[str, Any] = {field.key: self._input(field) for field in fields}
+        self.advice, lead = plain_label(), plain_label(intro)
+        self.advice.setStyleSheet("color: #d9483b")
+        self._rows = QFormLayout()
+        for field in fields:
+            self._rows.addRow(
+                plain_label("" if field.kind == "flag" else field.title), self.inputs[field.key]
+            )
+        buttons = QDialogButtonBox()
+        buttons.addButton(button, QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.addButton(QDialogButtonBox.StandardButton.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.column = QVBoxLayout(self)
+        self.column.addWidget(lead)
+        self.column.addLayout(self._rows)
+        self.column.addWidget(self.advice)
+        self.column.addStretch()
+        self.column.addWidget(buttons)
+        for label in (lead, self.advice):
+            label.setWordWrap(True)
+            label.setVisible(bool(label.text()))
+        self.setMinimumWidth(28 * self.fontMetrics().height())
+        self._show_relevant()
+        self.open()
+
+    def fill(self, **values: Any) -> None:
+        for key, value in values.items():
+            _set(self.inputs[key], self._fields[key], value)
+
+    def values(self) -> Values:
+        """Of the fields that are shown. An optional one that is empty gives None."""
+        return {
+            key: self._value(field)
+            for key, field in self._fields.items()
+            if not self.inputs[key].isHidden()
+        }
+
+    def accept(self) -> None:
+        try:
+            self._on_accept(self.values())
+        except (InputError, OSError) as error:
+            self.advice.setText(explain(error))
+            self.advice.show()
+        else:
+            super().accept()
+
+    def _input(self, field: Field) -> QWidget:
+        widget: Any
+        if field.kind == "flag":
+            widget = QCheckBox(menu_text(field.title))
+        elif field.kind == "color":
+            widget = QPushButton("Choose…")
+            widget.clicked.connect(lambda: self._pick_color(field))
+        elif field.kind == "choice" or field.choices:
+            widget = QComboBox()
+            widget.addItems(list(field.choices))
+            widget.setEditable(field.kind == "text")
+            widget.setCompleter(None)  # it would turn a typed "bite" into an existing "Bite"
+            widget.setMaximumWidth(480)
+        else:
+            widget = QLineEdit()
+            widget.setPlaceholderText(field.hint)
+        _set(widget, field, field.value)
+        if field.kind in ("flag", "choice"):
+            (widget.toggled if field.kind == "flag" else widget.currentIndexChanged).connect(
+                self._show_relevant
+            )
+        return widget
+
+    def _pick_color(self, field: Field) -> None:
+        color = QColorDialog.getColor(QColor(self._value(field)), self, field.title)
+        if color.isValid():
+            self.fill(**{field.key: color.name()})
+
+    def _show_relevant(self) -> None:
+        chosen = {
+            key: self._raw(f) for key, f in self._fields.items() if f.kind in ("choice", "flag")
+        }
+        for key, field in self._fields.items():
+            widgets: list[Any] = [self.inputs[key], self._rows.labelForField(self.inputs[key])]
+            for widget in widgets:
+                widget.setVisible(field.shown_if is None or field.shown_if(chosen))
+
+    def _raw(self, field: Field) -> Any:
+        widget = self.inputs[field.key]
+        if field.kind == "choice":
+            return _values_of(field)[widget.currentIndex()] if widget.currentIndex() >= 0 else None
+        if field.kind in ("flag", "color"):
+            return widget.isChecked() if field.kind == "flag" else widget.property("color")
+        return (widget.currentText() if field.choices else widget.text()).strip() or None
+
+    def _value(self, field: Field) -> Any:
+        value = self._raw(field)
+        if value is None and field.is_required:
+            raise InputError(f"{field.title} is needed.")
+        if value is None or field.kind != "number":
+            return value
+        number = parse_time(value, decimal_mark([value], ",", field.title))
+        if number is None or value.endswith("s"):
+            raise InputError(f"{field.title}: write a number, without a unit.")
+        return int(number) if number.is_integer() else number
+
+
+def _values_of(field: Field) -> list[Any]:
+    return list(field.choices.values() if isinstance(field.choices, Mapping) else field.choices)
+
+
+def _set(widget: Any, field: Field, value: Any) -> None:
+    if field.kind == "flag":
+        widget.setChecked(bool(value))
+    elif field.kind == "color":
+        swatch = QPixmap(16, 16)
+        swatch.fill(QColor(value[:7]))
+        widget.setIcon(QIcon(swatch))
+        widget.setProperty("color", value)
+    elif field.kind == "choice":
+        widget.setCurrentIndex(_values_of(field).index(value) if value in _values_of(field) else -1)
+    else:
+        text = "" if value is None else f"{value:.15g}" if field.kind == "number" else str(value)
+        (widget.setEditText if field.choices else widget.setText)(text)
+
+
+def ask_to_open(parent: QWidget, title: str, folder: Path, kinds: str = "") -> list[Path]:
+    return [
+        Path(name) for name in QFileDialog.getOpenFileNames(parent, title, str(folder), kinds)[0]
+    ]
+
+
+def ask_to_save(
+    parent: QWidget, title: str, suggested: Path, kinds: Mapping[str, str]
+) -> Path | None:
+    """`kinds` names each suffix. The chosen kind's suffix is added if the user typed none."""
+    filters = {f"{name} (*{suffix})": suffix for suffix, name in kinds.items()}
+    name, kind = QFileDialog.getSaveFileName(parent, title, str(suggested), ";;".join(filters))
+    if not name or Path(name).suffix.lower() in kinds:
+        return Path(name) if name else None
+    path = Path(name + filters.get(kind, next(iter(kinds))))
+    if path.exists():  # the dialog has not asked about this name
+        raise InputError(f"{path} exists already. Choose it by its full name to replace it.")
+    return path
+
+
+def ask_for_folder(parent: QWidget, title: str, folder: Path) -> Path | None:
+    name = QFileDialog.getExistingDirectory(parent, title, str(folder))
+    return Path(name) if name else None

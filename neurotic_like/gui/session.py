@@ -1,0 +1,75 @@
+"""The layout, position and scales of a dataset's window, kept for the next time it is opened."""
+
+import json
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PyQt5.QtCore import QByteArray
+
+from neurotic_like.base.files import write_atomically
+from neurotic_like.base.folders import data_folder, key_of
+from neurotic_like.descriptor import Entry
+
+if TYPE_CHECKING:
+    from neurotic_like.gui.window import DatasetWindow
+
+FORMAT_VERSION = 1
+
+# Settings that must not be lost when the descriptor cannot be written.
+_KEPT = ("recording_notes", "epoch_encoder_possible_labels", "label_colors")
+
+_log = logging.getLogger(__name__)
+
+
+def _path(entry: Entry) -> Path | None:
+    if entry.home is None:
+        return None
+    return data_folder() / "sessions" / f"{key_of(entry.home.resolve(), entry.name)}.json"
+
+
+def save_session(window: "DatasetWindow") -> None:
+    document = window.document
+    if (path := _path(document.dataset.entry)) is None:
+        return
+    state = {
+        "format_version": FORMAT_VERSION,
+        "geometry": window.saveGeometry().toBase64().data().decode(),
+        "layout": window.saveState().toBase64().data().decode(),
+        "time": document.time,
+        "width": window.transport.seconds_shown,
+        "t_width": document.dataset.settings.t_width,
+        "docks": {name: viewer["widget"].get_settings() for name, viewer in window.viewers.items()},
+        "unsaved": {key: value for key, value in document.unsaved_settings.items() if key in _KEPT},
+    }
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, json.dumps(state).encode())
+    except OSError as error:
+        _log.info("The layout is not saved: %s", error)
+
+
+def restore_session(window: "DatasetWindow") -> bool:
+    """Whether there was one. What the descriptor has changed since overrules it."""
+    document = window.document
+    path = _path(document.dataset.entry)
+    if path is None or not path.exists():
+        return False
+    try:
+        state: dict[str, Any] = json.loads(path.read_bytes())
+        if state["unsaved"]:
+            document.change_settings(state["unsaved"])
+        if state["t_width"] == document.dataset.settings.t_width:
+            window.set_xsize(float(state["width"]))
+            window.transport.fit_step()
+        window.seek(float(state["time"]))
+        for name, viewer in window.viewers.items():
+            if settings := state["docks"].get(name):
+                viewer["widget"].set_settings(settings)
+        window.restoreGeometry(QByteArray.fromBase64(state["geometry"].encode()))
+        # A layout for other docks would leave the new ones wherever they happen to fit.
+        if state["docks"].keys() == window.viewers.keys():
+            return bool(window.restoreState(QByteArray.fromBase64(state["layout"].encode())))
+    except (OSError, ValueError, TypeError, KeyError, AttributeError) as error:
+        _log.info("The last layout is not restored: %r", error)
+    return False
