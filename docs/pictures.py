@@ -1,14 +1,37 @@
 """Makes the manual's pictures from the demo. Needs no screen."""
 
+import os
 import tempfile
 from pathlib import Path
 
-from neurotic_like.cli.main import main
+from neurotic_like.base.job import Job
+from neurotic_like.base.preferences import Preferences
+from neurotic_like.dataset.loading import load
 from neurotic_like.demo import make_demo
+from neurotic_like.descriptor import read_descriptor
+from neurotic_like.gui.application import application
+from neurotic_like.gui.snapshot import settle
+from neurotic_like.gui.theme import Look
+from neurotic_like.gui.window import DatasetWindow
 
 IMAGES = Path(__file__).parent / "images"
 
+
+def save(window: DatasetWindow, name: str) -> None:
+    settle(window)
+    window.grab().save(str(IMAGES / f"{name}.png"))
+
+
 with tempfile.TemporaryDirectory() as folder:
-    demo = str(make_demo(Path(folder)))
-    out = str(IMAGES / "demo.png")
-    main(["snapshot", demo, "--time", "13.5", "--out", out, "--use-factory-defaults"])
+    os.environ["NEUROTIC_LIKE_HOME"] = folder
+    application(offscreen=True)
+    window = DatasetWindow(load(read_descriptor(make_demo()).entry(), Job()), Look(Preferences()))
+    window.show()
+    window.seek(13.5)
+    save(window, "demo")
+
+    window.seek(8)
+    for command in ("dock.data_frame", "next", "accept", "accept", "bad", "reject"):
+        window.commands[command].trigger()
+    save(window, "review")
+    window.close()
