@@ -28,18 +28,20 @@ def not_found(path: Path) -> str:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, *, is_durable: bool = True) -> Iterator[Path]:
     """Give a temporary path to write, which takes the place of `path` if the block succeeds."""
     path = path.resolve()  # replace a link's target, not the link
     temporary = path.with_name(f".{uuid.uuid4().hex[:12]}.tmp{path.suffix}")
     try:
         yield temporary
-        with temporary.open("rb+") as written:
-            os.fsync(written.fileno())
+        if is_durable:
+            with temporary.open("rb+") as written:
+                os.fsync(written.fileno())
         with suppress(OSError):  # a new file, or a file system without modes
             shutil.copymode(path, temporary)
         temporary.replace(path)
-        sync_folder(path.parent)
+        if is_durable:
+            sync_folder(path.parent)
     except OSError as error:
         if error.filename in (None, str(temporary)):
             error.filename = str(path)

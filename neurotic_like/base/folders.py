@@ -25,6 +25,10 @@ def data_folder() -> Path:
     return _folder("data", platformdirs.user_data_path(_APP, appauthor=False))
 
 
+def cache_folder() -> Path:
+    return _folder("cache", platformdirs.user_cache_path(_APP, appauthor=False))
+
+
 def log_file() -> Path:
     return _folder("log", platformdirs.user_log_path(_APP, appauthor=False)) / "neurotic-like.log"
 

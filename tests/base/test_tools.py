@@ -1,6 +1,9 @@
+import os
+
+import numpy as np
 import pytest
 
-from neurotic_like.base import units
+from neurotic_like.base import cache, units
 from neurotic_like.base.files import not_found, replacing
 from neurotic_like.base.job import Cancelled, Job
 from neurotic_like.base.preferences import load_preferences, remember_option
@@ -30,6 +33,19 @@ def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path):
         temporary.write_text("half")
         raise RuntimeError
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("a.csv", "old")]
+
+
+def test_the_cache_drops_what_is_damaged_or_was_used_longest_ago(monkeypatch):
+    paths = [cache.entry_path("test", 1, name) for name in "abc"]
+    monkeypatch.setattr(cache, "MAX_BYTES", 20_000)
+    for age, path in enumerate(paths):
+        cache.save(path, {"x": np.arange(1000.0)})
+        os.utime(path, (age, age))
+    assert cache.load(paths[0]) is None
+    assert cache.load(paths[1])["x"][-1] == 999
+    content = paths[2].read_bytes()
+    paths[2].write_bytes(content[:4000] + b"?" + content[4001:])
+    assert cache.load(paths[2]) is None
 
 
 def test_a_missing_file_suggests_its_neighbour(tmp_path):
