@@ -157,3 +157,37 @@ def test_truncated_samples_and_index(tmp_path, first):
 def test_ranges_and_truncation(first, name, fractions):
     write_binary(first, numbers=np.r_[0:100, 200:400])
     check_range_and_truncation(first / "structure.oebin", first / name, "AUX1", fractions)
+
+
+def test_a_gap_that_the_recorder_filled_with_zeros_shifts_nothing(first):
+    write_binary(first, 5, ttl=TTL)
+    np.save(first / STREAM / "timestamps.npy", np.r_[500:520, 761:1500])
+    assert with_neo(first.parents[1]).get_signal_size(0, 0, 0) == 1000
+    recording = open_recording(first)
+    assert layout(recording, "CH1") == [(0.5, 1000)]
+    assert noticed(recording, "241 samples")
+
+
+def test_a_stale_first_buffer_does_not_displace_the_recording(first):
+    write_binary(first, numbers=np.r_[485_000:485_100, 0:2000], ttl=TTL)
+    recording = open_recording(first)
+    assert layout(recording, "CH1") == [(-0.1, 2100)]
+    assert np.flatnonzero(samples(recording, "TTL 2")).tolist() == list(range(750, 900))
+    assert noticed(recording, "first 100 samples")
+
+
+def test_unusable_sample_numbers_do_not_hide_the_samples(first):
+    write_binary(first, numbers=np.r_[500:1500, np.zeros(30_000)])
+    assert with_neo(first.parents[1]).get_signal_size(0, 0, 0) == 31_000
+    recording = open_recording(first)
+    assert layout(recording, "CH1") == [(0.5, 31_000)]
+    assert noticed(recording, "with no gaps")
+
+
+def test_a_sorters_spike_times_are_not_sample_numbers(first):
+    write_binary(first, 5)
+    (first / STREAM / "timestamps.npy").unlink()  # Kilosort clears its output folder of .npy files
+    np.save(first / STREAM / "spike_times.npy", np.array([[40], [300], [900]], np.uint64))
+    recording = open_recording(first)
+    assert layout(recording, "CH1") == [(0, 1000)]
+    assert noticed(recording, "no sample numbers")

@@ -37,7 +37,9 @@ class Folder:
 
     def sample_numbers(self) -> FileArray | None:
         """Before version 0.6 they had the name that now means seconds."""
-        return self.array("iu", "sample_numbers", "timestamps", "spike_times")
+        # Beside continuous.dat, a spike_times.npy is a spike sorter's result.
+        of_spikes = () if "continuous.dat" in contents(self.path) else ("spike_times",)
+        return self.array("iu", "sample_numbers", "timestamps", *of_spikes)
 
     def seconds(self) -> FileArray | None:
         """On the main stream's clock. Optional, so a damaged file only counts as absent."""

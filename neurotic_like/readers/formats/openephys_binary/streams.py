@@ -65,7 +65,7 @@ def read_stream(folder: Folder, index: Path, names: Iterator[str], job: Job) -> 
     elif array.spare_bytes:
         notices.append(cut_short(path, len(array) / rate))
     if numbers:
-        found = runs(path, lambda a, b: numbers[a:b], min(len(numbers), len(array)), job)
+        found = _stretches(folder, numbers, len(array), rate, job)
     else:
         found = [Run(0, 0, 0)]
         notices.append(
@@ -73,6 +73,32 @@ def read_stream(folder: Folder, index: Path, names: Iterator[str], job: Job) -> 
             "line up with it. Copy its .npy files too."
         )
     return Stream(folder, wholes, [*found[:-1], found[-1]._replace(stop=len(array))], Clock(rate))
+
+
+def _stretches(folder: Folder, numbers: FileArray, length: int, rate: float, job: Job) -> list[Run]:
+    """The runs of sample numbers, allowing for the recorder's known faults."""
+    notices, count = folder.log.notices, min(len(numbers), length)
+    first, last = (int(numbers[i : i + 1].item()) for i in (0, count - 1))
+    if count < length == last - first + 1:  # version 0.4 pads a gap, but only among the samples
+        notices.append(
+            f"{folder.source} lost {length - count} samples, which the recorder filled with zeros."
+        )
+        return [Run(0, length, first)]
+    try:
+        found = runs(folder.path, lambda a, b: numbers[a:b], count, job)
+    except InputError:
+        notices.append(
+            f"The sample numbers of {folder.source} are damaged, so it is shown with no gaps, and "
+            "events may not line up with it."
+        )
+        return [Run(0, length, first)]
+    if len(found) > 1 and found[1].counter < first and (stale := found[0].stop) < rate:
+        notices.append(
+            f"The first {stale} samples of {folder.source} have higher numbers than those that "
+            "follow, so they are placed right before the rest."
+        )
+        found[:2] = [Run(0, found[1].stop, found[1].counter - stale)]
+    return found
 
 
 def synchronized(streams: Sequence[Stream]) -> list[Stream] | None:
