@@ -221,3 +221,11 @@ def test_neo_ignores_the_resolution_of_floats_and_counts_markers_from_0(tmp_path
 def test_neo_refuses_text_samples(tmp_path):
     with pytest.raises(NeoReadWriteError):
         BrainVisionRawIO(write_brainvision(tmp_path, b"1 2", infos="[ASCII Infos]")).parse_header()
+
+
+@pytest.mark.parametrize("size", ["NaN", "-1", "5.000000e-01"])
+def test_a_marker_with_an_odd_size_is_an_instant(tmp_path, size):
+    path = write_brainvision(tmp_path, markers=[OPENING, f"Stimulus,S 1,11,{size},0"])
+    expected = mne.io.read_raw_brainvision(path, verbose="error").annotations
+    (events,) = open_recording(path).events
+    assert (events.starts.tolist(), events.ends) == (expected.onset.tolist(), None)

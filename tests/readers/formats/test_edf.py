@@ -225,3 +225,17 @@ def test_neo_refuses_gaps(data):
 def test_neo_refuses_an_unknown_record_count(path):
     with pytest.raises(OSError, match="Datarecords"):
         EDFRawIO(str(write_edf(path, [ramp(2, 10)], stated=-1))).parse_header()
+
+
+def test_a_bdf_that_begins_as_an_edf_keeps_its_24_bits(tmp_path):
+    path = write_edf(tmp_path / "night.bdf", [ramp(4, 50)])
+    path.write_bytes(b"0".ljust(8) + path.read_bytes()[8:])
+    expected = mne.io.read_raw_bdf(path, verbose="error").get_data()[0] * 1e6
+    (signal,) = open_recording(path).sweeps[0].signals
+    np.testing.assert_allclose(signal.read(0, signal.length), expected, atol=1e-9)
+
+
+def test_an_edf_that_is_named_bdf_keeps_its_16_bits(path):
+    renamed = write_edf(path, [ramp(4, 50)]).rename(path.with_suffix(".bdf"))
+    (signal,) = open_recording(renamed).sweeps[0].signals
+    np.testing.assert_allclose(signal.read(0, signal.length), np.arange(-50, 150) / 10, atol=1e-9)

@@ -98,3 +98,10 @@ def test_truncated_samples_give_a_prefix(tmp_path, size):
     found = np.concatenate([piece.read() for piece in recording.channels["Cz"].pieces])
     assert_array_equal(found, EPOCHS[1].ravel("F")[: size // 8])
     assert "a.fdt is truncated" in recording.notices[0]
+
+
+def test_a_struct_that_is_wrapped_twice(tmp_path):
+    eeg = {"nbchan": 2.0, "pnts": 100.0, "srate": 50.0, "data": EPOCHS[..., 0], "chanlocs": NONE}
+    path = save(tmp_path / "a.set", {"EEG": {"EEG": eeg}}, "7")
+    expected = mne.io.read_raw_eeglab(path, preload=True, verbose="error").get_data() * 1e6
+    assert_allclose(samples(open_recording(path)), expected, rtol=1e-6)

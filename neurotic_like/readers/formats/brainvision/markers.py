@@ -42,10 +42,11 @@ def read_markers(path: Path, notices: list[str]) -> list[Marker]:
     markers, unreadable = [], []
     for key, line in settings.lines("Marker Infos"):
         kind, text, position, size, _, date = fields_of(line, 6)
-        at, length = _WHOLE.fullmatch(position), _WHOLE.fullmatch(size or "1")
-        if key.startswith("mk") and at and length and line.count(",") >= 3:
+        at, length = _WHOLE.fullmatch(position), _WHOLE.fullmatch(size)
+        if key.startswith("mk") and at and line.count(",") >= 3:
+            samples = int(length[1]) if length else 1  # an odd size does not cost the marker
             # Positions count from 1, though some exporters write 0 for the start.
-            markers.append(Marker(kind, text, max(int(at[1]) - 1, 0), int(length[1]), _date(date)))
+            markers.append(Marker(kind, text, max(int(at[1]) - 1, 0), samples, _date(date)))
         else:
             unreadable.append(f"{key.capitalize()}={line}")
     if unreadable:

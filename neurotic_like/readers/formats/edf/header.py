@@ -87,13 +87,16 @@ def read_header(path: Path) -> Header:
     for key, width in _FIELD_WIDTHS.items():
         for channel in fields:
             channel[key], at = table[at : at + width], at + width
-    sample_bytes, slots, at = 3 if head[:8] == _BDF else 2, [], 0
+    duration, records = _number(head[244:252]), _number(head[236:244])
+    # A .bdf that begins as EDF does is told by its size.
+    as_bdf = 256 * (count + 1) + 3 * records * sum(_number(channel["size"]) for channel in fields)
+    fits_bdf = path.suffix.lower() == ".bdf" and path.stat().st_size == as_bdf
+    sample_bytes, slots, at = 3 if head[:8] == _BDF or fits_bdf else 2, [], 0
     for channel in fields:
         slots.append(_slot(path, channel, at))
         at += slots[-1].size * sample_bytes
     if not at:
         raise damaged(path, "none of its channels has samples")
-    duration, records = _number(head[244:252]), _number(head[236:244])
     if not (duration > 0 or (duration == 0 and any(slot.is_text for slot in slots))):
         raise damaged(path, f'the duration of a record is "{_text(head[244:252])}"')
     has_gaps = head[192:197] in (b"EDF+D", b"BDF+D")

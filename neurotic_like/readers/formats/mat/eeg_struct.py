@@ -23,7 +23,10 @@ _UNIT = "uV"  # EEGLAB stores none, and keeps all data in microvolts
 
 def find(variables: dict[str, Any]) -> dict[str, Any] | None:
     """Since 2021 the fields are saved as variables of their own."""
-    for eeg in [*items(variables.get("EEG"))[:1], variables]:
+    outer = items(variables.get("EEG"))[:1]
+    # A script that saves what `load` returned wraps the struct once more.
+    inner = [eeg for o in outer if isinstance(o, dict) for eeg in items(o.get("EEG"))[:1]]
+    for eeg in [*outer, *inner, variables]:
         if isinstance(eeg, dict) and {"data", "srate", "nbchan", "pnts"} <= eeg.keys():
             return eeg
     return None
