@@ -14,6 +14,7 @@ class FrameCache:
     def __init__(self) -> None:
         self._frames: OrderedDict[int, av.VideoFrame] = OrderedDict()
         self._bytes = 0
+        self.capacity = 0  # how many frames like the latest it can hold
 
     def get(self, number: int) -> av.VideoFrame | None:
         return self._frames.get(number)
@@ -22,7 +23,9 @@ class FrameCache:
         if number in self._frames:
             self._bytes -= _size(self._frames.pop(number))
         self._frames[number] = frame
-        self._bytes += _size(frame)
+        size = _size(frame)
+        self._bytes += size
+        self.capacity = min(MAX_BYTES // size, MAX_FRAMES)
         while self._bytes > MAX_BYTES or len(self._frames) > MAX_FRAMES:
             self._bytes -= _size(self._frames.popitem(last=False)[1])
 

@@ -24,8 +24,11 @@ class Decoder:
 
     def __init__(self, path: Path, packets: Packets) -> None:
         self._path, self._packets = path, packets
-        self._container, self._stream = open_stream(path)
+        self._open()
         self._fresh = True
+
+    def _open(self) -> None:
+        self._container, self._stream = open_stream(self._path)
 
     def close(self) -> None:
         self._container.close()
@@ -50,8 +53,6 @@ class Decoder:
         yield from self._decode(None, stop - 1)
 
     def _decode(self, packet: av.Packet | None, number: int) -> list[Decoded]:
-        # The codec keeps its default of slice threads. Frame threads would report an error
-        # against a later packet, and lose the pictures that came with it.
         try:
             frames = self._stream.codec_context.decode(packet)
         except MemoryError:
@@ -72,7 +73,7 @@ class Decoder:
                         return source
         if not self._fresh:  # the one sure way back to the first packet
             self._container.close()
-            self._container, self._stream = open_stream(self._path)
+            self._open()
         self._fresh = False
         source = demux(self._container, self._stream)
         for number, packet in zip(range(key), source, strict=False):

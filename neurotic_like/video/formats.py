@@ -5,6 +5,9 @@ VIDEO_SUFFIXES = frozenset({
     ".mkv", ".mov", ".mp4", ".mpeg", ".mpg", ".mts", ".mxf", ".ogv", ".ts", ".vob", ".webm", ".wmv",
 })  # fmt: skip
 
+# Codecs for which a `QuickDecoder` is tested to give the same pictures as a plain decode.
+THREADED_CODECS = frozenset({"h264", "hevc"})
+
 # The rest are FFmpeg's names for its demuxers.
 
 # Pictures one after another, with no timestamps.

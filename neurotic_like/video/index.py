@@ -11,7 +11,7 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.video.container import CONVERT
 from neurotic_like.video.decoder import Decoder
-from neurotic_like.video.orientation import Orientation
+from neurotic_like.video.orientation import Orientation, Size
 from neurotic_like.video.packets import Packets, scan
 from neurotic_like.video.survey import survey
 from neurotic_like.video.timing import Timing, find_timing
@@ -22,10 +22,17 @@ class Index:
     packets: Packets
     timing: Timing
     orientation: Orientation
+    size: Size  # of the first frame, upright
     # For each packet, the number of its frame, or -1 if it has none. Unless `exact`, these are
     # in the file's order, and only decoding tells how neighbours swap places.
     frame_of: NDArray[np.intp]
     exact: bool
+
+    def starts(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The packets where decoding can start, and their frames."""
+        keys = self.packets.keys[1:]
+        keys = keys[self.frame_of[keys] >= 0]
+        return np.append(0, keys), np.append(0, self.frame_of[keys])
 
 
 def build_index(path: Path, job: Job) -> Index:
@@ -43,4 +50,4 @@ def build_index(path: Path, job: Job) -> Index:
     frame_of = np.full(len(packets), -1)
     frame_of[order] = np.arange(len(order))
     job.report(1.0, text)
-    return Index(packets, timing, found.orientation, frame_of, exact)
+    return Index(packets, timing, found.orientation, found.size, frame_of, exact)

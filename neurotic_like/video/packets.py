@@ -30,6 +30,7 @@ class Packets:
     """One entry for each packet. Stamps are in ticks; what the file leaves out is NaN."""
 
     demuxer: str
+    codec: str
     tick: float  # s
     stated_rate: float  # Hz
     pts: NDArray[np.float64]
@@ -63,7 +64,9 @@ def fingerprint(packet: av.Packet) -> int:
     return zlib.crc32(content[-256:], zlib.crc32(content[:256], packet.size))
 
 
-def demux(container: InputContainer, stream: av.VideoStream) -> Iterator[av.Packet]:
+def demux(
+    container: InputContainer, stream: av.VideoStream | av.AudioStream
+) -> Iterator[av.Packet]:
     """Packets from the present position, for as long as the file makes sense."""
     with suppress(av.InvalidDataError):
         yield from (packet for packet in container.demux(stream) if packet.size)
@@ -90,6 +93,7 @@ def scan(path: Path, job: Job) -> Packets:
         pts, dts, length, position, prints, discarded, doubtful, is_key = columns
         return Packets(
             demuxer=container.format.name.split(",")[0],
+            codec=codec,
             tick=float(stream.time_base or 1),
             stated_rate=float(stream.guessed_rate or stream.average_rate or 25),
             pts=pts,

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from neurotic_like.base.job import Job
 from neurotic_like.video.decoder import Decoder
 from neurotic_like.video.formats import DECODE_TIMES_ONLY, SILENT_WHEN_CUT
-from neurotic_like.video.orientation import Orientation
+from neurotic_like.video.orientation import Orientation, Size
 from neurotic_like.video.packets import REORDER_SPAN, Packets
 
 
@@ -19,13 +19,14 @@ class Survey:
     head: list[int]  # the packets of the first frames, in the order shown
     spoilt: int  # frames at the end that a cut has made untrustworthy
     orientation: Orientation
+    size: Size  # of the first frame, upright
     delay: int
     can_reorder: bool
 
 
 def survey(decoder: Decoder, packets: Packets, job: Job) -> Survey | None:
     """None if nothing can be decoded."""
-    head, orientation = _decode_head(decoder, packets, job)
+    head, orientation, size = _decode_head(decoder, packets, job)
     if not head:
         return None
     delay = decoder.delay
@@ -40,24 +41,29 @@ def survey(decoder: Decoder, packets: Packets, job: Job) -> Survey | None:
                 shown[number] |= doubtful[number]
                 ending.append((number, frame.is_corrupt))
     spoilt = _spoilt(packets, list(ending), delay) if doubtful[-1] else 0
-    return Survey(np.flatnonzero(shown), head, spoilt, orientation, delay, decoder.can_reorder)
+    return Survey(
+        np.flatnonzero(shown), head, spoilt, orientation, size, delay, decoder.can_reorder
+    )
 
 
-def _decode_head(decoder: Decoder, packets: Packets, job: Job) -> tuple[list[int], Orientation]:
+def _decode_head(
+    decoder: Decoder, packets: Packets, job: Job
+) -> tuple[list[int], Orientation, Size]:
     """The packets of the first frames, up to some way past the first true key frame."""
     head: list[int] = []
-    orientation, since_key = Orientation(), 0
+    orientation, size, since_key = Orientation(), (0, 0), 0
     for number, frame in decoder.run(0, len(packets)):
         job.check()
         if frame is None:
             continue
         if not head:
             orientation = Orientation.of(frame)
+            size = orientation.turn((frame.width, frame.height))
         head.append(number)
         since_key += bool(since_key or frame.key_frame)
         if since_key == 2 * REORDER_SPAN:
             break
-    return head, orientation
+    return head, orientation, size
 
 
 def _judge_by_head(

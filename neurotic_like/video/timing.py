@@ -14,6 +14,10 @@ from neurotic_like.video.packets import REORDER_SPAN, Packets
 class Timing:
     times: NDArray[np.float64]  # s from the first frame, strictly increasing
     duration: float
+    # For each clip that the file was joined from, as a rule one: its first packet, and what its
+    # stamps would read at the time of the file's first frame, in s. The sound shares these stamps.
+    clip_starts: NDArray[np.intp]
+    origins: NDArray[np.float64]
     # The packet of each frame, if the stamps say that it differs from the order in the file.
     order: NDArray[np.intp] | None = None
     doubt: str | None = None
@@ -35,12 +39,13 @@ def find_timing(packets: Packets, shown: NDArray[np.intp], delay: int) -> Timing
             f"has no timestamps, so its frames are taken to come evenly at {rate:g} Hz. "
             "If the camera ran at another rate, set video_rate_correction."
         )
-        return Timing(np.arange(len(shown)) / rate, len(shown) / rate, doubt=doubt)
+        times = np.arange(len(shown)) / rate
+        return Timing(times, len(shown) / rate, shown[:1], np.zeros(1), doubt=doubt)
 
     step = _usual_step(stamps, 1 / packets.stated_rate / packets.tick)
     missing = int(np.isnan(stamps).sum())
     restarts = _restarts(dts) if packets.demuxer in STREAMED else []
-    stamps = _join_clips(stamps, restarts, step)
+    stamps, shifts = _join_clips(stamps, restarts, step)
     order = np.argsort(stamps, kind="stable")
     ticks, last = stamps[order], step
     if not use_pts:
@@ -64,7 +69,14 @@ def find_timing(packets: Packets, shown: NDArray[np.intp], delay: int) -> Timing
     ordered = use_pts and not repeats and 0 < moved <= REORDER_SPAN
     times = (ticks - ticks[0]) * packets.tick
     duration = float(times[-1] + last * packets.tick)
-    return Timing(times, duration, shown[order] if ordered else None, " It ".join(doubts) or None)
+    return Timing(
+        times,
+        duration,
+        clip_starts=shown[[0, *restarts]],
+        origins=(ticks[0] - shifts) * packets.tick,
+        order=shown[order] if ordered else None,
+        doubt=" It ".join(doubts) or None,
+    )
 
 
 def _usual_step(stamps: NDArray[np.float64], otherwise: float) -> float:
@@ -81,13 +93,15 @@ def _restarts(dts: NDArray[np.float64]) -> list[int]:
 
 def _join_clips(
     stamps: NDArray[np.float64], restarts: list[int], step: float
-) -> NDArray[np.float64]:
-    """Stamps with none missing, each clip following the one before."""
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Stamps with none missing, each clip following the one before, and how far each was moved."""
     clips: list[NDArray[np.float64]] = []
+    shifts = []
     for start, stop in pairwise([0, *restarts, len(stamps)]):
         clip = _fill(stamps[start:stop], step)
-        clips.append(clip - clip.min() + clips[-1].max() + step if clips else clip)
-    return np.concatenate(clips)
+        shifts.append(clips[-1].max() + step - clip.min() if clips else 0.0)
+        clips.append(clip + shifts[-1])
+    return np.concatenate(clips), np.array(shifts)
 
 
 def _fill(stamps: NDArray[np.float64], step: float) -> NDArray[np.float64]:

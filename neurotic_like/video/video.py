@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from neurotic_like.video.index import Index
+    from neurotic_like.video.orientation import Box, Size
     from neurotic_like.video.reader import Reader
 
 _TOLERANCE = 1e-6  # s; absorbs the rounding in a change of clock
@@ -46,7 +47,8 @@ class Video:
         self.duration = index.timing.duration  # s, to the end of the last frame
         # What to tell the user if the times had to be guessed or mended.
         self.doubt = f"{path.name} {index.timing.doubt}" if index.timing.doubt else None
-        self._index = index
+        self.size = index.size  # width and height of the first frame, upright
+        self.index = index
         self._reader: Reader | None = None
         self._lock = threading.Lock()
 
@@ -68,9 +70,10 @@ class Video:
     def covers(self, t: float) -> bool:
         return bool(0 <= t + _TOLERANCE < self.duration)
 
-    def frame(self, i: int) -> "NDArray[np.uint8]":
+    def frame(self, i: int, size: "Size | None" = None) -> "NDArray[np.uint8]":
         """Frame `i`, upright, as a new height × width × RGB array. Any thread may call this.
 
+        It is scaled to `size`, an upright width and height, if that is given.
         A frame that cannot be decoded raises `InputError`; no neighbour stands in for it.
         """
         from neurotic_like.video.reader import Reader
@@ -78,13 +81,26 @@ class Video:
         i = operator.index(i)
         if not 0 <= i < len(self):
             raise IndexError(f"{self.path.name} has frames 0 to {len(self) - 1}, not {i}.")
+        if size is not None and min(size) < 1:
+            raise ValueError(f"The size is {size}. Give a width and a height of at least 1.")
         with self._lock:
-            self._reader = self._reader or Reader(self.path, self._index)
+            self._reader = self._reader or Reader(self.path, self.index)
             try:
-                return self._reader.picture(i)
+                return self._reader.picture(i, size)
             except InputError:
                 self._release()  # so that a drive that comes back is opened afresh
                 raise
+
+    def brightness(self, box: "Box", job: Job | None = None) -> "NDArray[np.float64]":
+        """For each frame, the mean brightness in a box, from 0 to 255; NaN if it is undecodable.
+
+        `box` is (left, top, right, bottom) in upright pixels, as in `[top:bottom, left:right]`.
+        A pixel is as bright as the strongest of its red, green and blue, so that a lamp of any
+        colour stands out. This decodes the whole file, but does not hold up `frame`.
+        """
+        from neurotic_like.video.brightness import measure
+
+        return measure(self.path, self.index, box, job or Job())
 
     def close(self) -> None:
         """Let go of the file and the cached frames. A later `frame` opens the file again."""
