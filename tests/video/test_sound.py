@@ -108,7 +108,8 @@ def test_real_sound_is_that_of_a_plain_decode(data):
         for start in (41, 0, 58, 7):
             part = expected[start * RATE : (start + 1) * RATE]
             samples = sound.read(start, start + 1)
-            assert np.corrcoef(samples, part)[0, 1] > 0.8  # a seek rounds to a whole sample
+            # Below 3 kHz, where rounding the start to a whole sample matters little.
+            assert np.corrcoef(resample_poly([samples, part], 1, 8, axis=1))[0, 1] > 0.95
             assert samples.std() == pytest.approx(part.std(), rel=0.05)
 
 
