@@ -15,7 +15,7 @@ CONVERT = "Check that it plays in a video player, and if so convert it to MP4."
 
 
 def open_stream(path: Path) -> tuple[InputContainer, av.VideoStream]:
-    _check_file(path)
+    check_file(path)
     try:
         container = av.open(
             f"file:{path}",  # without the prefix, a colon in the name could choose a protocol
@@ -42,7 +42,7 @@ def open_stream(path: Path) -> tuple[InputContainer, av.VideoStream]:
     raise InputError(f"{path} {problem}")
 
 
-def _check_file(path: Path) -> None:
+def check_file(path: Path) -> None:
     require(path)
     if not path.is_file():  # reading a pipe or a device could block for ever
         kind = "a folder" if path.is_dir() else "not an ordinary file"

@@ -22,14 +22,14 @@ _TOLERANCE = 1e-6  # s; absorbs the rounding in a change of clock
 
 
 def open_video(path: str | os.PathLike[str], job: Job | None = None) -> "Video":
-    """Index a local video file. This reads all of it, but as a rule decodes only its start."""
+    """Index a local video file. The first time, this reads all of it but decodes little."""
     import av
 
-    from neurotic_like.video.index import build_index
+    from neurotic_like.video.stored import find_index
 
     file = Path(path).absolute()  # it is opened again later, perhaps from another folder
     try:
-        return Video(file, build_index(file, job or Job()))
+        return Video(file, find_index(file, job or Job()))
     except av.FFmpegError as error:
         raise InputError(
             f"{file} cannot be read to its end: {cause(error)}. "

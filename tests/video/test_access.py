@@ -19,7 +19,7 @@ def path(request, tmp_path_factory):
 
 def test_opening_decodes_little(path, decoding):
     assert len(open_video(path)) == 240
-    assert len(decoding.pictures) < 80
+    assert 0 < len(decoding.pictures) < 80
 
 
 def test_stepping_forward_never_seeks(path, decoding, no_cache):
@@ -63,12 +63,15 @@ def test_threads_and_closing(path, no_cache):
         assert list(pool.map(read, asked)) == asked
 
 
-def test_progress_and_cancel(path):
+def test_progress(path):
     seen = []
     open_video(path, Job(lambda done, text: seen.append(done)))
     assert seen == sorted(seen)
     assert seen[-1] == 1
     assert any(0 < done < 0.8 for done in seen)
+
+
+def test_cancel(path):
     job = Job(lambda done, text: done > 0 and job.cancel())
     with pytest.raises(Cancelled):
         open_video(path, job)
