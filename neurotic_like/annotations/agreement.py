@@ -152,5 +152,6 @@ def _differing(
     for row, owners in unmatched.items():
         after = np.searchsorted(listed[:, 1], row.start, "right")
         if row.is_instant or after == len(listed) or listed[after, 0] >= row.end:
-            found.append(row._replace(label=f"no match for {', '.join(sorted(owners))}"))
+            lead = "only" if row.is_instant else "unmatched, by"
+            found.append(row._replace(label=f"{lead} {', '.join(sorted(owners))}"))
     return found

@@ -6,10 +6,12 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from neurotic_like.base.files import write_atomically
+from neurotic_like.base.files import make_shared_folder, write_atomically
 
 INTERVAL = 600  # s between backups while editing
 KEEP_NEWEST, KEEP_DAYS = 30, 90  # and the first of each of that many days with edits
+
+LAST_SAVE = "last-save.csv"  # also tells our own saves from another program's
 
 _STAMP = "%Y-%m-%d %H.%M.%S.%f"
 
@@ -17,6 +19,19 @@ _STAMP = "%Y-%m-%d %H.%M.%S.%f"
 class Backup(NamedTuple):
     made: datetime
     path: Path
+
+
+def keep_last_save(folder: Path, content: bytes, replaced: bytes) -> None:
+    """If the table is no longer what we last saved, that becomes a dated backup."""
+    path = folder / LAST_SAVE
+    if path.exists() and (last := path.read_bytes()) != replaced:
+        make_backup(folder, last)
+    write_atomically(path, content)
+
+
+def last_saves(folders: Iterable[Path]) -> list[Backup]:
+    paths = [folder / LAST_SAVE for folder in folders]
+    return [Backup(datetime.fromtimestamp(p.stat().st_mtime), p) for p in paths if p.is_file()]
 
 
 def list_backups(folders: Iterable[Path]) -> list[Backup]:
@@ -32,7 +47,8 @@ def make_backup(folder: Path, content: bytes) -> None:
     backups = list_backups([folder])
     if backups and backups[0].path.read_bytes() == content:
         return
-    (folder / "backups").mkdir(parents=True, exist_ok=True)
+    make_shared_folder(folder)
+    make_shared_folder(folder / "backups")
     write_atomically(folder / "backups" / f"{datetime.now():{_STAMP}}.csv", content)
     daily = list({backup.made.date(): backup for backup in backups}.values())[:KEEP_DAYS]
     for old in set(backups[KEEP_NEWEST - 1 :]) - set(daily):

@@ -57,7 +57,7 @@ def paired(table: Table, name: str) -> Table:
         for mark in sorted(lone)[:10]
     ]
     columns = [
-        k for k in table.columns if k not in (c.STATUS, c.SOURCE) and k.lower() != _STEP.lower()
+        k for k in table.own_columns if k not in (c.STATUS, c.SOURCE) and k.lower() != _STEP.lower()
     ]
     return replace(
         table,

@@ -34,10 +34,10 @@ _RANKS = {
 _TEXT_NAMES = ("name", "annotation", "description", "text")  # the type, if nothing else is
 _SECONDS = {
     **dict.fromkeys(["", "s", "sec", "secs", "second", "seconds"], 1.0),
-    **dict.fromkeys(["ms", "msec", "millisecond", "milliseconds"], 1e-3),
-    **dict.fromkeys(["us", "μs", "microseconds"], 1e-6),
+    **dict.fromkeys(["ms", "msec", "msecs", "millisecond", "milliseconds"], 1e-3),
+    **dict.fromkeys(["us", "μs", "usec", "μsec", "microseconds"], 1e-6),
     **dict.fromkeys(["min", "mins", "minute", "minutes"], 60.0),
-    **dict.fromkeys(["h", "hr", "hours"], 3600.0),
+    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3600.0),
 }
 
 
@@ -71,6 +71,8 @@ def _parse(cell: str) -> tuple[str, int, str] | None:
     if name not in _RANKS or (unit and _RANKS[name][0] not in (START, END, DURATION)):
         return None
     role, rank = _RANKS[name]
+    if role != START and seconds_in(unit) is None and not unit.startswith(("sample", "frame")):
+        return None  # such as an offset in mV
     return role, rank + 100 * (seconds_in(unit) is None), unit
 
 
@@ -83,6 +85,14 @@ def is_header(cells: list[str]) -> bool:
 def is_lone_start(cells: list[str]) -> bool:
     """A header with a start, and no other column that we know."""
     return any((found := _parse(cell)) and found[0] == START for cell in cells)
+
+
+def duration_column(names: Iterable[str]) -> tuple[str, float] | None:
+    """A further column of durations, and its unit in seconds."""
+    found = (
+        (name, parsed[2]) for name in names if (parsed := _parse(name)) and parsed[0] == DURATION
+    )
+    return next(((name, size) for name, unit in found if (size := seconds_in(unit))), None)
 
 
 def read_header(cells: list[str], width: int, file: str) -> Header:
@@ -102,6 +112,13 @@ def read_header(cells: list[str], width: int, file: str) -> Header:
                     f'{file}: "{cells[i]}" is not in a unit of time. Give it in seconds.'
                 )
             seconds[role] = size
+    units = {role: unit for role, _, i, unit in found if places.get(role) == i and role in seconds}
+    if "" in units.values() and set(seconds.values()) != {1.0}:
+        bare = next(cells[places[role]] for role, unit in units.items() if not unit)
+        raise InputError(
+            f'{file}: "{bare}" has no unit, and the other times are not in seconds. Add its '
+            f'unit, as in "{bare} (ms)".'
+        )
     if TYPE not in places:  # as in neurotic's older header: time,duration,label
         others = [i for i, cell in enumerate(cells) if cell.lower() in _TEXT_NAMES]
         if LABEL in places or others:

@@ -23,7 +23,7 @@ def read_annotations(path: str | os.PathLike[str]) -> Any:
     table = file.load() if file.has_journal() else read_table(Path(path))
     for notice in table.notices:
         _log.warning("%s", notice)
-    return to_frame(table.rows, table.columns)
+    return to_frame(table.rows, table.own_columns)
 
 
 def to_frame(rows: Sequence[Annotation], columns: Sequence[str] = ()) -> Any:

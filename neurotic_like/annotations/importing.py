@@ -1,5 +1,6 @@
 """Annotations from a file of any kind that we know."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from neurotic_like.annotations import bids, boris
@@ -52,7 +53,7 @@ def parse_table(content: bytes, path: Path) -> Table:
         return bids.read_bids(split, path)
     if split.separator == "\t" and split.rows and _is_audacity_row(split.rows[0][1]):
         return _read_audacity(text.content, split.doubt, name)
-    return _general(split, name)
+    return replace(_general(split, name), encoding=text.encoding if text.guessed else None)
 
 
 def recorded_rows(recording: Recording) -> list[Annotation]:
@@ -78,13 +79,20 @@ def _general(split: Rows, name: str) -> Table:
 
 def _is_audacity_row(cells: list[str]) -> bool:
     times = [parse_time(cell.replace(",", ".")) for cell in cells[:2]]
-    return len(cells) in (2, 3) and None not in times and not cells[0].strip().isdigit()
+    return (
+        len(cells) > 1
+        and not any(map(str.strip, cells[3:]))
+        and None not in times
+        and not cells[0].strip().isdigit()
+    )
 
 
 def _read_audacity(content: str, doubt: str | None, name: str) -> Table:
     """Start, end and text between tabs, with no header and no quoting."""
     lines = [
-        (n, line.split("\t", 2)) for n, line in enumerate(content.split("\n"), 1) if line.strip()
+        (n, line.rstrip().split("\t", 2))
+        for n, line in enumerate(content.split("\n"), 1)
+        if line.strip()
     ]
     decimal = decimal_mark((cell for _, cells in lines for cell in cells[:2]), "\t", name)
     rows: list[Annotation] = []

@@ -15,7 +15,7 @@ from filelock import FileLock, Timeout
 
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError
-from neurotic_like.base.files import sync_folder
+from neurotic_like.base.files import make_shared_folder, sync_folder
 
 FORMAT_VERSION = 1
 
@@ -54,15 +54,15 @@ class Journal:
         line = json.dumps(
             {"version": FORMAT_VERSION, "time": record.time, "writer": record.writer, "rows": rows}
         )
-        if not self.folder.is_dir():
-            self.folder.mkdir(parents=True, exist_ok=True)
-            sync_folder(self.folder.parent)
+        make_shared_folder(self.folder)
         with locked(self.folder / "journal.lock", 2), (self.folder / _ACTIVE).open("ab") as file:
             is_new = file.tell() == 0
             file.write(f"\n{line}\n".encode())  # on a line of its own, even after a torn record
             file.flush()
             os.fsync(file.fileno())
         if is_new:
+            with suppress(OSError):
+                (self.folder / _ACTIVE).chmod(self.folder.stat().st_mode & 0o666)
             sync_folder(self.folder)
 
     def files(self) -> list[Path]:

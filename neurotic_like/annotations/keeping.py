@@ -1,6 +1,5 @@
 """An epoch table on disk, with its journal and backups. Several programs may change it at once."""
 
-import hashlib
 import os
 import threading
 import time
@@ -15,7 +14,8 @@ from pathlib import Path
 from neurotic_like.annotations import backups
 from neurotic_like.annotations.importing import is_text_table, parse_table
 from neurotic_like.annotations.journal import Journal, Record, locked
-from neurotic_like.annotations.model import Annotation
+from neurotic_like.annotations.merging import unseen_edits
+from neurotic_like.annotations.model import Annotation, Edit
 from neurotic_like.annotations.table import Table, table_bytes
 from neurotic_like.base.errors import InputError, cause
 from neurotic_like.base.files import write_atomically
@@ -49,14 +49,18 @@ class TableFile:
         self._content = b""
         self._stamp: tuple[int, ...] | None = None
         self._seen: set[tuple[int, str]] = set()  # other writers' records
-        self._mine: dict[Annotation, int] = {}  # every row that was edited here
+        self._history: list[Edit] = []  # from each version of the file to the next
         self._backed_up = -float("inf")
 
     def has_journal(self) -> bool:
         return any(journal.files() for journal in self._journals)
 
     def backups(self) -> list[backups.Backup]:
-        return backups.list_backups(journal.folder for journal in self._journals)
+        folders = [journal.folder for journal in self._journals]
+        lost = [
+            save for save in backups.last_saves(folders) if save.path.read_bytes() != self._content
+        ]
+        return sorted([*lost, *backups.list_backups(folders)], reverse=True)
 
     def back_up_next(self) -> None:
         """Have the next save keep what it replaces, however recent the last backup is."""
@@ -67,7 +71,8 @@ class TableFile:
         records = self._records()
         self._seen = {record[:2] for record in records}
         self._reread()
-        return replace(self._table, rows=_applied(self._table.rows, records))
+        notices = self._table.notices + self._lost_since_last_save()
+        return replace(self._table, rows=_applied(self._table.rows, records), notices=notices)
 
     def record(self, counts: dict[Annotation, int]) -> None:
         """Once this returns, no crash loses the edit. Raises `OSError` if no place takes it."""
@@ -76,7 +81,6 @@ class TableFile:
             self._journals[0].append(record)
         except OSError:
             self._journals[1].append(record)
-        self._mine.update(counts)
 
     def needs_update(self) -> bool:
         return self.has_journal() or self._stamp_now() != self._stamp
@@ -88,7 +92,8 @@ class TableFile:
             try:
                 self._take_in(outcome)
                 if self.has_journal():
-                    folder = next(j.folder for j in self._journals if j.folder.is_dir())
+                    folder = self._writable_folder()
+                    folder.mkdir(parents=True, exist_ok=True)
                     with locked(folder / "table.lock", 10):
                         self._save(folder, outcome)
             except (OSError, InputError) as error:
@@ -137,44 +142,62 @@ class TableFile:
         self._seen |= others
         before, content, name = self._table, self._content, self.path.name
         is_changed = self._reread()
-        if others or (is_changed and self._was_saved_by_us()):
+        is_ours = is_changed and self._content in self._last_saves()
+        if others or is_ours:
             outcome.notices.append(
                 f"{name} is being edited in another window too. The marks of both are kept."
             )
-        if not is_changed or self._was_saved_by_us():
+        if is_ours:
+            self._history.append(Edit.of(before.rows, self._table.rows))
+        if not is_changed or is_ours:
             return
-        # A spreadsheet saves the table as it was when it was opened there, without later marks.
-        is_gone = not self._content.strip()
-        now, mine = Counter(self._table.rows), dict(self._mine)
-        lost = {
-            r: n for r, n in Counter(before.rows).items() if now[r] < n and (is_gone or mine.get(r))
-        }
         with suppress(OSError):
             if content:
-                backups.make_backup(self._journals[0].folder, content)
+                backups.make_backup(self._writable_folder(), content)
         self.back_up_next()
-        if is_gone:
-            self._table = replace(before, rows=[])
-        if lost:  # but a row that was edited since keeps that edit
-            pending = {row for record in self._records() for row in record.counts}
-            self.record({row: count for row, count in lost.items() if row not in pending})
-        what = (
-            "was emptied or removed"
-            if is_gone
-            else "was changed by another program, and those changes are taken in"
-        )
-        restored = (
-            f" {sum(lost.values())} of your marks that it lacked are put back." if lost else ""
-        )
-        outcome.notices += [f"{name} {what}.{restored}", *self._table.notices]
+        if self._content.strip():
+            what = "was changed by another program, and those changes are taken in"
+            repair = unseen_edits(self._table.rows, before.rows, self._history)
+        else:
+            what, self._table = "was emptied or removed", replace(before, rows=[])
+            repair = Edit(added=tuple(before.rows))
+        if repair.rows:
+            counts, pending = (
+                Counter(self._table.rows),
+                {r for record in self._records() for r in record.counts},
+            )
+            counts.update(repair.added)
+            counts.subtract(repair.removed)
+            self.record({row: counts[row] for row in repair.rows if row not in pending})
+            done = f"{len(repair.added)} rows added, {len(repair.removed)} removed"
+            what += f". It lacked later edits, which are made again: {done}"
+        outcome.notices += [f"{name} {what}.", *self._table.notices]
 
-    def _was_saved_by_us(self) -> bool:
-        """By this program, in any window."""
+    def _last_saves(self) -> list[bytes]:
+        """What this program last wrote, in any window."""
+        saves = []
         for journal in self._journals:
             with suppress(OSError):
-                if (journal.folder / "saved.sha256").read_bytes() == _digest(self._content):
-                    return True
-        return False
+                saves.append((journal.folder / backups.LAST_SAVE).read_bytes())
+        return saves
+
+    def _lost_since_last_save(self) -> list[str]:
+        """With no window open, the file is the user's to change; but say so if marks have gone."""
+        saves = self._last_saves()
+        if saves and self._content not in saves and not self.has_journal():
+            with suppress(InputError):
+                if (lost := len(parse_table(saves[0], self.path).rows) - len(self._table.rows)) > 0:
+                    return [
+                        f"{self.path.name} was changed by another program, and has {lost:,} "
+                        "fewer marks than "
+                        "when it was last saved here. If that is not meant, use File > "
+                        "Restore a backup."
+                    ]
+        return []
+
+    def _writable_folder(self) -> Path:
+        near, own = (journal.folder for journal in self._journals)
+        return near if near.is_dir() and os.access(near, os.W_OK) else own
 
     def _save(self, folder: Path, outcome: Outcome) -> None:
         self._take_in(outcome)  # again, now that no other window can save
@@ -194,8 +217,9 @@ class TableFile:
         if self._stamp_now() != self._stamp:
             raise InputError("another program is writing it")
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        (folder / "saved.sha256").write_bytes(_digest(content))
+        backups.keep_last_save(folder, content, self._content)
         write_atomically(self.path, content)
+        self._history.append(Edit.of(self._table.rows, table.rows))
         self._table, self._content, self._stamp = table, content, self._stamp_now()
         for path in (path for files in sealed for path in files):  # oldest first
             path.unlink(missing_ok=True)
@@ -210,7 +234,3 @@ def _applied(rows: list[Annotation], records: list[Record]) -> list[Annotation]:
     for record in records:
         dict.update(counts, record.counts)
     return sorted(counts.elements())
-
-
-def _digest(content: bytes) -> bytes:
-    return hashlib.sha256(content).hexdigest().encode()

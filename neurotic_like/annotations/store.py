@@ -32,7 +32,7 @@ class AnnotationStore:
         self.listeners: list[Callable[[Edit], None]] = []
         # A window turns this off, and calls `begin_update` and `finish_update` around a worker.
         self.saves_itself = True
-        self._columns = table.columns
+        self._columns = table.own_columns
         self._done: list[Edit] = []
         self._undone: list[Edit] = []
         self._unjournalled: set[Annotation] = set()
@@ -115,6 +115,12 @@ class AnnotationStore:
 
     def _reverse(self, source: list[Edit], target: list[Edit]) -> None:
         if source:
+            if any(self.rows.count(row) < n for row, n in Counter(source[-1].added).items()):
+                source.pop()
+                raise InputError(
+                    "That step is skipped: its marks have since been changed in another "
+                    "window or program."
+                )
             target.append(source.pop().inverse())
             self._commit(target[-1])
 

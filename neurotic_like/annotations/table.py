@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from neurotic_like.annotations import columns as c
@@ -24,7 +25,14 @@ class Table:
     title: list[list[str]] = field(default_factory=list)
     separator: str = ","
     decimal: str = "."
+    durations: tuple[str, float] | None = None  # a column that repeats them, and its unit in s
+    encoding: str | None = None  # a guessed one; if the guess is wrong, only that keeps the bytes
     kind: str = "table"  # or the program or standard whose layout it has
+
+    @property
+    def own_columns(self) -> list[str]:
+        """Those whose cells the rows hold."""
+        return [name for name in self.columns if not self.durations or name != self.durations[0]]
 
 
 def find_header(rows: list[Row]) -> int | None:
@@ -52,7 +60,8 @@ def interpret(split: Rows, name: str) -> Table:
     seconds = header.seconds
     if records and (units := _units_row(records[0][1], seconds)):
         seconds, records = units, records[1:]
-    times = (cells.get(column, "") for _, cells in records for column in seconds)
+    times = [cells.get(column, "") for _, cells in records for column in seconds]
+    _refuse_grouped(times, seconds, split.separator, name)
     table.decimal = decimal_mark(times, split.separator, name)
     used = {column for _, cells in records for column, cell in cells.items() if cell.strip()}
     used |= {name for name, cell in zip(header.names, headings, strict=False) if cell.strip()}
@@ -69,7 +78,19 @@ def interpret(split: Rows, name: str) -> Table:
         if not is_split and (row := _annotation(cells, seconds, table.decimal)):
             table.rows.append(row)
         else:
-            table.unreadable.append(cells)
+            # Under the headings that a save writes, its times would mean something else.
+            is_converted = (
+                is_split
+                or c.DURATION in seconds
+                or set(seconds.values()) != {1.0}
+                or (table.decimal == "," and split.separator != ";")
+            )
+            unread = {
+                column: f"Unread {header.renamed[column]}" for column in seconds if is_converted
+            }
+            table.unreadable.append(
+                {unread.get(column, column): cell for column, cell in cells.items()}
+            )
             skipped.append(line)
     if skipped:
         lines = ", ".join(map(str, skipped[:10])) + (", …" if len(skipped) > 10 else "")
@@ -78,6 +99,7 @@ def interpret(split: Rows, name: str) -> Table:
             "and its "
             "cells under their headings. It stays in the file for you to mend."
         )
+    _take_durations(table)
     unknown = [column for column in table.columns if column not in c.DEFAULTS]
     for role, meaning in [(c.END, "an instant"), (c.TYPE, f'of the type "{OTHER}"')]:
         if unknown and role not in header.names and not (role == c.END and c.DURATION in seconds):
@@ -86,6 +108,41 @@ def interpret(split: Rows, name: str) -> Table:
                 f"{listing(unknown)} holds that, rename it."
             )
     return table
+
+
+def _refuse_grouped(times: list[str], seconds: dict[str, float], separator: str, name: str) -> None:
+    """Among semicolons, 1.500 ms is as likely a thousand and a half."""
+    pointed = [cell.strip() for cell in times if "." in cell]
+    if (
+        separator == ";"
+        and pointed
+        and min(seconds.values()) < 1
+        and all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell) for cell in pointed)
+    ):
+        raise InputError(
+            f'{name}: the point in "{pointed[0]}" may be for decimals or thousands. Save '
+            "the times without grouping."
+        )
+
+
+def _take_durations(table: Table) -> None:
+    """A column of durations beside the ends fills in an empty end, and is kept true on saving."""
+    if not (found := c.duration_column(table.columns)):
+        return
+    column, size = found
+    cells = [dict(row.extra).get(column, "0") for row in table.rows]
+    lengths = [parse_time(cell, table.decimal) for cell in cells]
+    rows = []
+    for row, length in zip(table.rows, lengths, strict=True):
+        if (
+            length is None
+            or length < 0
+            or (length and not row.is_instant and abs(row.end - row.start - length * size) > 0.002)
+        ):
+            return  # the duration of something else
+        end = round(row.start + length * size, 9) if row.is_instant and length else row.end
+        rows.append(row._replace(end=end).with_extra({column: ""}))
+    table.rows, table.durations = rows, found
 
 
 def _units_row(cells: dict[str, str], seconds: dict[str, float]) -> dict[str, float] | None:
@@ -149,10 +206,16 @@ def table_bytes(table: Table, time_text: Callable[[float], str] = format_time) -
     lines = [*table.title, [shield(column) for column in columns]]
     for row in table.rows:
         texts = c.texts_of(row)
+        if table.durations:
+            length = round((row.end - row.start) / table.durations[1], 6)
+            texts[table.durations[0]] = _unmistakable(time_text(length), separator, decimal)
         times = [_unmistakable(time_text(time), separator, decimal) for time in row[:2]]
         lines.append(times + [cell_of(column, texts.get(column, "")) for column in columns[2:]])
     lines += [[cells.get(column, "") for column in columns] for cells in table.unreadable]
-    return to_csv(lines, separator)
+    content = to_csv(lines, separator)
+    with suppress(UnicodeError):
+        return content.decode("utf-8-sig").encode(table.encoding) if table.encoding else content
+    return content
 
 
 def _unmistakable(time: str, separator: str, decimal: str) -> str:

@@ -1,4 +1,7 @@
-"""Results kept on disk to save time. Any of them may vanish or be damaged, and is then made anew."""
+"""Results kept on disk to save time.
+
+Any of them may vanish or be damaged, and is then made anew.
+"""
 
 import logging
 import os

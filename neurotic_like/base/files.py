@@ -56,6 +56,15 @@ def write_atomically(path: Path, content: bytes) -> None:
         temporary.write_bytes(content)
 
 
+def make_shared_folder(folder: Path) -> None:
+    """With the permissions of its parent, so that all who share that can use it."""
+    if not folder.is_dir():
+        folder.mkdir(parents=True, exist_ok=True)
+        with suppress(OSError):
+            shutil.copymode(folder.parent, folder)
+        sync_folder(folder.parent)
+
+
 def sync_folder(folder: Path) -> None:
     """Make a new or renamed entry survive a power cut, where the system allows it."""
     with suppress(OSError):  # Windows and some network drives cannot open a folder

@@ -33,16 +33,19 @@ def read_rows(path: Path, is_first_row: Callable[[list[str]], bool]) -> Rows:
 
 def split_rows(text: Text, name: str, is_first_row: Callable[[list[str]], bool]) -> Rows:
     """Split by the separator under which some early row passes `is_first_row`; else by commas."""
-    content = re.sub(r"\Asep=.\n", "\n", text.content)  # Excel's hint
 
     def fits(separator: str) -> bool:
         try:
-            early = islice(_rows(content[: 2**20], separator), MAX_HEADER_LINE)
+            early = islice(_rows(text.content[: 2**20], separator), MAX_HEADER_LINE)
             return any(is_first_row(cells) for _, cells in early)
         except csv.Error:
             return False
 
-    separator = next(filter(fits, _SEPARATORS), ",")
+    return split_by(text, name, next(filter(fits, _SEPARATORS), ","))
+
+
+def split_by(text: Text, name: str, separator: str) -> Rows:
+    content = re.sub(r"\Asep=.\n", "\n", text.content)  # Excel's hint
     rows: list[Row] = []
     try:
         rows.extend(_rows(content, separator))

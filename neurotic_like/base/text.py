@@ -1,6 +1,7 @@
 """Bytes to text, for every file that a person may have saved with any editor."""
 
 import codecs
+import locale
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -118,6 +119,8 @@ def _legacy_encoding(raw: bytes) -> str:
     if re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xff]){3}", lines):
         from charset_normalizer import from_bytes
 
+        if (likely := _by_byte_ranges(lines)) and _fits(raw, likely):
+            return likely
         for match in from_bytes(lines, cp_isolation=_OTHER_ALPHABETS):
             if _fits(raw, match.encoding):
                 return match.encoding
@@ -125,3 +128,18 @@ def _legacy_encoding(raw: bytes) -> str:
     if not _fits(raw, "cp1252") or re.search(rb"[a-z][\x87-\x8f\x9a\x9f]", lines):
         return "mac_roman"
     return "cp1252"
+
+
+def _by_byte_ranges(lines: bytes) -> str | None:
+    """Labels are too short for statistics, but each script's common letters have their own
+    bytes."""
+    own = codecs.lookup(locale.getencoding()).name
+    if own in ("cp1251", "cp1253", "cp932", "gbk", "cp950", "cp949") and _fits(lines, own):
+        return own  # a Windows user's own code page
+    high = bytes(byte for byte in lines if byte > 0x7F)
+    if sum(byte >= 0xE0 for byte in high) > 0.7 * len(high):
+        return "cp1251"
+    if _fits(lines, "gb2312"):  # Korean fits too, but its syllables all start below 0xC9
+        is_korean = len(set(high[::2])) > 4 and all(0xB0 <= byte <= 0xC8 for byte in high[::2])
+        return "cp949" if is_korean else "gb18030"
+    return None

@@ -27,6 +27,7 @@ def save_settings(entry: Entry, changes: Mapping[str, Any]) -> Entry:
     if entry.file is None:  # files opened as they are get their first descriptor
         changes = _portable({**entry.given, **changes}, path.parent)
     try:
+        changes = _keeping_theirs(entry, path, changes) if path.exists() else changes
         content = (
             _changed(path, entry.name, changes) if path.exists() else _new(entry.name, changes)
         )
@@ -41,6 +42,29 @@ def save_settings(entry: Entry, changes: Mapping[str, Any]) -> Entry:
     return read_descriptor(path, local_root=entry.folder, remote_root=entry.remote_root).entry(
         entry.name
     )
+
+
+def _keeping_theirs(entry: Entry, path: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Notes, labels and list items that were added since `entry` was read are not overwritten."""
+    now = read_descriptor(path).entry(entry.name).usable_settings.model_dump(exclude_unset=True)
+    then, merged = entry.usable_settings.model_dump(exclude_unset=True), dict(changes)
+    for key, ours in changes.items():
+        theirs, before = now.get(key), then.get(key)
+        if theirs in (before, ours, None):
+            continue
+        if key == "recording_notes":
+            known = {*(before or "").splitlines(), *(ours or "").splitlines()}
+            merged[key] = "\n".join(
+                [*(ours or "").splitlines(), *(t for t in theirs.splitlines() if t not in known)]
+            )
+        elif key == "label_colors":
+            merged[key] = theirs | (ours or {})
+        elif key in ("epoch_encoder_possible_labels", "event_searches"):
+            merged[key] = [
+                *(ours or []),
+                *(item for item in theirs if item not in [*(before or []), *(ours or [])]),
+            ]
+    return merged
 
 
 def _portable(value: Any, folder: Path) -> Any:

@@ -151,5 +151,5 @@ def test_disagreements_say_who_marked_what():
     assert [row[:4] for row in compare(raters, (0, 10), 0.1).disagreements] == [
         (3, 4, "a", "only Lee"),
         (7, 8, "a", "only Kim"),
-        (9, 9, "i", "no match for Lee"),
+        (9, 9, "i", "only Lee"),
     ]

@@ -32,6 +32,7 @@ def file(tmp_path):
     [
         "Start (s),Stop time (s),Behavior\n1.5,2.25,a\n",
         "Onset [ms],Duration (ms),trial_type\n1500,750,a\n",
+        "Onset,Duration (s),Offset (mV),Type\n1.5,0.75,3,a\n",
         "start_time,end_time,name\n1.5,2.25,a\n",
         "Begin (min),End (sec),Event\n0.025,2.25,a\n",
         "Start,End,Type\nms,ms,\n1500,2250,a\n",
@@ -47,6 +48,8 @@ def test_other_names_and_units(file, text):
     [
         ("Start (samples),End (samples),Type\n1,2,a\n", "not in a unit of time"),
         ("1,2,a\n", "no header"),
+        ("Onset (ms),Duration,Type\n1000,200,a\n", '"Duration" has no unit'),
+        ("Start (ms);End (ms);Type\n1.500;2.500;a\n", "decimals or thousands"),
         ("1.0\t2.0\ta\nlater\t3.0\tb\n", r"a\.csv:2: .*no Audacity label"),
     ],
 )

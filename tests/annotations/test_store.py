@@ -184,7 +184,86 @@ def test_a_spreadsheet_that_saves_its_stale_copy_wipes_nothing(path, caplog):
     assert types(path) == [row.type for row in store.rows] == ["old", "mine", "theirs", "later"]
     assert "Kim" in path.read_text()
     assert "changed by another program" in caplog.text
-    assert "1 of your marks" in caplog.text
+    assert "1 rows added" in caplog.text
+
+
+def test_a_stale_copy_undoes_no_move_no_deletion_and_no_other_windows_mark(path):
+    path.write_text(stale := f"{HEADER}1,2,moved\n7,8,deleted\n20,21,old\n")
+    store = AnnotationStore(path)
+    store.edit(
+        Edit(
+            (Annotation(1, 2, "moved"), Annotation(7, 8, "deleted")), (Annotation(1, 2.5, "moved"),)
+        )
+    )
+    AnnotationStore(path).add(3, 4, "other window")
+    store.close()
+    path.write_text(stale + "9,10,theirs\n")
+    store.close()
+    assert [row[:3] for row in AnnotationStore(path).rows] == [
+        (1, 2.5, "moved"),
+        (3, 4, "other window"),
+        (9, 10, "theirs"),
+        (20, 21, "old"),
+    ]
+
+
+def test_marks_that_are_edited_in_a_spreadsheet_are_not_doubled(path):
+    store = AnnotationStore(path)
+    store.add(1, 2, "bitte")
+    store.add(12345.123456, 12346, "b")
+    path.write_text("Start (s),End (s),Type,Rater\n1,2,bite,Kim\n12345.12346,12346,b,Kim\n")
+    store.close()
+    assert types(path) == [row.type for row in store.rows] == ["bite", "b"]
+
+
+def test_marks_that_go_while_no_window_is_open_are_said_and_can_be_restored(path):
+    path.write_text(stale := f"{HEADER}1,2,old\n")
+    AnnotationStore(path).add(3, 4, "new")
+    path.write_text(stale)
+    store = AnnotationStore(path)
+    assert "1 fewer marks" in store.notices[0]
+    for _ in range(2):
+        assert ["old", "new"] in [types(backup.path) for backup in store.file.backups()]
+        store.add(5, 6, "later")
+
+
+def test_undo_skips_a_step_whose_mark_has_changed_elsewhere(path):
+    store = AnnotationStore(path)
+    store.add(1, 2, "a")
+    store.edit(Edit((Annotation(1, 2, "a"),), (Annotation(1, 3, "a"),)))
+    AnnotationStore(path).edit(Edit((Annotation(1, 3, "a"),), (Annotation(1, 4, "a"),)))
+    store.close()
+    with pytest.raises(InputError, match="skipped"):
+        store.undo()
+    assert [row.end for row in store.rows] == [4]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Onset (ms),Duration (ms),Type\n2000,500?,c\n",
+        "time,duration,label\n2,-1,c\n",
+        f"{HEADER}1,5,2,25,c\n",
+    ],
+)
+def test_an_unreadable_row_stays_unreadable_under_the_new_header(path, text):
+    path.write_text(text)
+    AnnotationStore(path).add(7, 8, "new")
+    again = AnnotationStore(path)
+    assert ([row.type for row in again.rows], len(again.notices)) == (["new"], 1)
+    assert set(text.split("\n")[1].split(",")) <= set(path.read_text().split("\n")[2].split(","))
+
+
+def test_a_column_of_durations_fills_in_ends_and_stays_true(path):
+    path.write_text("Start,End,Duration,Type\n1,2,1,a\n5,,2,b\n")
+    AnnotationStore(path).edit(Edit((Annotation(1, 2, "a"),), (Annotation(1, 4, "a"),)))
+    assert path.read_text() == "Start (s),End (s),Type,Duration\n1.0,4.0,a,3.0\n5.0,7.0,b,2.0\n"
+
+
+def test_text_in_a_guessed_encoding_keeps_its_bytes(path):
+    path.write_bytes(HEADER.encode() + (row := "1.0,2.0,咀嚼\n".encode("gbk")))
+    AnnotationStore(path).add(3, 4, "a")
+    assert row in path.read_bytes()
 
 
 def test_two_stores_keep_each_others_marks_and_deletions(path, caplog):

@@ -21,6 +21,9 @@ def test_unicode_encodings_and_line_ends(encoding, newline):
     [
         ("5 µV", "cp1252"),
         ("Fütterung, déjà vu", "cp1252"),
+        ("咀嚼, 吞咽", "gb18030"),
+        ("씹기, 삼키기, 휴식", "cp949"),
+        ("укус", "cp1251"),
         ("Fütterung, déjà vu", "mac_roman"),
         ("Крыса спит, потом ест и пьёт воду", "cp1251"),
         ("ラットが餌を食べています。その後は寝ています。", "cp932"),
