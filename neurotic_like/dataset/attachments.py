@@ -8,12 +8,10 @@ from neurotic_like.annotations.store import AnnotationStore
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import not_found
 from neurotic_like.base.folders import data_folder
-from neurotic_like.base.job import Job
 from neurotic_like.dataset.context import note, noting
 from neurotic_like.dataset.model import Dataset
-from neurotic_like.descriptor import Entry
+from neurotic_like.descriptor import Entry, Key
 from neurotic_like.readers.tridesclous import read_tridesclous
-from neurotic_like.video import open_video
 
 
 def missing_message(entry: Entry, path: Path) -> str:
@@ -22,15 +20,15 @@ def missing_message(entry: Entry, path: Path) -> str:
     return not_found(path)
 
 
-def _existing(dataset: Dataset, key: str) -> Path | None:
-    if missing := dataset.entry.missing_files().get((key,)):
+def existing(dataset: Dataset, key: Key) -> Path | None:
+    if missing := dataset.entry.missing_files().get(key):
         raise InputError(missing_message(dataset.entry, missing))
     return dataset.entry.path(key)
 
 
 def attach_table(dataset: Dataset) -> None:
     with noting(dataset, ("annotations_file",)):
-        if path := _existing(dataset, "annotations_file"):
+        if path := existing(dataset, ("annotations_file",)):
             table = read_table(path)
             dataset.table_rows = sorted(table.rows)
             for notice in table.notices:
@@ -56,7 +54,7 @@ def attach_store(dataset: Dataset) -> None:
 def attach_sorted_spikes(dataset: Dataset) -> None:
     settings = dataset.settings
     with noting(dataset, ("tridesclous_file",)):
-        if path := _existing(dataset, "tridesclous_file"):
+        if path := existing(dataset, ("tridesclous_file",)):
             clock = next(iter(dataset.recording.channels.values()), None)
             if clock is None:
                 raise InputError('its sample indexes need a recording. Add a "data_file".')
@@ -64,19 +62,3 @@ def attach_sorted_spikes(dataset: Dataset) -> None:
             dataset.candidates += read_tridesclous(
                 path, clock, channels, settings.tridesclous_merge
             )
-
-
-def attach_video(dataset: Dataset, job: Job) -> None:
-    with noting(dataset, ("video_file",)):
-        if path := _existing(dataset, "video_file"):
-            dataset.video = open_video(path, job)
-            if dataset.video.doubt:
-                note(dataset, ("video_file",), dataset.video.doubt)
-    video, signals = dataset.video_span, dataset.signal_span
-    if video and signals and (video[1] <= signals[0] or signals[1] <= video[0]):
-        text = (
-            f"the video covers {video[0]:g} to {video[1]:g} s and the recording {signals[0]:g} to "
-            f"{signals[1]:g} s, so they never show together. If they start at the same moment, "
-            f"use video_offset: {signals[0]:g}."
-        )
-        note(dataset, ("video_offset",), text)

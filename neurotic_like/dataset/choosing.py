@@ -24,16 +24,16 @@ def is_descriptor(path: Path) -> bool:
 
 
 def describe_files(paths: Sequence[Path], *, lenient: bool = False) -> Descriptor:
-    """The descriptor among `paths`, or one made up for recordings and a video."""
+    """The descriptor among `paths`, or one made up for recordings and videos."""
     for path in paths:
         require(path)
     if len(paths) == 1 and is_descriptor(paths[0]):
         return read_descriptor(paths[0], lenient=lenient)
     videos = [path.resolve() for path in paths if path.suffix.lower() in VIDEO_SUFFIXES]
-    if len(videos) > 1 or any(map(is_descriptor, paths)):
+    if any(map(is_descriptor, paths)):
         raise InputError(
             f"{listing(path.name for path in paths)} cannot be opened together. Choose one "
-            "descriptor, or recordings with one video."
+            "descriptor, or recordings and videos."
         )
     # Whichever of a recording's files is picked, it has the same name, marks and settings.
     others = (path.resolve() for path in paths if path.resolve() not in videos)
@@ -41,6 +41,7 @@ def describe_files(paths: Sequence[Path], *, lenient: bool = False) -> Descripto
     given: dict[str, Any] = {"data_file": recordings[0]} if recordings else {}
     given |= {"recordings": [{"data_file": p} for p in recordings[1:]]} if recordings[1:] else {}
     given |= {"video_file": videos[0]} if videos else {}
+    given |= {"cameras": [{"video_file": path} for path in videos[1:]]} if videos[1:] else {}
     main = (recordings + videos)[0]
     home = main.with_name(f"{main.name}.yml")
     if home.exists():

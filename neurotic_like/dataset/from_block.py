@@ -6,7 +6,8 @@ from typing import Any
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.dataset import attachments, loading, neo_block
+from neurotic_like.dataset import loading, neo_block
+from neurotic_like.dataset.cameras import attach_cameras
 from neurotic_like.dataset.model import Activity, Dataset
 from neurotic_like.dataset.traces import choose_traces
 from neurotic_like.descriptor import Entry
@@ -35,7 +36,7 @@ def show_block(entry: Entry, block: Any) -> Dataset:
     dataset.rauc = _annotated([s for g in segments for s in g.analogsignals], "rauc_sig")
     rates = _annotated([t for g in segments for t in g.spiketrains], "firing_rate_sig")
     dataset.activity, dataset.is_live = Activity(dataset.candidates, {}, rates), False
-    attachments.attach_video(dataset, Job())
+    attach_cameras(dataset, Job())
     return dataset
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from neurotic_like.annotations.importing import recorded_rows
 from neurotic_like.base.job import Job
 from neurotic_like.dataset import attachments, searching, spiking, steps
+from neurotic_like.dataset.cameras import attach_cameras
 from neurotic_like.dataset.context import note
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.sources import read_recordings
@@ -27,7 +28,7 @@ def load(
     recording = recording or read_recordings(entry, job.part(0.0, 0.2, "Opening the recording"))
     dataset, windows = _prepare(entry, settings, recording)
     if with_video:
-        attachments.attach_video(dataset, job.part(0.2, 0.3, "Indexing the video"))
+        attach_cameras(dataset, job.part(0.2, 0.3, "Indexing the video"))
     detecting = job.part(0.3, 0.8, "Detecting spikes")
     trains = spiking.discriminate(dataset.recording, windows, detecting)
     for window, train in zip(windows, trains, strict=True):
@@ -53,14 +54,21 @@ def check(entry: Entry) -> list[Problem]:
     except DescriptorError as error:
         recording, failures = None, error.problems
     dataset, _ = _prepare(entry, settings, recording or Recording([]).tidied())
-    attachments.attach_video(dataset, Job())
+    attach_cameras(dataset, Job())
     dataset.close()
 
     # What follows from an earlier fault is no news.
     faulty = {problem.key[0] for problem in entry.problems if problem.is_error and problem.key}
     found = [*failures, *dataset.problems]
     if recording is None or faulty & {"data_file", "recordings"}:
-        files = ("data_file", "recordings", "video_file", "annotations_file", "epoch_encoder_file")
+        files = (
+            "data_file",
+            "recordings",
+            "video_file",
+            "cameras",
+            "annotations_file",
+            "epoch_encoder_file",
+        )
         found = [p for p in found if p in entry.problems or (p.key and p.key[0] in files)]
     elif "amplitude_discriminators" in faulty:
         users = ("burst_detectors", "firing_rates", "event_searches")

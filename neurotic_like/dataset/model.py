@@ -9,10 +9,10 @@ from neurotic_like.annotations.model import REJECTED, Annotation, AnnotationSet
 from neurotic_like.annotations.review import Review
 from neurotic_like.annotations.store import AnnotationStore
 from neurotic_like.base.errors import InputError
-from neurotic_like.descriptor import Entry, Problem, Settings
+from neurotic_like.descriptor import Entry, Key, Problem, Settings
 from neurotic_like.descriptor.searches import EventSearch
 from neurotic_like.readers.recording import Channel, Recording, Train
-from neurotic_like.video import Video, VideoClock
+from neurotic_like.video.camera import Camera
 
 
 @dataclass(frozen=True)
@@ -54,22 +54,16 @@ class Dataset:
     searches: list[EventSearch] = field(default_factory=list)  # those that fit the recording
     # Proposals from the signals, by the name of their detector.
     found: dict[str, list[Annotation]] = field(default_factory=dict)
-    video: Video | None = None
+    cameras: dict[Key, Camera] = field(default_factory=dict)  # by their place in the settings
     is_live: bool = True  # False if the activity was given, and cannot be computed again
-
-    @property
-    def clock(self) -> VideoClock:
-        settings = self.settings
-        return VideoClock(
-            offset=settings.video_offset or 0.0,
-            rate=settings.video_rate_correction or 1.0,
-            jumps=[(at, pause) for at, pause in settings.video_jumps or ()],
-        )
 
     @property
     def result_errors(self) -> list[Problem]:
         """The problems that make the numbers wrong or incomplete, not only the picture."""
-        drawing = [("plots",), ("video_file",)]
+        drawing = [
+            (key,)
+            for key in ("plots", "video_file", "cameras", "frame_times_file", "frame_trigger")
+        ]
         return [p for p in self.problems if p.is_error and p.key[:1] not in drawing]
 
     @property
@@ -110,21 +104,18 @@ class Dataset:
         return (spans[0][0], spans[-1][1]) if spans else None
 
     @property
-    def video_span(self) -> tuple[float, float] | None:
-        if self.video is None:
-            return None
-        return self.clock.recording_time(0.0), self.clock.recording_time(self.video.duration)
-
-    @property
     def span(self) -> tuple[float, float]:
         """The part of the clock in which there is something to see."""
         times = list(self.signal_span or ())
-        if video := self.video_span:
-            times += [video[0], video[1] - 1e-4]  # its last frame still shows at the very end
+        for camera in self.cameras.values():
+            times += [
+                camera.span[0],
+                camera.span[1] - 1e-4,
+            ]  # its last frame still shows at the very end
         times += [time for row in self.marks for time in (row.start, row.end)]
         start, stop = min(times, default=0.0), max(times, default=0.0)
         return start, stop if stop > start else start + 1.0
 
     def close(self) -> None:
-        if self.video is not None:
-            self.video.close()
+        for camera in self.cameras.values():
+            camera.close()

@@ -42,9 +42,4 @@ def _open(entry: Entry, key: Key, source: Source, job: Job) -> Part:
 
 def with_answers(entry: Entry, key: Key, answers: dict[str, object]) -> dict[str, object]:
     """The change of settings that adds `answers` to the `io_args` at `key`."""
-    io_args = {**(entry.sources()[key].io_args or {}), **answers}
-    if not key:
-        return {"io_args": io_args}
-    items = [item.model_dump(exclude_unset=True) for item in entry.settings.recordings or ()]
-    items[int(key[1])]["io_args"] = io_args
-    return {"recordings": items}
+    return entry.changes_at(key, {"io_args": {**(entry.sources()[key].io_args or {}), **answers}})

@@ -8,9 +8,10 @@ from functools import cached_property
 from pathlib import Path, PureWindowsPath
 from typing import Any, Self
 
+from neurotic_like.descriptor.doubts import doubts
 from neurotic_like.descriptor.nodes import line_of
 from neurotic_like.descriptor.problems import DescriptorError, Key, Problem, errors_in
-from neurotic_like.descriptor.settings import FILE_KEYS, Settings, Source
+from neurotic_like.descriptor.settings import CameraSettings, Settings, Source
 from neurotic_like.descriptor.validation import Validated
 
 
@@ -56,7 +57,10 @@ class Entry:
     @cached_property
     def problems(self) -> list[Problem]:
         """All that can be seen to be wrong without opening a data file."""
-        found = [*self._validated.problems, *self._problems_between_keys()]
+        found = [
+            *self._validated.problems,
+            *(self.problem(key, text, False) for key, text in doubts(self)),
+        ]
         return sorted(found, key=lambda problem: problem.line or 0)
 
     @property
@@ -95,6 +99,37 @@ class Entry:
         found: dict[Key, Source] = {(): Source(**main)} if settings.data_file else {}
         return found | {("recordings", i): s for i, s in enumerate(settings.recordings or ())}
 
+    def cameras(self) -> dict[Key, CameraSettings]:
+        """Each camera, by the key of the group that names it."""
+        settings = self.usable_settings
+        main = settings.model_dump(include=CameraSettings.model_fields.keys() - {"name"})
+        found: dict[Key, CameraSettings] = (
+            {(): CameraSettings(**main)} if settings.video_file else {}
+        )
+        return found | {("cameras", i): camera for i, camera in enumerate(settings.cameras or ())}
+
+    def video_keys(self, camera: Key) -> list[Key]:
+        files, key = self.cameras()[camera].video_file, (*camera, "video_file")
+        return [(*key, i) for i in range(len(files))] if isinstance(files, list) else [key]
+
+    def video_paths(self, camera: Key) -> list[Path]:
+        return [path for key in self.video_keys(camera) if (path := self.path(key))]
+
+    def changes_at(self, key: Key, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """The change of settings that sets keys of the dataset itself, or of an item of a list."""
+        if not key:
+            return dict(changes)
+        items = [
+            item.model_dump(exclude_unset=True) for item in getattr(self.settings, str(key[0]))
+        ]
+        items[int(key[1])] = {
+            k: v for k, v in {**items[int(key[1])], **changes}.items() if v is not None
+        }
+        return {str(key[0]): items}
+
+    def is_faulty(self, key: Key) -> bool:
+        return any(problem.key == key for problem in self._validated.problems)
+
     def path(self, key: str | Key) -> Path | None:
         """The place of the file that `key` names."""
         name = self.file_name(key)
@@ -105,10 +140,14 @@ class Entry:
         value: Any = self.usable_settings
         for part in [key] if isinstance(key, str) else key:
             value = value[part] if isinstance(part, int) else getattr(value, part, None)
+        value = value[0] if value and isinstance(value, list) else value
         return None if value is None else str(value).replace("\\", "/")
 
     def paths(self) -> dict[Key, Path]:
-        keys = [*((*key, "data_file") for key in self.sources()), *((key,) for key in FILE_KEYS)]
+        keys: list[Key] = [(*key, "data_file") for key in self.sources()]
+        for camera in self.cameras():
+            keys += [*self.video_keys(camera), (*camera, "frame_times_file")]
+        keys += [("annotations_file",), ("epoch_encoder_file",), ("tridesclous_file",)]
         return {key: path for key in keys if (path := self.path(key))}
 
     def missing_files(self) -> dict[Key, Path]:
@@ -129,53 +168,6 @@ class Entry:
     def url(self, key: str) -> str | None:
         name = self.file_name(key)
         return f"{self.remote_dir.rstrip('/')}/{name}" if name and self.remote_dir else None
-
-    def _problems_between_keys(self) -> list[Problem]:
-        settings, found = self.usable_settings, []
-        if settings.remote_data_dir and not self.remote_dir:
-            text = (
-                'is not a URL, and "neurotic_config" has no "remote_data_root" to put before it, '
-                "so nothing can be downloaded. Give a full URL."
-            )
-            found.append(self.problem(("remote_data_dir",), text, False))
-        if settings.annotations_file and self.path("annotations_file") == self.path(
-            "epoch_encoder_file"
-        ):
-            text = (
-                'is also the "annotations_file", so each mark shows twice. Remove one of the keys.'
-            )
-            found.append(self.problem(("epoch_encoder_file",), text, False))
-        for i, detector in enumerate(settings.burst_detectors or ()):
-            if detector.thresholds[0] < detector.thresholds[1]:
-                text = (
-                    "the start frequency is below the stop frequency. The order is [start, stop]."
-                )
-                found.append(self.problem(("burst_detectors", i, "thresholds"), text, False))
-        if len(self.sources()) > 1 and all(s.data_offset is None for s in self.sources().values()):
-            text = 'no recording has a "data_offset", so each keeps its own times.'
-            found.append(self.problem(("recordings",), text, False))
-        taken = [detector.burst_name for detector in settings.burst_detectors or ()]
-        for i, search in enumerate(settings.event_searches or ()):
-            if search.name in taken:
-                text = (
-                    f'"{search.name}" names another detector too, so they share decisions. '
-                    "Rename one."
-                )
-                found.append(self.problem(("event_searches", i, "name"), text, False))
-            taken.append(search.name)
-        mistyped = any(problem.key == ("video_offset",) for problem in self._validated.problems)
-        if (
-            settings.video_file
-            and self.sources()
-            and settings.video_offset is None
-            and not mistyped
-        ):
-            text = (
-                'there is no "video_offset", so the video is taken to start at 0 s and may be out '
-                "of step. Give the recording time of its first frame."
-            )
-            found.append(self.problem(("video_file",), text, False))
-        return found
 
 
 def _join(folder: Path, name: str) -> Path:

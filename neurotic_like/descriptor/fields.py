@@ -106,6 +106,12 @@ def _to_path(value: Any) -> str:
     return text.replace("\\", "/")
 
 
+def _to_paths(value: Any) -> str | list[str] | None:
+    if isinstance(value, list | tuple):
+        return [_to_path(item) for item in value] or None
+    return None if value == "" else _to_path(value)
+
+
 def _to_units(value: Any) -> str:
     return units.tidy(value.dimensionality.string if hasattr(value, "units") else to_text(value))
 
@@ -164,6 +170,7 @@ Many = Annotated[list[T], BeforeValidator(_to_list)]
 Pair = Annotated[list[T], BeforeValidator(_to_pair)]
 FilePath = Annotated[str, BeforeValidator(_to_path)]
 OptionalPath = Annotated[str | None, _unless_blank(_to_path)]
+Paths = Annotated[str | list[str] | None, BeforeValidator(_to_paths)]
 Units = Annotated[str, BeforeValidator(_to_units)]
 Color = Annotated[Name, AfterValidator(_color)]
 Moment = Annotated[datetime.datetime, BeforeValidator(_to_datetime)]

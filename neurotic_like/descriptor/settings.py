@@ -16,6 +16,7 @@ from neurotic_like.descriptor.fields import (
     Number,
     OptionalPath,
     Pair,
+    Paths,
     Positive,
     Text,
     Units,
@@ -25,13 +26,6 @@ from neurotic_like.descriptor.fields import (
 from neurotic_like.descriptor.searches import EventSearch
 from neurotic_like.descriptor.section import Section
 
-FILE_KEYS = (
-    "data_file",
-    "video_file",
-    "annotations_file",
-    "epoch_encoder_file",
-    "tridesclous_file",
-)
 KERNELS = (
     "AlphaKernel",
     "CausalAlphaKernel",
@@ -123,7 +117,26 @@ class Source(Section):
     name: Name | None = None
 
 
-class Settings(Section):
+class _VideoKeys(Section):
+    video_file: Paths = None  # several are consecutive files of one camera
+    video_offset: Number | None = None
+    video_rate_correction: Positive | None = None
+    video_jumps: Many[Pair[Number]] | None = None
+    frame_times_file: OptionalPath = None
+    frame_trigger: Name | None = None
+
+
+class CameraSettings(_VideoKeys):
+    name: Name | None = None
+
+    @model_validator(mode="after")
+    def _has_file(self) -> Self:
+        if not self.video_file:
+            raise ValueError('"video_file" is missing. Add it.')
+        return self
+
+
+class Settings(_VideoKeys):
     description: Text | None = None
     recording_notes: Text | None = None
 
@@ -136,10 +149,7 @@ class Settings(Section):
     recordings: Many[Source] | None = None
     rec_datetime: Moment | None = None
 
-    video_file: OptionalPath = None
-    video_offset: Number | None = None
-    video_rate_correction: Positive | None = None
-    video_jumps: Many[Pair[Number]] | None = None
+    cameras: Many[CameraSettings] | None = None
 
     annotations_file: OptionalPath = None
     epoch_encoder_file: OptionalPath = None

@@ -4,6 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from neurotic_like.base.errors import InputError
 
 
@@ -30,9 +33,10 @@ class VideoClock:
 
     def recording_time(self, v: float) -> float:
         """The inverse of `video_time`. All that was filmed during a pause maps to the pause."""
+        return float(self.recording_times(np.array([v]))[0])
+
+    def recording_times(self, v: NDArray[np.float64]) -> NDArray[np.float64]:
         t = v / self.rate + self.offset
         for at, length in self.jumps:
-            if t < at:
-                break
-            t = max(t - length, at)
+            t = np.where(t < at, t, np.maximum(t - length, at))
         return t

@@ -1,0 +1,68 @@
+"""Warnings about keys that are each in order, but doubtful together."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from neurotic_like.descriptor.problems import Key
+
+if TYPE_CHECKING:
+    from neurotic_like.descriptor.entry import Entry
+
+
+def doubts(entry: "Entry") -> Iterator[tuple[Key, str]]:
+    settings, sources = entry.usable_settings, entry.sources()
+    if settings.remote_data_dir and not entry.remote_dir:
+        yield (
+            ("remote_data_dir",),
+            (
+                'is not a URL, and "neurotic_config" has no "remote_data_root" to put '
+                "before it, so "
+                "nothing can be downloaded. Give a full URL."
+            ),
+        )
+    if settings.annotations_file and entry.path("annotations_file") == entry.path(
+        "epoch_encoder_file"
+    ):
+        yield (
+            ("epoch_encoder_file",),
+            'is also the "annotations_file", so each mark shows twice. Remove one of the keys.',
+        )
+    if len(sources) > 1 and all(source.data_offset is None for source in sources.values()):
+        yield ("recordings",), 'no recording has a "data_offset", so each keeps its own times.'
+    for i, detector in enumerate(settings.burst_detectors or ()):
+        if detector.thresholds[0] < detector.thresholds[1]:
+            yield (
+                ("burst_detectors", i, "thresholds"),
+                "the start frequency is below the stop frequency. The order is [start, stop].",
+            )
+    taken = [detector.burst_name for detector in settings.burst_detectors or ()]
+    for i, search in enumerate(settings.event_searches or ()):
+        if search.name in taken:
+            yield (
+                ("event_searches", i, "name"),
+                f'"{search.name}" names another detector too, so they share decisions. Rename one.',
+            )
+        taken.append(search.name)
+    for key, camera in entry.cameras().items():
+        if camera.frame_times_file or camera.frame_trigger:
+            if (
+                camera.video_jumps
+                or camera.video_rate_correction
+                or (camera.frame_times_file and camera.frame_trigger)
+            ):
+                yield (
+                    (*key, "video_file"),
+                    "each frame has its own time, so the other keys for its clock are not "
+                    "used. Remove them.",
+                )
+        elif (
+            sources and camera.video_offset is None and not entry.is_faulty((*key, "video_offset"))
+        ):
+            yield (
+                (*key, "video_file"),
+                (
+                    'there is no "video_offset", so the video is taken to start at 0 s and '
+                    "may be out of "
+                    "step. Use Video > Synchronize, or give the recording time of its first frame."
+                ),
+            )
