@@ -34,4 +34,12 @@ with tempfile.TemporaryDirectory() as folder:
     for command in ("dock.data_frame", "next", "accept", "accept", "bad", "reject"):
         window.commands[command].trigger()
     save(window, "review")
+    for command in ("dock.data_frame", "synchronize"):
+        window.commands[command].trigger()
+    buttons = window.view("sync").buttons
+    for time in (4.01, 23.02, 41.0, 57.03):
+        window.seek(time)
+        buttons["This frame"].click()
+        buttons["This time"].click()
+    save(window, "synchronize")
     window.close()

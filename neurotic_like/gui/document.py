@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -15,9 +16,12 @@ from neurotic_like.base.errors import InputError, explain
 from neurotic_like.base.job import Job
 from neurotic_like.dataset import spiking
 from neurotic_like.dataset.model import Activity, Dataset
+from neurotic_like.descriptor import Key
 from neurotic_like.descriptor.saving import save_settings
 from neurotic_like.gui.theme import SERIES, Look
 from neurotic_like.gui.worker import Worker
+from neurotic_like.video import VideoClock
+from neurotic_like.video.camera import Camera
 
 _log = logging.getLogger(__name__)
 
@@ -33,20 +37,30 @@ class Document(QObject):
     activity_changed = pyqtSignal()  # spikes, rates and proposals are new
     selection_changed = pyqtSignal()
     settings_changed = pyqtSignal()
+    cameras_changed = pyqtSignal()  # one has a new clock, or another is chosen
+    span_changed = pyqtSignal()
+    box_wanted = pyqtSignal()
+    box_drawn = pyqtSignal(
+        tuple
+    )  # left, top, right, bottom, in shares of the chosen camera's picture
     time_requested = pyqtSignal(float)
     noticed = pyqtSignal(str)  # stays until it is dismissed
+    settled = pyqtSignal(str)  # a notice that no longer holds
     said = pyqtSignal(str)  # stays until the next
 
     def __init__(self, dataset: Dataset, look: Look, parent: QObject) -> None:
         super().__init__(parent)
         self.dataset, self.look = dataset, look
         self.time = 0.0
+        self.camera_key = next(iter(dataset.cameras), ())
+        self.is_box_wanted = False
         self.selection: Sequence[Annotation] = ()
         self.range: Range | None = None
         self.stored = dataset.store.rows if dataset.store else AnnotationSet()
         self.read_only = AnnotationSet([*dataset.file_rows, *dataset.table_rows])
         self.review = Review(dataset.proposals, self.stored)
         self.unsaved_settings: dict[str, Any] = {}
+        self._saved = dataset.entry  # as it was last read or written
         self._colors = self._chosen_colors()
         self.name_room = self._name_room()
         self._follower, self._tasks = Worker(self), Worker(self)
@@ -63,6 +77,36 @@ class Document(QObject):
     @property
     def editable_selection(self) -> list[Annotation]:
         return [row for row in self.selection if self.is_editable(row)]
+
+    @property
+    def camera(self) -> Camera:
+        """The one that steps and synchronizing are about."""
+        return self.dataset.cameras[self.camera_key]
+
+    def choose_camera(self, key: Key) -> None:
+        if key != self.camera_key:
+            self.camera_key = key
+            self.cameras_changed.emit()
+
+    def set_clock(self, key: Key, clock: VideoClock) -> None:
+        dataset = self.dataset
+        dataset.cameras[key] = replace(dataset.cameras[key], clock=clock, stamps=None)
+        keys = {
+            "video_offset": clock.offset,
+            "video_rate_correction": None if clock.rate == 1 else clock.rate,
+            "video_jumps": [list(jump) for jump in clock.jumps] or None,
+            "frame_times_file": None,
+            "frame_trigger": None,
+        }
+        self.change_settings(dataset.entry.changes_at(key, keys))
+        for problem in dataset.problems:
+            if problem.key[:-1] == key and problem.key[-1:] and "Synchronize" in problem.text:
+                self.settled.emit(problem.brief)
+        self.said.emit(
+            "The video is synchronized" + ("." if self.unsaved_settings else ", and that is saved.")
+        )
+        self.cameras_changed.emit()
+        self.span_changed.emit()
 
     def color_of(self, name: str) -> str:
         """The colour of a spike train or a type of annotation, the same in every dock."""
@@ -102,11 +146,16 @@ class Document(QObject):
         """Use these keys from now on, and save them in the descriptor if that can be done."""
         dataset = self.dataset
         entry = dataset.entry.changed(changes)
-        dataset.settings, dataset.entry = entry.settings, entry
+        updated = {key: getattr(entry.settings, key) for key in changes}
+        dataset.settings, dataset.entry = dataset.settings.model_copy(update=updated), entry
         self.unsaved_settings |= changes
         if entry.home:
             try:
-                dataset.entry = save_settings(entry, self.unsaved_settings)
+                dataset.entry = self._saved = save_settings(self._saved, self.unsaved_settings)
+                merged = {
+                    key: getattr(self._saved.usable_settings, key) for key in self.unsaved_settings
+                }
+                dataset.settings = dataset.settings.model_copy(update=merged)
                 self.unsaved_settings = {}
             except InputError as error:
                 self.report(error)

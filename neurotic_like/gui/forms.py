@@ -116,7 +116,8 @@ class Form(QDialog):
             widget = QComboBox()
             widget.addItems(list(field.choices))
             widget.setEditable(field.kind == "text")
-            widget.setCompleter(None)  # it would turn a typed "bite" into an existing "Bite"
+            if widget.isEditable():
+                widget.setCompleter(None)  # it would turn a typed "bite" into an existing "Bite"
             widget.setMaximumWidth(480)
         else:
             widget = QLineEdit()

@@ -28,10 +28,11 @@ def _path(entry: Entry) -> Path | None:
     return data_folder() / "sessions" / f"{key_of(entry.home.resolve(), entry.name)}.json"
 
 
-def save_session(window: "DatasetWindow") -> None:
+def save_session(window: "DatasetWindow") -> bool:
+    """Whether it could be saved."""
     document = window.document
     if (path := _path(document.dataset.entry)) is None:
-        return
+        return False
     state = {
         "format_version": FORMAT_VERSION,
         "geometry": window.saveGeometry().toBase64().data().decode(),
@@ -40,6 +41,7 @@ def save_session(window: "DatasetWindow") -> None:
         "width": window.transport.seconds_shown,
         "t_width": document.dataset.settings.t_width,
         "docks": {name: viewer["widget"].get_settings() for name, viewer in window.viewers.items()},
+        "sound": window.listening.state,
         "unsaved": {key: value for key, value in document.unsaved_settings.items() if key in _KEPT},
     }
     try:
@@ -47,6 +49,8 @@ def save_session(window: "DatasetWindow") -> None:
         write_atomically(path, json.dumps(state).encode())
     except OSError as error:
         _log.info("The layout is not saved: %s", error)
+        return False
+    return True
 
 
 def restore_session(window: "DatasetWindow") -> bool:
@@ -62,6 +66,7 @@ def restore_session(window: "DatasetWindow") -> bool:
         if state["t_width"] == document.dataset.settings.t_width:
             window.set_xsize(float(state["width"]))
             window.transport.fit_step()
+        window.listening.restore(state["sound"])
         window.seek(float(state["time"]))
         for name, viewer in window.viewers.items():
             if settings := state["docks"].get(name):
@@ -69,7 +74,9 @@ def restore_session(window: "DatasetWindow") -> bool:
         window.restoreGeometry(QByteArray.fromBase64(state["geometry"].encode()))
         # A layout for other docks would leave the new ones wherever they happen to fit.
         if state["docks"].keys() == window.viewers.keys():
-            return bool(window.restoreState(QByteArray.fromBase64(state["layout"].encode())))
+            is_restored = window.restoreState(QByteArray.fromBase64(state["layout"].encode()))
+            window.removeDockWidget(window.navigation_dock)
+            return bool(is_restored)
     except (OSError, ValueError, TypeError, KeyError, AttributeError) as error:
         _log.info("The last layout is not restored: %r", error)
     return False

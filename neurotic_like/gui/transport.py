@@ -67,6 +67,15 @@ class Transport(QWidget):
         self._scroll.setSingleStep(max(self._scroll.pageStep() // 10, 1))
         self.width_changed.emit(self.seconds_shown)
 
+    def follow_span(self) -> None:
+        """After a video has moved on the clock, or marks have come in."""
+        self._clock.set_start_stop(*self._document.dataset.span, seek=False)
+        self.time_box.blockSignals(True)
+        self.time_box.setRange(self._clock.t_start, self._clock.t_stop)
+        self.time_box.blockSignals(False)
+        self.set_width(self.seconds_shown)
+        self._clock.seek(self._clock.t)
+
     def fit_step(self) -> None:
         """Choose a step that suits the width."""
         suiting = sum(step <= self.seconds_shown / 4 for step in _STEPS.values())
@@ -182,7 +191,7 @@ class Transport(QWidget):
         """With no video, there is nothing to watch between sweeps."""
         sweeps, time = self._recording.sweeps, self._clock.t
         index = self._recording.sweep_at(time)
-        if self._document.dataset.video is None and index + 1 < len(sweeps):
+        if not self._document.dataset.cameras and index + 1 < len(sweeps):
             ended, resumes = sweeps[index].span[1], sweeps[index + 1].span[0]
             if time > ended and resumes - ended > self.seconds_shown:
                 self._clock.seek(resumes)

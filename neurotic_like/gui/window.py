@@ -8,19 +8,21 @@ from typing import Any
 
 from PyQt5.QtCore import Qt, QTimer, pyqtSignal
 from PyQt5.QtGui import QCloseEvent, QShowEvent
-from PyQt5.QtWidgets import QApplication, QMessageBox, QToolBar, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QApplication, QToolBar, QVBoxLayout, QWidget
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.annotating.exchanging import Exchanging
-from neurotic_like.gui.annotating.saving import Saver
+from neurotic_like.gui.annotating.saving import Saver, may_close
 from neurotic_like.gui.application import NAME
 from neurotic_like.gui.common_actions import help_actions, look_actions, reveal
 from neurotic_like.gui.docks.arrangement import arrange, share_room
 from neurotic_like.gui.docks.catalog import DOCKS, DockSpec
 from neurotic_like.gui.document import Document, Range
 from neurotic_like.gui.ephy import MainViewer
+from neurotic_like.gui.filming.clips import ask_for_clip
+from neurotic_like.gui.filming.listening import Listening
 from neurotic_like.gui.notices import Notices
 from neurotic_like.gui.session import restore_session, save_session
 from neurotic_like.gui.theme import Look
@@ -57,7 +59,7 @@ class DatasetWindow(MainViewer):
         self.document = Document(dataset, look, self)
         self.navigation_toolbar.set_start_stop(*dataset.span)
         self.commands = ActionTable(
-            self, ["File", "Edit", "Marks", "Review", "View", "Go", "Docks", "Help"]
+            self, ["File", "Edit", "Marks", "Review", "View", "Go", "Video", "Docks", "Help"]
         )
         self.commands.add([Action("auto_scale", "Auto scale", "View", self.auto_scale, "Ctrl+A")])
         self.transport = Transport(self.navigation_toolbar, self.document, self.commands)
@@ -65,6 +67,8 @@ class DatasetWindow(MainViewer):
         self.notices = Notices()
         document = self.document
         document.noticed.connect(self._notice)
+        document.settled.connect(self.notices.withdraw)
+        document.span_changed.connect(self.transport.follow_span)
         document.said.connect(self._log_deed)
         document.time_requested.connect(self.seek)
         document.activity_changed.connect(self._withdraw_met_gates)
@@ -86,6 +90,8 @@ class DatasetWindow(MainViewer):
         for spec in self._specs:
             self._add_dock(spec)
         self.commands.add([*self._commands(), *look_actions(look), *help_actions(self)])
+        self.listening = Listening(document, self.navigation_toolbar, self)
+        self.commands.add(self.listening.actions())
         self._fit_screen()
         self.reset_layout()
         self._go_to_start()
@@ -133,7 +139,6 @@ class DatasetWindow(MainViewer):
         is_watched = not self.testAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         if store and is_watched and not self.saver:  # a snapshot writes nothing
             self.saver = Saver(self.document, store)
-            self.saver.recovered.connect(self.notices.withdraw)
         super().showEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -143,12 +148,12 @@ class DatasetWindow(MainViewer):
         for viewer in self.viewers.values():
             with suppress(InputError):  # asked about next
                 getattr(viewer["widget"], "finish", lambda: None)()
-        if not self._may_close():
+        has_session = self._remembers and save_session(self)
+        if not may_close(self, self.document, has_session, self._exchanging.ask_to_export):
             event.ignore()
             return
         self._is_closed = True
-        if self._remembers:
-            save_session(self)
+        self.listening.close()
         if self.saver:
             self.saver.close()
         for timer in self.findChildren(QTimer):
@@ -158,29 +163,6 @@ class DatasetWindow(MainViewer):
             worker.close()
         self.document.close()
         self.closed.emit()
-
-    def _may_close(self) -> bool:
-        store = self.document.dataset.store
-        if store and not store.is_safe:
-            store.begin_update()  # one more try
-        if store is None or store.is_safe:
-            return True
-        button = QMessageBox.StandardButton
-        text = (
-            "Some marks could not be saved anywhere, and would be lost. Export them to another "
-            "disk first?"
-        )
-        buttons: Any = button.Save | button.Discard | button.Cancel
-        answer = QMessageBox.warning(
-            self,
-            NAME,
-            text,
-            buttons,
-            button.Save,
-        )
-        if answer == button.Save:
-            self._exchanging.ask_to_export()
-        return answer == button.Discard
 
     def _notice(self, *texts: str) -> None:
         for text in texts:
@@ -267,6 +249,7 @@ class DatasetWindow(MainViewer):
     def _commands(self) -> list[Action]:
         folder = self.document.dataset.entry.data_dir
         return [
+            Action("clip", "Export a clip…", "File", lambda: ask_for_clip(self)),
             Action(
                 "folder", "Open the data folder", "File", lambda: reveal(folder), starts_group=True
             ),
@@ -297,7 +280,7 @@ class DatasetWindow(MainViewer):
         usual = min(_USUAL_WIDTH, stop - start or 1.0, _USUAL_SAMPLES / per_second)
         self.set_xsize(dataset.settings.t_width or float(f"{usual:.4g}"))
         self.transport.fit_step()
-        if dataset.signal_span and dataset.video is None:
+        if dataset.signal_span and not dataset.cameras:
             self.transport.go_to_sweep(0)  # fills the view; a video is better played from its start
         else:
             self.seek(start)

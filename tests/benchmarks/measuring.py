@@ -1,6 +1,9 @@
 import statistics
 import time
 from dataclasses import dataclass
+from pathlib import Path
+
+SHARED_DATA = Path(__file__).parents[3] / "shared" / "data"
 
 
 def median_seconds(work, repeats):

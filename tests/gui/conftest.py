@@ -12,6 +12,7 @@ from neurotic_like.gui.launcher import Launcher
 from neurotic_like.gui.snapshot import settle
 from neurotic_like.gui.theme import Look
 from neurotic_like.gui.window import DatasetWindow
+from tests.gui.driving import form
 
 
 @pytest.fixture(autouse=True)
@@ -63,3 +64,19 @@ def message(qtbot):
         return text
 
     return message
+
+
+@pytest.fixture
+def answer(qtbot):
+    """Run a command, and fill in and accept its dialog."""
+
+    def answer(window, command, **values):
+        window.commands[command].trigger()
+        dialog = form(qtbot)
+        dialog.fill(**values)
+        dialog.accept()
+        assert not dialog.isVisible(), dialog.advice.text()
+        window.activateWindow()
+        settle(window)
+
+    return answer

@@ -34,22 +34,6 @@ def window_with(show, table):
     return window_with
 
 
-@pytest.fixture
-def answer(qtbot):
-    """Run a command, and fill in and accept its dialog."""
-
-    def answer(window, command, **values):
-        window.commands[command].trigger()
-        dialog = form(qtbot)
-        dialog.fill(**values)
-        dialog.accept()
-        assert not dialog.isVisible(), dialog.advice.text()
-        window.activateWindow()
-        settle(window)
-
-    return answer
-
-
 def saved(table, *columns):
     return read_annotations(table)[["Start (s)", "End (s)", "Type", *columns]].to_numpy().tolist()
 
@@ -306,4 +290,17 @@ def test_notes_layout_position_and_scales_come_back(
         6.5,
         2,
         limits,
+    )
+
+
+def test_notes_from_two_windows_are_both_kept(window_with, show, table):
+    first = window_with()
+    second = show(table.with_name("made.yml"))
+    for window, text in [(second, "from B"), (first, "from A")]:
+        window.view("notes").text.setPlainText(text)
+        window.view("notes").finish()
+    assert (
+        descriptor(table)["recording_notes"]
+        == first.view("notes").text.toPlainText()
+        == "from A\nfrom B"
     )

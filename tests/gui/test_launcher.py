@@ -84,7 +84,7 @@ def test_the_demo_opens_with_nothing_amiss(qtbot, launcher):
     window = opened(qtbot, launcher)
     assert "Synthetic" in window.windowTitle()
     assert window.notices.texts == []
-    assert window.view("video").shown is not None
+    assert window.view("video").panes[0].shown is not None
 
 
 def test_a_newer_request_replaces_a_waiting_one(qtbot, launcher):

@@ -26,12 +26,13 @@ def plain(tmp_path):
 def test_the_animal_shows_beside_its_nerves_and_a_new_epoch_outlives_the_window(show, aplysia):
     window = show(aplysia / "metadata.yml")
     window.seek(660)
+    window.view("video").panes[0].look_at(4, (0.5, 0.5))  # zoomed in, it holds the true pixels
     settle(window)
     assert window.view("traces").lane_names() == ["I2", "RN", "BN2", "BN3", "Force"]
     with av.open(aplysia / "example-data/video.mp4") as video:
         frames = (frame for i, frame in enumerate(video.decode(video=0)) if i == 590)
         expected = next(frames).to_ndarray(format="rgb24")  # 19.7 s at 30000/1001 frames a second
-    assert np.array_equal(pixels(window.view("video").shown[1]), expected)
+    assert np.array_equal(pixels(window.view("video").panes[0].shown[1]), expected)
     assert not window.view("video").visibleRegion().isEmpty()
 
     plot, before = window.view("epoch_encoder").plot, rows(window)
@@ -67,7 +68,7 @@ def test_the_video_follows_offset_rate_and_jumps(show, plain, tmp_path, time, fr
     window = show(**plain, video_file="v.mp4", **sync)
     window.seek(time)
     settle(window)
-    video = window.view("video")
+    video = window.view("video").panes[0]
     assert number_in(pixels(video.shown[1])) == frame
     with_frame = pixels(video)
     window.seek(104.5)
@@ -153,11 +154,11 @@ def test_the_event_list_jumps(show, plain, qtbot, tmp_path):
 
 def test_every_dock_can_be_hidden_floated_and_brought_back(show, aplysia):
     window = show(aplysia / "analysis.yml")
-    assert len(window.viewers) == 13
+    assert len(window.viewers) == 14
     assert window.minimumSizeHint().width() < 1000
     for viewer in window.viewers.values():
         viewer["dock"].close()
-    for action in window.commands.menu("Docks").actions()[:13]:
+    for action in window.commands.menu("Docks").actions()[:14]:
         viewer = window.viewers[action.text()]
         action.trigger()
         viewer["dock"].setFloating(True)

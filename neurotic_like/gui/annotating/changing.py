@@ -183,7 +183,14 @@ class Changing:
             Field("old", "All marks of", "choice", self._selected_type(), self._types()),
             Field("new", "Become"),
         ]
-        Form(self._parent, "Rename", fields, apply, "Rename")
+        Form(
+            self._parent,
+            "Rename",
+            fields,
+            apply,
+            "Rename",
+            "Proposals that are renamed count as accepted.",
+        )
 
     def _remove(self) -> None:
         document = self._document

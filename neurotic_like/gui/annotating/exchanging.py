@@ -12,6 +12,7 @@ from neurotic_like.annotations.importing import read_table
 from neurotic_like.annotations.model import REJECTED, Annotation, Edit
 from neurotic_like.annotations.table import Table
 from neurotic_like.base.errors import InputError
+from neurotic_like.dataset.cameras import with_frames
 from neurotic_like.export.events import export_events
 from neurotic_like.gui import forms
 from neurotic_like.gui.actions import Action
@@ -75,12 +76,12 @@ class Exchanging:
             )
 
     def _offer(self, tables: list[tuple[Path, Table]]) -> None:
-        document, clock = self._document, self._dataset.clock
+        document = self._document
         origins = {_CLOCK: lambda time: time}
         origins |= (
             {_RECORDING: lambda time: time + self._first_sample} if self._first_sample else {}
         )
-        origins |= {_VIDEO: clock.recording_time} if self._dataset.video else {}
+        origins |= {_VIDEO: document.camera.recording_time} if self._dataset.cameras else {}
         usual = _USUAL_ORIGIN.get(tables[0][1].kind)
         rows = [row for _, table in tables for row in table.rows]
 
@@ -91,7 +92,15 @@ class Exchanging:
             )
             new = [row for row, n in moved.items() for _ in range(n - document.stored.count(row))]
             assert self._dataset.store is not None
+            start, stop = self._dataset.span
             self._dataset.store.edit(Edit(added=tuple(new)))
+            if outside := sum(row.end < start or row.start > stop for row in new):
+                document.span_changed.emit()
+                if self._dataset.signal_span or self._dataset.cameras:
+                    document.noticed.emit(
+                        f"{outside:,} imported marks lie outside {start:g} to {stop:g} s. "
+                        "If their times count from elsewhere, undo and import again."
+                    )
             document.said.emit(
                 f"Imported {len(new):,} marks; {len(rows) - len(new):,} were here already."
             )
@@ -128,6 +137,7 @@ class Exchanging:
                 else document.stored
             )
             rows = with_periods(rows, dataset.marks) if values["periods"] else rows
+            rows = with_frames(rows, dataset.cameras.values()) if values.get("frames") else rows
             suggested = dataset.entry.data_dir / f"annotations export{values['format']}"
             kinds = {values["format"]: FORMATS[values["format"]]}
             if path := forms.ask_to_save(self._parent, "Export annotations", suggested, kinds):
@@ -146,6 +156,13 @@ class Exchanging:
                 "format", "As", "choice", ".csv", {name: suffix for suffix, name in FORMATS.items()}
             ),
             Field("periods", "Add the period that each row starts in", "flag", False),
+            Field(
+                "frames",
+                "Add the video file and frame of its start and end",
+                "flag",
+                False,
+                shown_if=lambda _: bool(dataset.cameras),
+            ),
         ]
         Form(self._parent, "Export annotations", fields, export, "Export…")
 

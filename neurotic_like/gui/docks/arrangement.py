@@ -18,6 +18,7 @@ def arrange(window: QMainWindow, docks: Docks, is_open: Mapping[str, bool]) -> N
         window.removeDockWidget(dock)
     # With no signals, the video gets the room that they would have had.
     has_signals = any(spec.place == "signals" for spec, _ in docks)
+    has_video = any(spec.place == "video" for spec, _ in docks)
     left = LEFT_PLACES if has_signals else ("video", *LEFT_PLACES)
     for place in dict.fromkeys([*left, *RIGHT_PLACES]):
         here = [(spec, dock) for spec, dock in docks if spec.place == place]
@@ -28,8 +29,10 @@ def arrange(window: QMainWindow, docks: Docks, is_open: Mapping[str, bool]) -> N
             else:
                 window.tabifyDockWidget(here[0][1], dock)
             dock.setVisible(is_open[spec.key])
-        if front := next((dock for _, dock in here if not dock.isHidden()), None):
-            front.raise_()
+        fronts = [dock for _, dock in here if not dock.isHidden()]
+        # With nothing to mark on, what the file itself holds matters more than the encoder.
+        if fronts:
+            fronts[-1 if place == "epochs" and not has_signals and not has_video else 0].raise_()
 
 
 def share_room(window: QMainWindow, docks: Docks) -> None:
@@ -48,7 +51,7 @@ def share_room(window: QMainWindow, docks: Docks) -> None:
     def wanted(group: list[Any]) -> int:
         return max(dock.widget().sizeHint().height() for dock in group) + line + 8
 
-    main = next((place for place in ("signals", "video") if place in left), None)
+    main = next((place for place in ("signals", "video", "spikes") if place in left), None)
     heights = {
         place: min(wanted(group), int(room * (0.25 if len(left) > 2 else 0.3)))
         for place, group in left.items()

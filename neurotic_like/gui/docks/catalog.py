@@ -9,6 +9,7 @@ from neurotic_like.gui.docks.encoder import EncoderDock
 from neurotic_like.gui.docks.epochs import EpochDock
 from neurotic_like.gui.docks.raster import RasterView
 from neurotic_like.gui.docks.spectrogram import SpectrogramDock
+from neurotic_like.gui.docks.sync import SyncDock
 from neurotic_like.gui.docks.tables import AnnotationTable, EventList
 from neurotic_like.gui.docks.texts import LogView, NotesView
 from neurotic_like.gui.docks.traces import RateView, RaucView, SignalView
@@ -40,6 +41,7 @@ DOCKS = [
         ("traces_rates", "Firing rates", "spikes", RateView),
         ("epoch_encoder", "Epoch encoder", "epochs", EncoderDock),
         ("epochs", "Epochs", "epochs", EpochDock),
+        ("sync", "Synchronize", "epochs", SyncDock),
         ("video", "Video", "video", VideoView),
         ("event_list", "Events", "lists", EventList),
         ("data_frame", "Table", "lists", AnnotationTable),

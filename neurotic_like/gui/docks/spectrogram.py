@@ -9,9 +9,10 @@ from PyQt5.QtGui import QImage, QPainter
 from neurotic_like.analysis.spectrogram import Spectrogram, spectrogram
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
+from neurotic_like.base.ticks import ticks
 from neurotic_like.gui.application import plain_label
 from neurotic_like.gui.controls import NumberBox, choice_box
-from neurotic_like.gui.docks.drawing import LEFT, RIGHT, ticks
+from neurotic_like.gui.docks.drawing import LEFT, RIGHT
 from neurotic_like.gui.docks.time_view import TimeView
 from neurotic_like.gui.docks.view import ViewWithBar
 from neurotic_like.gui.document import Document

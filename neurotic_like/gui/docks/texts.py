@@ -40,6 +40,7 @@ class NotesView(_TextView):
         document.settings_changed.connect(self._follow)
 
     def finish(self) -> None:
+        self._typing.stop()
         if self._differs():
             self.document.change_settings({"recording_notes": self.text.toPlainText() or None})
 

@@ -1,7 +1,6 @@
 """Signals, RAUC and firing rates as lines, each in a lane with its own scale."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,41 +9,17 @@ from PyQt5.QtGui import QPainter, QPen
 
 from neurotic_like.annotations.model import BAD, PROPOSED, REJECTED
 from neurotic_like.base import units
-from neurotic_like.base.job import Job
+from neurotic_like.base.ticks import ticks
+from neurotic_like.dataset.drawn import Drawn, read_trace
 from neurotic_like.dataset.model import Trace
-from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_elided, draw_line, polygon, ticks
+from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_elided, draw_line, polygon
 from neurotic_like.gui.docks.lanes import LaneView
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import BAD_COLOR, qcolor
 from neurotic_like.readers.recording import Train
 from neurotic_like.readers.signal import Floats
-from neurotic_like.signals.envelope import envelope, values_at
 
 _LARGER = {"uV": "mV", "mV": "V", "mN": "N", "uV*s": "mV*s"}  # a thousand times
-
-
-@dataclass
-class Drawn:
-    """Points as (time, value), so that they stay true while newer ones are being read."""
-
-    lines: list[Floats] = field(default_factory=list)
-    spikes: list[tuple[str, Floats]] = field(default_factory=list)
-
-
-def read_trace(
-    trace: Trace, trains: Sequence[Train], span: tuple[float, float], step: float, job: Job
-) -> Drawn:
-    drawn = Drawn()
-    for piece in trace.channel.between(*span):
-        scale = np.array([1.0, units.factor(piece.units, trace.units) or 1.0])
-        drawn.lines.append(envelope(piece, *span, step, job) * scale)
-        limits = max(span[0], piece.t_start), min(span[1], piece.t_stop)
-        for train in trains:
-            if piece.name in train.channels:
-                times = train.times[slice(*np.searchsorted(train.times, limits))]
-                points = np.column_stack([times, values_at(piece, times, job)])
-                drawn.spikes.append((train.name, points * scale))
-    return drawn
 
 
 class TraceView(LaneView):
@@ -194,7 +169,10 @@ class TraceView(LaneView):
     def _label_units(self, index: int) -> tuple[str, float]:
         """The unit to label in, and its size: 60 mV reads better than 60000 µV."""
         unit, size = self.traces[index].units, 1.0
-        while unit in _LARGER and max(map(abs, self.limits.get(index, (0,)))) >= 5000 * size:
+        low, high = self.limits.get(index, (0, 0))
+        is_recorded_so = _LARGER.get(unit) == self.traces[index].channel.units
+        reach = max(abs(low), abs(high)) if is_recorded_so else abs(high - low)
+        while unit in _LARGER and reach >= 5000 * size:
             unit, size = _LARGER[unit], size * 1000
         return units.pretty(unit), size
 

@@ -1,0 +1,1 @@
+"""The commands and tools for video and sound."""
