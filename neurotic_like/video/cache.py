@@ -19,6 +19,10 @@ class FrameCache:
     def get(self, number: int) -> av.VideoFrame | None:
         return self._frames.get(number)
 
+    def clear(self) -> None:
+        self._frames.clear()
+        self._bytes = 0
+
     def add(self, number: int, frame: av.VideoFrame) -> None:
         if number in self._frames:
             self._bytes -= _size(self._frames.pop(number))

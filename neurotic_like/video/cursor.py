@@ -46,6 +46,11 @@ class Cursor:
         self._want(keep_from)
         sound_starts = 0
         for key in islice(self._keys_back_from(goal), tries):
+            if key == 0:
+                # This opens a new codec, which cannot reuse the memory of the old one's frames.
+                # Let go of one by one, they would leave the process at twice the cap.
+                self._run = iter(())
+                self._cache.clear()
             run = self._decoder.run(key, len(self._index.packets))
             self._run, self._latest = number_frames(run, self._index, key, goal), None
             if first := next(self._run, None):
