@@ -1,12 +1,13 @@
 """Firing rates: a spike train convolved with a kernel, as a lazy signal."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.readers.signal import Floats, Origin, Signal
 from neurotic_like.signals.blocks import BlockSource
 
 _REACH = 12  # in sigmas; every kernel is below 1e-5 of its peak beyond this
@@ -24,7 +25,15 @@ def firing_rate(
     length = max(math.ceil((span[1] - span[0]) * rate - 1e-6), 1)
     sampled = _sample(kernel, per_sigma)
     positions = (times - sampled.median * sigma - span[0]) * rate
-    return Signal(name, "Hz", rate, span[0], length, _Rate(positions, sampled, sigma, length))
+    return Signal(
+        name,
+        "Hz",
+        rate,
+        span[0],
+        length,
+        _Rate(positions, sampled, sigma, length),
+        origin=Origin(1),
+    )
 
 
 @dataclass(frozen=True)
@@ -64,7 +73,7 @@ class _Rate(BlockSource):
         self._leads = (self._next_samples - positions).clip(0, 1)
         self._kernel, self._sigma = kernel, sigma
 
-    def compute(self, start: int, stop: int) -> Floats:
+    def compute(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
         from scipy.signal import oaconvolve
 
         first, last = start - self._kernel.reach + 1, stop + self._kernel.reach
@@ -75,4 +84,4 @@ class _Rate(BlockSource):
             for weights, kernel in ((1 - leads, self._kernel.begins), (leads, self._kernel.ends)):
                 rate += oaconvolve(np.bincount(samples, weights, last - first), kernel, "valid")
         rate[rate < 1e-12] = 0  # the noise of the FFT
-        return rate / self._sigma
+        return (rate / self._sigma)[:, np.newaxis]

@@ -1,13 +1,21 @@
-"""Power spectral density over time, averaged down to a given number of columns."""
+"""Power spectral density over time, averaged down to about a given number of columns."""
 
+import math
+import time
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import takewhile
 
 import numpy as np
 
 from neurotic_like.base.job import Job
+from neurotic_like.base.parallel import in_parallel
 from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.signals.blocks import BlockSource
 
 _ROWS = 128  # frequencies from 0 to the highest shown, if the span is long enough for that
+_BLOCK_SAMPLES = 2**19
 
 
 @dataclass(frozen=True)
@@ -16,42 +24,91 @@ class Spectrogram:
     step_hz: float
     start: float  # s, the outer edges of the columns
     stop: float
+    is_complete: bool  # if not, the columns that are still to come are NaN
 
 
 def spectrogram(
-    signal: Signal, start: float, stop: float, top_hz: float, columns: int, job: Job
+    signal: Signal,
+    start: float,
+    stop: float,
+    top_hz: float,
+    columns: int,
+    job: Job,
+    deadline: float = math.inf,
 ) -> Spectrogram | None:
-    """Hann windows that overlap by at least half, so every sample counts at any zoom."""
-    from scipy.signal import periodogram
+    """Hann windows that overlap by at least half, so every sample counts at any zoom.
 
-    first, last = signal.index_from(start), signal.index_from(stop)
-    size = int(min(_ROWS * signal.rate / top_hz, (stop - start) * signal.rate / 8, signal.length))
-    if size < 8 or last <= first:
-        return None
-    per_column = max(round((stop - start) * signal.rate / columns), size // 16, 1)
-    averaged = -(-per_column // (size // 2))
-    hop = per_column // averaged
-    stride = hop * averaged
-    # Columns lie on a fixed grid, so the picture does not flicker as it scrolls.
-    first = max(first - size // 2, 0) // stride * stride
-    windows = (min(last + size // 2 + stride, signal.length) - first - size) // hop + 1
-    if windows < 1:
-        return None
-    rows = min(int(top_hz * size / signal.rate) + 2, size // 2 + 1)
-    total = np.zeros((-(-windows // averaged), rows))
-    batch = max(2**20 // size, 1)
-    for at in range(0, windows, batch):
-        job.check()
-        count, begin = min(batch, windows - at), first + at * hop
-        samples = signal.read(begin, begin + (count - 1) * hop + size)
-        frames = np.lib.stride_tricks.sliding_window_view(samples, size)[::hop]
-        power = periodogram(frames, signal.rate, "hann")[1][:, :rows]
-        np.add.at(total, np.arange(at, at + count) // averaged, power)
-    total /= np.bincount(np.arange(windows) // averaged)[:, np.newaxis]
-    left = first + (size - 1 - hop) / 2
-    return Spectrogram(
-        total.T,
-        signal.rate / size,
-        signal.time_of(left),
-        signal.time_of(left + len(total) * stride),
+    Columns lie on a fixed grid and are kept, so scrolling computes only the new ones. They are
+    computed until `deadline`, a time of `time.monotonic`.
+    """
+    first, last, in_view = (
+        signal.index_from(start),
+        signal.index_from(stop),
+        (stop - start) * signal.rate,
     )
+    longest = min(
+        _ROWS * signal.rate / top_hz, 2 ** math.floor(math.log2(max(in_view / 8, 1))), signal.length
+    )
+    if (size := int(longest) // 2 * 2) < 8 or last <= first:
+        return None
+    doublings = math.ceil(math.log2(max(in_view / columns / (size // 2), 1 / 8)))
+    hop = max(size // 2 >> max(-doublings, 0), 1)
+    source = _columns(
+        signal,
+        size,
+        hop,
+        2 ** max(doublings, 0),
+        min(int(top_hz * size / signal.rate) + 2, size // 2 + 1),
+    )
+    low = min(max(first - size // 2, 0) // source.stride, source.length - 1)
+    high = min(last // source.stride + 1, source.length)
+    rows, block = range(source.rows), source.block_size
+    blocks = range(low // block * block, high, block)
+    missing = [at for at in blocks if not source.holds(at, rows)]
+    due = takewhile(lambda at: at == missing[0] or time.monotonic() < deadline, missing)
+    done = 0
+    for _ in in_parallel(lambda at: source.read(at, at + 1, rows), due):
+        job.check()
+        done += 1
+    power = np.full((high - low, source.rows), np.nan)
+    for at in set(blocks) - set(missing[done:]):
+        power[max(at - low, 0) : at + block - low] = source.read(
+            max(at, low), min(at + block, high), rows
+        )
+    left, right = (signal.time_of(i * source.stride + (size - 1 - hop) / 2) for i in (low, high))
+    return Spectrogram(power.T, signal.rate / size, left, right, done == len(missing))
+
+
+class _Columns(BlockSource):
+    """A "sample" is the mean of `averaged` windows, and its columns are frequencies."""
+
+    def __init__(self, signal: Signal, size: int, hop: int, averaged: int, rows: int) -> None:
+        self.stride, self.rows = hop * averaged, rows
+        self._signal, self._size, self._hop, self._averaged = signal, size, hop, averaged
+        self._windows = (signal.length - size) // hop + 1
+        super().__init__(
+            -(-self._windows // averaged), max(min(_BLOCK_SAMPLES // (size * averaged), 64), 1)
+        )
+
+    def compute(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
+        from scipy.signal import get_window
+
+        size, hop, taper = self._size, self._hop, get_window("hann", self._size)
+        total, counts = np.zeros((stop - start, self.rows)), np.zeros((stop - start, 1))
+        end, batch = min(stop * self._averaged, self._windows), max(_BLOCK_SAMPLES // size, 1)
+        for at in range(start * self._averaged, end, batch):
+            count = min(batch, end - at)
+            samples = self._signal.read(at * hop, (at + count - 1) * hop + size)
+            frames = np.lib.stride_tricks.sliding_window_view(samples, size)[::hop]
+            spectra = np.fft.rfft((frames - frames.mean(axis=1, keepdims=True)) * taper)[
+                :, : self.rows
+            ]
+            owners = np.arange(at, at + count) // self._averaged - start
+            firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+            total[owners[firsts]] += np.add.reduceat(spectra.real**2 + spectra.imag**2, firsts)
+            counts[owners[firsts], 0] += np.diff(firsts, append=count)
+        total[:, 1 : size // 2] *= 2  # the power of the negative frequencies
+        return total / counts / (self._signal.rate * (taper @ taper))
+
+
+_columns = lru_cache(maxsize=256)(_Columns)

@@ -1,6 +1,7 @@
 """Window discriminators."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from neurotic_like.readers.signal import Floats, Indexes
 
@@ -62,9 +63,9 @@ class PeakFinder:
         self._open = None
 
 
-def within(times: Floats, starts: Floats, ends: Floats) -> Floats:
-    """The times with start ≤ t < end for some interval. Intervals may overlap."""
+def within(times: Floats, starts: Floats, ends: Floats) -> NDArray[np.bool_]:
+    """Which times have start ≤ t < end for some interval. Intervals may overlap."""
     nudged = times + 1e-10  # a sample that is on an edge, but for rounding, is on it
     begun = np.searchsorted(np.sort(starts), nudged, side="right")
     ended = np.searchsorted(np.sort(ends), nudged, side="right")
-    return times[begun > ended]
+    return begun > ended

@@ -4,7 +4,7 @@ import math
 import re
 from bisect import bisect_left, bisect_right, insort
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -86,8 +86,9 @@ class AnnotationSet:
     """Rows, which may overlap or repeat. An edit or a look-up does not visit them all."""
 
     def __init__(self, rows: Iterable[Annotation] = ()) -> None:
-        # Rows of like duration share a sorted list, so one long row does not widen every search.
-        self._by_scale: dict[int, list[Annotation]] = {}
+        # Rows of one type and channel, and of like duration, share a sorted list: so one long row
+        # does not widen every search.
+        self._groups: dict[tuple[int, str, str], list[Annotation]] = {}
         self._kinds: Counter[tuple[str, str]] = Counter()
         for row in sorted(rows):
             self._list_for(row).append(row)
@@ -97,7 +98,7 @@ class AnnotationSet:
         return self._kinds.total()
 
     def __iter__(self) -> Iterator[Annotation]:
-        return iter(sorted(chain(*self._by_scale.values())))
+        return iter(sorted(chain(*self._groups.values())))
 
     def __contains__(self, row: Annotation) -> bool:
         return self.count(row) > 0
@@ -125,13 +126,29 @@ class AnnotationSet:
             insort(self._list_for(row), row)
             self._kinds[row.type, row.source] += 1
 
-    def between(self, start: float, stop: float) -> list[Annotation]:
-        """The rows that touch this span, in no particular order."""
+    def between(
+        self,
+        start: float,
+        stop: float,
+        *,
+        blur: float = 0.0,
+        channels: Collection[str] | None = None,
+    ) -> list[Annotation]:
+        """The rows that touch this span, in any order; with `channels`, only those on them.
+
+        For drawing, `blur` lets like rows that start within that time come as one, so that the cost
+        depends on the pixels.
+        """
         found = []
-        for scale, rows in list(self._by_scale.items()):
-            first = bisect_left(rows, (start - 16.0**scale,))
-            near = rows[first : bisect_left(rows, (stop, math.inf))]
-            found += [row for row in near if row.end >= start]
+        for (scale, _, channel), rows in list(self._groups.items()):
+            if channels is None or channel in channels:
+                first, last = (
+                    bisect_left(rows, (start - 16.0**scale,)),
+                    bisect_left(rows, (stop, math.inf)),
+                )
+                is_crowd = blur and (last - first) * blur > 2 * (stop - start)
+                near = _blurred(rows, first, last, blur) if is_crowd else rows[first:last]
+                found += [row for row in near if row.end >= start]
         return found
 
     def beside(
@@ -140,7 +157,7 @@ class AnnotationSet:
         """The next row to keep after `row`, or before it for a direction of -1. The ends join."""
         for wraps in (False, True):
             found: list[Annotation] = []
-            for rows in self._by_scale.values():
+            for rows in self._groups.values():
                 if direction > 0:
                     places = range(0 if wraps else bisect_right(rows, row), len(rows))
                 else:
@@ -152,4 +169,17 @@ class AnnotationSet:
 
     def _list_for(self, row: Annotation) -> list[Annotation]:
         scale = -(-math.frexp(max(row.end - row.start, 1e-3))[1] // 4)
-        return self._by_scale.setdefault(scale, [])
+        return self._groups.setdefault((scale, row.type, row.channel), [])
+
+
+def _blurred(rows: list[Annotation], first: int, last: int, blur: float) -> list[Annotation]:
+    found: list[Annotation] = []
+    reach = -math.inf
+    while first < last:
+        row = rows[first]
+        first = bisect_left(rows, (row.start + blur,), first + 1, last)
+        if row.start > reach:
+            found.append(row)
+        found[-1] = found[-1]._replace(end=max(found[-1].end, row.end, rows[first - 1].end))
+        reach = found[-1].end + blur
+    return found

@@ -50,18 +50,24 @@ def load(path: Path) -> dict[str, Any] | None:
 def save(path: Path, arrays: Mapping[str, Any]) -> None:
     """A cache that cannot be written is no error."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_room(sum(np.asarray(array).nbytes for array in arrays.values()))
         with replacing(path, is_durable=False) as temporary:
             np.savez(temporary, allow_pickle=False, **arrays)
-        _trim(path.parent)
     except OSError as error:
         _log.debug("The cache is not written: %r", error)
 
 
-def _trim(folder: Path) -> None:
-    entries = sorted(((p.stat(), p) for p in folder.glob("*.npz")), key=lambda e: -e[0].st_mtime)
-    total = 0
-    for status, path in entries:
-        total += status.st_size
-        if total > MAX_BYTES:
-            path.unlink(missing_ok=True)
+def make_room(size: int) -> None:
+    """For an entry of `size` bytes, by removing those that were used longest ago."""
+    cache_folder().mkdir(parents=True, exist_ok=True)
+    with os.scandir(cache_folder()) as listing:
+        entries = [
+            (entry.stat(), Path(entry))
+            for entry in listing
+            if entry.name.endswith((".npz", ".bin"))
+        ]
+    for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
+        size += status.st_size
+        if size > MAX_BYTES:
+            with suppress(OSError):
+                path.unlink()

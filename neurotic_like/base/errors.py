@@ -50,3 +50,7 @@ def explain(error: BaseException) -> str:
     if isinstance(error, MemoryError):
         return "There is not enough memory for this. Close other programs and try again."
     return f"Unexpected {cause(error)}. This is a fault in neurotic-like; the log has the details."
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

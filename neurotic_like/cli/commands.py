@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from neurotic_like.base.errors import counted
 from neurotic_like.base.job import Job
 from neurotic_like.base.preferences import Preferences
 from neurotic_like.gui.system import require_qt
@@ -63,7 +64,7 @@ def run_check(arguments: Namespace, preferences: Preferences) -> int:
         print(problem if problem.is_error else f"warning: {problem}", file=sys.stderr)
     errors = sum(problem.is_error for problem in problems)
     counts = [(len(entries), "dataset"), (errors, "error"), (len(problems) - errors, "warning")]
-    print(f"{arguments.file}: " + ", ".join(f"{n} {word}{'s' * (n != 1)}" for n, word in counts))
+    print(f"{arguments.file}: " + ", ".join(counted(n, word) for n, word in counts))
     return 1 if errors else 0
 
 

@@ -59,6 +59,6 @@ def attach_sorted_spikes(dataset: Dataset) -> None:
             if clock is None:
                 raise InputError('its sample indexes need a recording. Add a "data_file".')
             channels = settings.tridesclous_channels or {}
-            dataset.candidates += read_tridesclous(
+            dataset.given_trains += read_tridesclous(
                 path, clock, channels, settings.tridesclous_merge
             )

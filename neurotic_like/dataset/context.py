@@ -32,7 +32,7 @@ def note_absent(dataset: Dataset, key: Key, text: str) -> None:
 def find_channel(dataset: Dataset, key: Key, name: str) -> Channel | None:
     channels = dataset.recording.channels
     if name not in channels:
-        for channel in channels.values():  # neurotic's name for a column that has a heading
+        for channel in channels.values():  # such as neurotic's name for a column, or A for A-B
             if channel.pieces[0].annotations.get("alias") == name:
                 return channel
         file = dataset.settings.data_file or "the recording"

@@ -1,5 +1,6 @@
-"""The points that show a trace and its spikes, for whatever draws them."""
+"""What shows a set of traces and their spikes over a span, for whatever draws them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -9,29 +10,89 @@ from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.model import Trace
 from neurotic_like.readers.recording import Train
-from neurotic_like.readers.signal import Floats
-from neurotic_like.signals.envelope import envelope, values_at
+from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.signals.envelope import Band, values_at
+from neurotic_like.signals.groups import groups_of, read_together
+
+_MOST_READ = 2**21  # samples, to find the heights of spikes that came without them
 
 
 @dataclass
 class Drawn:
-    """Points as (time, value), so that they stay true while newer ones are being read."""
+    """All of it carries its own times, so it stays true while newer data are being read."""
 
-    lines: list[Floats] = field(default_factory=list)
-    spikes: list[tuple[str, Floats]] = field(default_factory=list)
+    traces: Sequence[Trace]
+    band: Band  # where there is a sample or more to a pixel; its channels are the traces
+    lines: dict[int, list[Floats]] = field(default_factory=dict)  # elsewhere, as (time, value)
+    # By trace, each train's name and its (time, value); the value is NaN if it is not known.
+    spikes: dict[int, list[tuple[str, Floats]]] = field(default_factory=dict)
+
+    def ranges(self) -> Floats:
+        """The least and the greatest value of each trace; NaN if it has none."""
+        found = np.column_stack(
+            [np.fmin.reduce(self.band.lows), np.fmax.reduce(self.band.highs)]
+        ).astype(float)
+        for i, lines in self.lines.items():
+            values = np.concatenate([found[i], *(points[:, 1] for points in lines)])
+            found[i] = np.fmin.reduce(values), np.fmax.reduce(values)
+        return found
 
 
-def read_trace(
-    trace: Trace, trains: Sequence[Train], span: tuple[float, float], step: float, job: Job
+def read_traces(
+    traces: Sequence[Trace],
+    trains: Sequence[Train],
+    span: tuple[float, float],
+    step: float,
+    job: Job,
+    deadline: float = math.inf,
 ) -> Drawn:
-    drawn = Drawn()
-    for piece in trace.channel.between(*span):
-        scale = np.array([1.0, units.factor(piece.units, trace.units) or 1.0])
-        drawn.lines.append(envelope(piece, *span, step, job) * scale)
-        limits = max(span[0], piece.t_start), min(span[1], piece.t_stop)
-        for train in trains:
-            if piece.name in train.channels:
-                times = train.times[slice(*np.searchsorted(train.times, limits))]
-                points = np.column_stack([times, values_at(piece, times, job)])
-                drawn.spikes.append((train.name, points * scale))
+    """`step` is the time that a pixel covers. See `Band.add` for `deadline`."""
+    drawn = Drawn(traces, Band.empty(*span, step, len(traces)))
+    owned = [(i, piece) for i, trace in enumerate(traces) for piece in trace.channel.between(*span)]
+    scales = np.array([units.factor(piece.units, traces[i].units) or 1.0 for i, piece in owned])
+    for group in groups_of([piece for _, piece in owned], None):
+        job.check()
+        places, signals = [owned[k][0] for k in group], [owned[k][1] for k in group]
+        if step * signals[0].rate >= 1:
+            drawn.band.add(signals, places, scales[group], job, deadline)
+            continue
+        first = max(signals[0].index_from(span[0]) - 1, 0)
+        samples = read_together(signals, first, signals[0].index_from(span[1]) + 1) * scales[group]
+        times = signals[0].time_of(first + np.arange(len(samples)))
+        for i, values in zip(places, samples.T, strict=True):
+            drawn.lines.setdefault(i, []).append(np.column_stack([times, values]))
+
+    marked: dict[str, list[Train]] = {}
+    for train in trains:
+        for name in train.channels:
+            marked.setdefault(name, []).append(train)
+    for (i, piece), scale in zip(owned, scales, strict=True):
+        for train in () if traces[i].is_raw else marked.get(piece.name, ()):
+            points = _spikes(train, piece, span, step, job) * [1.0, scale]
+            drawn.spikes.setdefault(i, []).append((train.name, points))
     return drawn
+
+
+def _spikes(
+    train: Train, piece: Signal, span: tuple[float, float], step: float, job: Job
+) -> Floats:
+    """Of the spikes in one pixel column, the lowest and the highest."""
+    limits = max(span[0], piece.t_start), min(span[1], piece.t_stop)
+    inside = slice(*np.searchsorted(train.times, limits))
+    times = train.times[inside]
+    if train.values is not None:
+        values = train.values[inside]
+    elif (limits[1] - limits[0]) * piece.rate <= _MOST_READ:
+        values = values_at(piece, times, job)
+    else:
+        values = np.full(len(times), np.nan)
+    if len(times) > (columns := math.ceil((limits[1] - limits[0]) / step)):
+        firsts = np.unique(
+            np.searchsorted(times, (limits[0] // step + np.arange(columns + 1)) * step)
+        )
+        firsts = firsts[firsts < len(times)]
+        times, values = (
+            np.tile(times[firsts], 2),
+            np.r_[np.fmin.reduceat(values, firsts), np.fmax.reduceat(values, firsts)],
+        )
+    return np.column_stack([times, values])

@@ -4,15 +4,12 @@ from dataclasses import replace
 
 from neurotic_like.annotations.importing import recorded_rows
 from neurotic_like.base.job import Job
-from neurotic_like.dataset import attachments, searching, spiking, steps
+from neurotic_like.dataset import attachments, processing, spiking
 from neurotic_like.dataset.cameras import attach_cameras
 from neurotic_like.dataset.context import note
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.sources import read_recordings
-from neurotic_like.dataset.traces import choose_traces
 from neurotic_like.descriptor import DescriptorError, Entry, Problem, Settings
-from neurotic_like.descriptor.searches import DENSITY
-from neurotic_like.descriptor.settings import Discriminator
 from neurotic_like.readers.recording import Recording
 
 
@@ -26,21 +23,10 @@ def load(
     """
     settings = entry.settings
     recording = recording or read_recordings(entry, job.part(0.0, 0.2, "Opening the recording"))
-    dataset, windows = _prepare(entry, settings, recording)
+    dataset = _prepare(entry, settings, recording)
     if with_video:
         attach_cameras(dataset, job.part(0.2, 0.3, "Indexing the video"))
-    detecting = job.part(0.3, 0.8, "Detecting spikes")
-    trains = spiking.discriminate(dataset.recording, windows, detecting)
-    for window, train in zip(windows, trains, strict=True):
-        if not train.times.size:
-            bounds = "{:g} and {:g}".format(*window.amplitude)
-            text = f'"{window.name}" finds no spikes between {bounds} {window.units}.'
-            note(dataset, ("amplitude_discriminators",), text)
-    dataset.candidates += trains
-    in_signals = [search for search in dataset.searches if search.method != DENSITY]
-    for search, part in job.part(0.8, 0.95, "Searching for events").each(in_signals):
-        rows = dataset.found.setdefault(search.name, [])
-        rows += searching.search_signal(dataset.recording, search, part)
+    processing.detect(dataset, job.part(0.3, 0.95))
     dataset.activity = spiking.activity_of(dataset)
     job.report(1.0, "Loaded")
     return dataset
@@ -53,7 +39,7 @@ def check(entry: Entry) -> list[Problem]:
         recording, failures = read_recordings(entry, Job()), []
     except DescriptorError as error:
         recording, failures = None, error.problems
-    dataset, _ = _prepare(entry, settings, recording or Recording([]).tidied())
+    dataset = _prepare(entry, settings, recording or Recording([]).tidied())
     attach_cameras(dataset, Job())
     dataset.close()
 
@@ -82,25 +68,20 @@ def check(entry: Entry) -> list[Problem]:
 def start(entry: Entry, settings: Settings, recording: Recording) -> Dataset:
     """A dataset with its recording and its epoch table, and nothing processed."""
     recording = replace(recording, started=settings.rec_datetime or recording.started)
-    dataset = Dataset(entry, settings, recording, list(entry.problems))
+    dataset = Dataset(entry, settings, recording, recording, list(entry.problems))
     for notice in recording.notices:
         note(dataset, ("data_file",), notice)
     dataset.file_rows = recorded_rows(recording)
-    dataset.candidates = spiking.recorded_trains(recording)
+    dataset.given_trains = spiking.recorded_trains(recording)
     attachments.attach_store(dataset)
     return dataset
 
 
-def _prepare(
-    entry: Entry, settings: Settings, recording: Recording
-) -> tuple[Dataset, list[Discriminator]]:
-    """All of loading that is quick, and the discriminators that are then still to be run."""
+def _prepare(entry: Entry, settings: Settings, recording: Recording) -> Dataset:
+    """All of loading that is quick."""
     dataset = start(entry, settings, recording)
     attachments.attach_table(dataset)
     attachments.attach_sorted_spikes(dataset)
-    dataset.recording = steps.filtered(dataset)
-    dataset.rauc = steps.rauc_channels(dataset)
-    dataset.traces = choose_traces(dataset)
-    spiking.check_train_names(dataset)
-    dataset.searches = searching.usable_searches(dataset, spiking.train_names(dataset))
-    return dataset, spiking.usable_discriminators(dataset)
+    processing.set_up_signals(dataset)
+    processing.set_up_detectors(dataset)
+    return dataset

@@ -11,6 +11,7 @@ from neurotic_like.annotations.store import AnnotationStore
 from neurotic_like.base.errors import InputError
 from neurotic_like.descriptor import Entry, Key, Problem, Settings
 from neurotic_like.descriptor.searches import EventSearch
+from neurotic_like.descriptor.settings import Discriminator
 from neurotic_like.readers.recording import Channel, Recording, Train
 from neurotic_like.video.camera import Camera
 
@@ -24,6 +25,7 @@ class Trace:
     units: str
     limits: tuple[float, float] | None = None  # None: scale from the data
     color: str | None = None
+    is_raw: bool = False  # shown beside the same channel after its filters
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Activity:
 class Dataset:
     entry: Entry
     settings: Settings
+    raw: Recording
     recording: Recording  # after the filters
     problems: list[Problem] = field(default_factory=list)
     traces: list[Trace] = field(default_factory=list)
@@ -48,8 +51,9 @@ class Dataset:
     file_rows: list[Annotation] = field(default_factory=list)
     table_rows: list[Annotation] = field(default_factory=list)
     store: AnnotationStore | None = None  # None if the epoch table cannot be read
-    # Every spike train, before any is limited to an epoch.
-    candidates: list[Train] = field(default_factory=list)
+    given_trains: list[Train] = field(default_factory=list)  # from files
+    windows: list[Discriminator] = field(default_factory=list)  # those that fit the recording
+    detected: list[tuple[Discriminator, Train]] = field(default_factory=list)
     activity: Activity = field(default_factory=Activity)
     searches: list[EventSearch] = field(default_factory=list)  # those that fit the recording
     # Proposals from the signals, by the name of their detector.
@@ -65,6 +69,16 @@ class Dataset:
             for key in ("plots", "video_file", "cameras", "frame_times_file", "frame_trigger")
         ]
         return [p for p in self.problems if p.is_error and p.key[:1] not in drawing]
+
+    @property
+    def candidates(self) -> list[Train]:
+        """Every spike train, before any is limited to an epoch."""
+        return [*self.given_trains, *(train for _, train in self.detected)]
+
+    @property
+    def mark_types(self) -> list[str]:
+        read_only = (row.type for rows in (self.file_rows, self.table_rows) for row in rows)
+        return sorted({*read_only, *(self.store.rows.types if self.store else ())})
 
     @property
     def marks(self) -> list[Annotation]:
@@ -89,7 +103,10 @@ class Dataset:
         Raises if they are wrong.
         """
         entry = self.entry.changed(changes)
-        return replace(self, entry=entry, settings=entry.settings, problems=[])
+        settings = self.settings.model_copy(
+            update={key: getattr(entry.settings, key) for key in changes}
+        )
+        return replace(self, entry=entry, settings=settings, problems=[])
 
     def protect(self, path: Path) -> None:
         """Refuse to write a result over one of the dataset's own files."""

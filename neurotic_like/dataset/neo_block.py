@@ -14,6 +14,7 @@ from neurotic_like.dataset.neo_signals import SignalProxy
 from neurotic_like.dataset.spiking import SPIKES, recounted
 from neurotic_like.readers.recording import Sweep, Train
 from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.signals.groups import read_apart
 
 # Each Epoch and Event says in this annotation where its rows came from.
 ORIGIN = "origin"
@@ -41,15 +42,19 @@ def to_block(dataset: Dataset, *, lazy: bool, group_mode: str, with_instants: bo
     for index, sweep in enumerate(recording.sweeps):
         segment = neo.Segment(name=sweep.name, index=index, file_origin=file)
         segment.annotations.update(sweep.annotations)
+        wanted = [*([] if lazy else sweep.signals), *(rauc[s] for s in sweep.signals if s in rauc)]
+        samples = dict(zip(wanted, read_apart(wanted), strict=True))
         for group in _groups(sweep, group_mode):
             proxy = SignalProxy(group, file)
             if group[0] in rauc:
                 proxy.annotate(
-                    rauc_sig=_rauc_signal([rauc[signal] for signal in group]),
+                    rauc_sig=_rauc_signal([rauc[signal] for signal in group], samples),
                     rauc_baseline=dataset.settings.rauc_baseline,
                     rauc_bin_duration=dataset.settings.rauc_bin_duration * pq.s,
                 )
-            segment.analogsignals.append(proxy if lazy else proxy.load())
+            segment.analogsignals.append(
+                proxy if lazy else proxy.holding([samples[s] for s in group])
+            )
         block.segments.append(segment)
     _add_trains(dataset, block.segments)
     _add_marks(dataset, block.segments, with_instants)
@@ -64,8 +69,8 @@ def _groups(sweep: Sweep, mode: str) -> Iterable[list[Signal]]:
     return groups.values()
 
 
-def _rauc_signal(signals: list[Signal]) -> Any:
-    signal = SignalProxy(signals).load()
+def _rauc_signal(signals: list[Signal], samples: dict[Signal, Floats]) -> Any:
+    signal = SignalProxy(signals).holding([samples[signal] for signal in signals])
     signal.name += " RAUC"
     return signal
 

@@ -11,7 +11,8 @@ from neo.core.dataobject import ArrayDict
 from neo.io.proxyobjects import AnalogSignalProxy
 
 from neurotic_like.base import units
-from neurotic_like.readers.signal import Signal
+from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.signals.groups import read_apart
 
 
 class SignalProxy(AnalogSignalProxy):
@@ -57,9 +58,13 @@ class SignalProxy(AnalogSignalProxy):
         chosen = np.arange(self.shape[1])[
             slice(None) if channel_indexes is None else channel_indexes
         ]
-        columns = [self.signals[i].read(start, stop) for i in np.atleast_1d(chosen)]
+        samples = read_apart([self.signals[i] for i in np.atleast_1d(chosen)], start, stop)
+        return self.holding(samples, start, chosen)
+
+    def holding(self, samples: list[Floats], start: int = 0, chosen: Any = slice(None)) -> Any:
+        """The `neo.AnalogSignal` of samples that have been read already."""
         signal = neo.AnalogSignal(
-            columns[0][:, np.newaxis] if len(columns) == 1 else np.column_stack(columns),
+            samples[0][:, np.newaxis] if len(samples) == 1 else np.column_stack(samples),
             units=self.units,
             t_start=self.signals[0].time_of(start) * pq.s,
             sampling_rate=self.sampling_rate,

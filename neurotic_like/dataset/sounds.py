@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from neurotic_like.base.errors import InputError
 from neurotic_like.readers.recording import Channel
 from neurotic_like.readers.signal import Signal
-from neurotic_like.signals.filter import butterworth
+from neurotic_like.signals.design import band_filter
+from neurotic_like.signals.filter import filtered
 from neurotic_like.video.camera import Camera
 from neurotic_like.video.sound import RATE, Sound, open_sound
 
@@ -92,5 +93,5 @@ class ChannelSound:
 
 def _audible(signal: Signal) -> Signal:
     with suppress(InputError):  # too slow a channel is played as it is
-        return butterworth(signal, _LOWEST, None)
+        return filtered([signal], band_filter(signal, _LOWEST, None))[0]
     return signal

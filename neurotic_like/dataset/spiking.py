@@ -1,27 +1,23 @@
 """Spike trains from discriminators and files, and the bursts and rates that follow from them."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from neurotic_like.analysis.bursts import find_bursts
 from neurotic_like.analysis.rates import firing_rate
-from neurotic_like.analysis.spikes import PeakFinder, within
+from neurotic_like.analysis.spikes import within
 from neurotic_like.annotations.model import PROPOSED, Annotation
-from neurotic_like.base import units
 from neurotic_like.base.errors import InputError, suggest
-from neurotic_like.base.job import Job
 from neurotic_like.dataset.context import find_channel, has_train, note, noting
+from neurotic_like.dataset.detecting import GATE
 from neurotic_like.dataset.model import Activity, Dataset
 from neurotic_like.dataset.searching import search_spikes
 from neurotic_like.dataset.traces import plot_units, require_convertible
 from neurotic_like.descriptor.searches import DENSITY
 from neurotic_like.descriptor.settings import BurstDetector, Discriminator, FiringRate
 from neurotic_like.readers.recording import Channel, Recording, Train
-from neurotic_like.readers.signal import Floats, Signal
 
-GATE = "gate"  # the annotation of a candidate train that names the epoch it is limited to
 SPIKES = "Spikes"  # the column that counts the spikes of a burst
 _FINEST_RATE = 10_000.0  # Hz, for the firing rate of a recording with no signals
 
@@ -43,7 +39,7 @@ def recorded_trains(recording: Recording) -> list[Train]:
 def usable_discriminators(dataset: Dataset) -> list[Discriminator]:
     """Those that fit the recording, each with its units filled in."""
     usable, names = [], set()
-    epochs = sorted({row.type for row in dataset.marks})
+    epochs = dataset.mark_types
     for i, window in enumerate(dataset.settings.amplitude_discriminators or ()):
         key = ("amplitude_discriminators", i)
         if window.name in names:
@@ -64,42 +60,8 @@ def usable_discriminators(dataset: Dataset) -> list[Discriminator]:
     return usable
 
 
-def discriminate(recording: Recording, windows: list[Discriminator], job: Job) -> list[Train]:
-    """Each channel is read once, however many discriminators it has."""
-    found: list[list[Floats]] = [[] for _ in windows]
-    names = dict.fromkeys(window.channel for window in windows)
-    pieces = [piece for name in names for piece in recording.channels[name].pieces]
-    for piece, part in job.each(pieces):
-        finders = {i: _finder(w, piece) for i, w in enumerate(windows) if w.channel == piece.name}
-        for first, chunk in piece.chunks(part):
-            for finder in finders.values():
-                finder.feed(first, chunk)
-        for i, finder in finders.items():
-            found[i].append(piece.time_of(finder.finish()))
-    return [
-        Train(window.name, np.concatenate(times), _annotations(window))
-        for window, times in zip(windows, found, strict=True)
-    ]
-
-
-def _finder(window: Discriminator, signal: Signal) -> PeakFinder:
-    scale = units.factor(window.units or "", signal.units) or 1.0
-    low, high = window.amplitude
-    return PeakFinder((low * scale, high * scale), troughs=window.finds_troughs)
-
-
-def _annotations(window: Discriminator) -> dict[str, Any]:
-    unit = units.as_quantity(window.units or "")
-    annotations = {
-        "channels": [window.channel],
-        "amplitude": np.array(window.amplitude) * (1 if unit is None else unit),
-        "type": "trough" if window.finds_troughs else "peak",
-    }
-    return annotations | ({} if window.epoch is None else {GATE: window.epoch})
-
-
 def train_names(dataset: Dataset) -> list[str]:
-    names = [train.name for train in dataset.candidates]
+    names = [train.name for train in dataset.given_trains]
     return names + [window.name for window in dataset.settings.amplitude_discriminators or ()]
 
 
@@ -118,7 +80,8 @@ def check_train_names(dataset: Dataset) -> None:
 
 def activity_of(dataset: Dataset) -> Activity:
     """Quick, since no signal is read: it is done again when an epoch is edited."""
-    marks = [row for row in dataset.marks if row.counts]
+    is_gated = any(GATE in train.annotations for train in dataset.candidates)
+    marks = [row for row in dataset.marks if row.counts] if is_gated else []
     trains = [_gated(train, marks) for train in dataset.candidates]
     by_name = {train.name: train for train in reversed(trains)}
     bursts: dict[str, list[Annotation]] = {}
@@ -150,7 +113,9 @@ def _gated(train: Train, marks: list[Annotation]) -> Train:
         if row.type == epoch and (not row.channel or row.channel in train.channels)
     ]
     starts, ends = np.array(spans).reshape(-1, 2).T
-    return Train(train.name, within(train.times, starts, ends), annotations | {"epoch": epoch})
+    kept = within(train.times, starts, ends)
+    values = None if train.values is None else train.values[kept]
+    return Train(train.name, train.times[kept], annotations | {"epoch": epoch}, values)
 
 
 def _bursts(recording: Recording, train: Train, detector: BurstDetector) -> list[Annotation]:

@@ -1,35 +1,97 @@
 """Sets up the lazy steps that the settings ask for. Nothing is read or computed here."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from neurotic_like.analysis.rauc import rauc
 from neurotic_like.dataset.context import find_channel, noting
 from neurotic_like.dataset.model import Dataset
+from neurotic_like.descriptor.filters import ALL, CHEBYSHEV, Filter
 from neurotic_like.readers.recording import Channel, Recording
-from neurotic_like.readers.signal import Signal
-from neurotic_like.signals.filter import butterworth
+from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.signals.design import band_filter, notch_filter
+from neurotic_like.signals.filter import filtered
+from neurotic_like.signals.groups import groups_of
+from neurotic_like.signals.reference import referenced
 
 
-def filtered(dataset: Dataset) -> Recording:
-    recording = dataset.recording
-    latest: dict[Signal, Signal] = {}  # by the signal in the file
+def apply_filters(dataset: Dataset) -> None:
+    """From `dataset.raw` to `dataset.recording`. Each step sees the channels of the one before."""
+    dataset.recording = dataset.raw
     for i, step in enumerate(dataset.settings.filters or ()):
-        if channel := find_channel(dataset, ("filters", i, "channel"), step.channel):
-            with noting(dataset, ("filters", i)):
-                latest |= {
-                    piece: butterworth(latest.get(piece, piece), step.highpass, step.lowpass)
-                    for piece in channel.pieces
-                }
-    sweeps = [replace(s, signals=[latest.get(x, x) for x in s.signals]) for s in recording.sweeps]
-    return replace(recording, sweeps=sweeps)
+        key = ("filters", i, "channel" if step.channel else "channels")
+        names = (
+            list(dataset.recording.channels)
+            if step.names == [ALL] and not step.channel
+            else step.names
+        )
+        channels = [
+            channel
+            for name in dict.fromkeys(names)
+            if (channel := find_channel(dataset, key, name))
+        ]
+        if step.reference and len(channels) < len(set(names)):
+            continue  # a reference over fewer channels is another reference
+        with noting(dataset, ("filters", i)):
+            dataset.recording = _after(dataset.recording, step, list(dict.fromkeys(channels)))
+
+
+def _after(recording: Recording, step: Filter, channels: list[Channel]) -> Recording:
+    pieces = [piece for channel in channels for piece in channel.pieces]
+    groups: list[list[Signal]] = [[pieces[i] for i in group] for group in groups_of(pieces, None)]
+    apply: Callable[[Sequence[Signal]], list[Signal]]
+    if step.reference:
+        by_sweep: dict[int, list[Signal]] = {}
+        for piece in pieces:
+            by_sweep.setdefault(recording.sweep_at(piece.t_start), []).append(piece)
+        groups, apply = list(by_sweep.values()), partial(referenced, kind=step.reference)
+    else:
+        designs = {
+            rate: _design(step, signal)
+            for rate, signal in {g[0].rate: g[0] for g in groups}.items()
+        }
+
+        def apply(signals: Sequence[Signal]) -> list[Signal]:
+            return filtered(signals, designs[signals[0].rate])
+
+    new = {old: made for group in groups for old, made in zip(group, apply(group), strict=True)}
+    names = {old.name: made.name for old, made in new.items()}
+    sweeps = [
+        replace(sweep, signals=[new.get(s, s) for s in sweep.signals]) for sweep in recording.sweeps
+    ]
+    return replace(
+        recording, sweeps=sweeps, order=[names.get(name, name) for name in recording.order]
+    )
+
+
+def _design(step: Filter, signal: Signal) -> Floats:
+    if step.notch:
+        return notch_filter(signal, step.notch, step.harmonics, step.quality)
+    highpass, lowpass = (
+        sorted(step.bandstop, reverse=True) if step.bandstop else (step.highpass, step.lowpass)
+    )
+    return band_filter(
+        signal,
+        highpass,
+        lowpass,
+        step.order,
+        step.attenuation if step.design == CHEBYSHEV else None,
+    )
 
 
 def rauc_channels(dataset: Dataset) -> list[Channel]:
     duration, baseline = dataset.settings.rauc_bin_duration, dataset.settings.rauc_baseline
     if duration is None:
         return []
-    found = []
-    for name, channel in dataset.recording.channels.items():
+    channels = dataset.recording.channels
+    pieces = [piece for channel in channels.values() for piece in channel.pieces]
+    areas: dict[Signal, Signal] = {}
+    for group in ([pieces[i] for i in positions] for positions in groups_of(pieces)):
         with noting(dataset, ("rauc_bin_duration",), is_error=False):
-            found.append(Channel(name, [rauc(p, duration, baseline) for p in channel.pieces]))
-    return found
+            areas.update(zip(group, rauc(group, duration, baseline), strict=True))
+    return [
+        Channel(name, [areas[piece] for piece in channel.pieces])
+        for name, channel in channels.items()
+        if all(piece in areas for piece in channel.pieces)
+    ]

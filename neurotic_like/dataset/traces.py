@@ -52,3 +52,10 @@ def choose_traces(dataset: Dataset) -> list[Trace]:
             color = colors.to_hex(plot.color) if plot.color else None
             traces.append(Trace(channel, plot.ylabel or channel.name, shown_in, limits, color))
     return traces
+
+
+def raw_channel(dataset: Dataset, channel: Channel) -> Channel | None:
+    """The channel before its filters; None if it has none."""
+    channels, first = dataset.raw.channels, channel.pieces[0]
+    raw = channels.get(channel.name) or channels.get(first.annotations.get("alias", ""))
+    return raw if raw and raw.pieces[0] is not first else None

@@ -39,6 +39,15 @@ class DescriptorError(InputError):
         self.problems = list(problems)
         super().__init__("\n".join(map(str, self.problems)))
 
+    @property
+    def summary(self) -> str:
+        """For a dialog, whose user has typed no YAML: each fault with only its last key."""
+        faults = errors_in(self.problems)
+        return "\n".join(
+            f"{p.key[-1]}: {p.text}" if p.key and isinstance(p.key[-1], str) else p.text
+            for p in faults
+        )
+
     def __reduce__(self) -> tuple[type, tuple[list[Problem]]]:
         return type(self), (self.problems,)
 

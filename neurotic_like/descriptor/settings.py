@@ -23,6 +23,7 @@ from neurotic_like.descriptor.fields import (
     Whole,
     one_of,
 )
+from neurotic_like.descriptor.filters import Filter
 from neurotic_like.descriptor.searches import EventSearch
 from neurotic_like.descriptor.section import Section
 
@@ -51,21 +52,6 @@ class Plot(Section):
         if ylim[0] == ylim[1]:
             raise ValueError("needs two different numbers, as in [-100, 100].")
         return ylim
-
-
-class Filter(Section):
-    channel: Name
-    # 0 turns a cutoff off, as it does in neurotic.
-    highpass: NotNegative | None = None
-    lowpass: NotNegative | None = None
-
-    @model_validator(mode="after")
-    def _has_band(self) -> Self:
-        if not self.highpass and not self.lowpass:
-            raise ValueError('has no cutoff. Add "highpass", "lowpass" or both, in Hz.')
-        if self.highpass == self.lowpass:
-            raise ValueError('"highpass" equals "lowpass", which leaves no band. Change one.')
-        return self
 
 
 class Discriminator(Section):

@@ -13,7 +13,7 @@ from neurotic_like.annotations.model import AnnotationSet
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
-from neurotic_like.dataset.drawn import read_trace
+from neurotic_like.dataset.drawn import read_traces
 from neurotic_like.dataset.model import Trace
 from neurotic_like.readers.recording import Train
 from neurotic_like.video.camera import Camera
@@ -157,7 +157,7 @@ class Plot:
         x_of: Callable,
     ) -> None:
         scene, (low, high) = self._scene, trace.limits or (0, 1)
-        drawn = read_trace(trace, scene.trains, span, 1 / self._per_second / _FINER, Job())
+        drawn = read_traces([trace], scene.trains, span, 1 / self._per_second / _FINER, Job())
 
         def pixels(points: np.ndarray) -> np.ndarray:
             ys = (lane + 1 - (points[:, 1] - low) / (high - low)) * self._lane
@@ -165,7 +165,10 @@ class Plot:
                 [x_of(points[:, 0]).clip(-3e4, 3e4), ys.clip(0, self._labels_top) * _FINER]
             )
 
-        for points in map(pixels, drawn.lines):
+        band = drawn.band
+        times = np.repeat((band.first + np.arange(len(band.lows)) + 0.5) * band.step, 2)
+        zigzag = np.column_stack([times, np.hstack([band.lows, band.highs]).ravel()])
+        for points in map(pixels, [zigzag, *drawn.lines.get(0, ())]):
             edges = np.flatnonzero(np.diff(np.isfinite(points[:, 1]), prepend=False, append=False))
             for first, last in edges.reshape(-1, 2):
                 draw.line(
@@ -173,7 +176,7 @@ class Plot:
                     trace.color or scene.ink,
                     max(self._text * _FINER // 14, _FINER),
                 )
-        for name, points in drawn.spikes:
+        for name, points in drawn.spikes.get(0, ()):
             for x, y in pixels(points).tolist():
                 if math.isfinite(y):
                     draw.circle((x, y), self._text * _FINER / 6, scene.colors[name])

@@ -25,6 +25,9 @@ def application(*, offscreen: bool = False) -> QApplication:
         return running
     if offscreen and sys.platform == "linux":  # elsewhere the offscreen platform has no fonts
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    sys.setswitchinterval(
+        0.0005
+    )  # painting gives up the GIL hundreds of times, and must get it back
     qInstallMessageHandler(_on_qt_message)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)

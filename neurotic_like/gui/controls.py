@@ -7,6 +7,8 @@ from PyQt5.QtGui import QPainter, QPaintEvent, QValidator
 from PyQt5.QtWidgets import QAction, QComboBox, QDoubleSpinBox, QToolButton, QWidget
 
 from neurotic_like.base.cells import parse_time
+from neurotic_like.base.errors import InputError
+from neurotic_like.gui.application import show_error
 
 
 class NumberBox(QDoubleSpinBox):
@@ -94,6 +96,21 @@ def choice_box(
         box.setMinimumContentsLength(characters)
     box.activated.connect(on_change)
     return box
+
+
+def small_button(title: str, run: Callable[[], object], parent: QWidget) -> QToolButton:
+    """For a command that belongs to one dock alone."""
+
+    def run_safely() -> None:
+        try:
+            run()
+        except InputError as error:
+            show_error(parent, error)
+
+    action = QAction(title, parent)
+    action.setIconText(title)
+    action.triggered.connect(run_safely)
+    return button_for(action)
 
 
 def button_for(action: QAction) -> QToolButton:

@@ -32,6 +32,8 @@ RULES = {
     "event_list": Rule(lambda _: True, _has_marks),
     "data_frame": Rule(lambda _: True, lambda _: False),
     "sync": Rule(lambda d: d.cameras and d.signal_span, lambda _: False),
+    "filters": Rule(lambda d: d.traces and d.is_live, lambda _: False),
+    "units": Rule(lambda d: d.traces and d.is_live, lambda _: False),
     "notes": Rule(lambda d: d.entry.home, lambda d: bool(d.settings.recording_notes)),
     "agreement": Rule(lambda _: True, lambda _: False),
     "log": Rule(lambda _: True, lambda _: False),

@@ -15,11 +15,14 @@ from neurotic_like.base import colors
 from neurotic_like.base.errors import InputError, explain
 from neurotic_like.base.job import Job
 from neurotic_like.dataset import spiking
+from neurotic_like.dataset.detecting import GATE
 from neurotic_like.dataset.model import Activity, Dataset
 from neurotic_like.descriptor import Key
 from neurotic_like.descriptor.saving import save_settings
 from neurotic_like.gui.theme import SERIES, Look
+from neurotic_like.gui.tuning import Tuning
 from neurotic_like.gui.worker import Worker
+from neurotic_like.readers.recording import Channel
 from neurotic_like.video import VideoClock
 from neurotic_like.video.camera import Camera
 
@@ -35,14 +38,14 @@ class Range(NamedTuple):
 class Document(QObject):
     edited = pyqtSignal(object)  # an Edit of the rows that can be seen, stored or proposed
     activity_changed = pyqtSignal()  # spikes, rates and proposals are new
+    signals_changed = pyqtSignal()  # the filters are new
+    channels_shown = pyqtSignal(list)
     selection_changed = pyqtSignal()
     settings_changed = pyqtSignal()
     cameras_changed = pyqtSignal()  # one has a new clock, or another is chosen
     span_changed = pyqtSignal()
     box_wanted = pyqtSignal()
-    box_drawn = pyqtSignal(
-        tuple
-    )  # left, top, right, bottom, in shares of the chosen camera's picture
+    box_drawn = pyqtSignal(tuple)  # left, top, right, bottom, in shares of the picture
     time_requested = pyqtSignal(float)
     noticed = pyqtSignal(str)  # stays until it is dismissed
     settled = pyqtSignal(str)  # a notice that no longer holds
@@ -63,6 +66,8 @@ class Document(QObject):
         self._saved = dataset.entry  # as it was last read or written
         self._colors = self._chosen_colors()
         self.name_room = self._name_room()
+        self._channels: list[Channel] = []
+        self.tuning = Tuning(self)
         self._follower, self._tasks = Worker(self), Worker(self)
         for worker in (self._follower, self._tasks):
             worker.failed.connect(self.report)
@@ -82,6 +87,11 @@ class Document(QObject):
     def camera(self) -> Camera:
         """The one that steps and synchronizing are about."""
         return self.dataset.cameras[self.camera_key]
+
+    def show_channels(self, channels: list[Channel]) -> None:
+        if channels != self._channels:
+            self._channels = channels
+            self.channels_shown.emit(channels)
 
     def choose_camera(self, key: Key) -> None:
         if key != self.camera_key:
@@ -216,12 +226,13 @@ class Document(QObject):
         self.edited.emit(seen)
         if not set(seen.removed).isdisjoint(self.selection):
             self.select()
-        gates = {train.annotations.get(spiking.GATE) for train in self.dataset.candidates}
+        gates = {train.annotations.get(GATE) for train in self.dataset.candidates}
         if any(row.type in gates for row in edit.rows):
             self.recompute()
 
     def _show(self, activity: Activity) -> None:
         self.dataset.activity = activity
+        self._colors = self._chosen_colors() | self._colors
         self.review = Review(self.dataset.proposals, self.stored)
         self.activity_changed.emit()
 

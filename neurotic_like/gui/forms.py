@@ -16,6 +16,7 @@ from PyQt5.QtWidgets import (
     QFileDialog,
     QFormLayout,
     QLineEdit,
+    QListWidget,
     QPushButton,
     QVBoxLayout,
     QWidget,
@@ -25,6 +26,7 @@ from neurotic_like.base.cells import decimal_mark, parse_time
 from neurotic_like.base.errors import InputError, explain
 from neurotic_like.gui.actions import menu_text
 from neurotic_like.gui.application import plain_label
+from neurotic_like.gui.worker import Worker
 
 Values = dict[str, Any]
 
@@ -33,7 +35,7 @@ Values = dict[str, Any]
 class Field:
     key: str
     title: str
-    kind: Literal["text", "number", "choice", "flag", "color"] = "text"
+    kind: Literal["text", "number", "choice", "flag", "color", "many"] = "text"
     value: Any = None
     # Of a choice, its values by their text. A text field offers them as suggestions.
     choices: Mapping[str, Any] | Sequence[str] = ()
@@ -59,6 +61,8 @@ class Form(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._fields, self._on_accept = {field.key: field for field in fields}, on_accept
         self.inputs: dict[str, Any] = {field.key: self._input(field) for field in fields}
+        self.worker = Worker(self)  # for suggestions that take reading
+        self.finished.connect(self.worker.cancel)
         self.advice, lead = plain_label(), plain_label(intro)
         self.advice.setStyleSheet("color: #d9483b")
         self._rows = QFormLayout()
@@ -109,6 +113,12 @@ class Form(QDialog):
         widget: Any
         if field.kind == "flag":
             widget = QCheckBox(menu_text(field.title))
+        elif field.kind == "many":
+            widget = QListWidget()
+            widget.addItems(list(field.choices))
+            widget.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
+            widget.setToolTip("Ctrl or Shift + click chooses several, and Ctrl + A all.")
+            widget.setMaximumHeight(8 * self.fontMetrics().height())
         elif field.kind == "color":
             widget = QPushButton("Choose…")
             widget.clicked.connect(lambda: self._pick_color(field))
@@ -147,6 +157,10 @@ class Form(QDialog):
         widget = self.inputs[field.key]
         if field.kind == "choice":
             return _values_of(field)[widget.currentIndex()] if widget.currentIndex() >= 0 else None
+        if field.kind == "many":
+            return [
+                name for i, name in enumerate(field.choices) if widget.item(i).isSelected()
+            ] or None
         if field.kind in ("flag", "color"):
             return widget.isChecked() if field.kind == "flag" else widget.property("color")
         return (widget.currentText() if field.choices else widget.text()).strip() or None
@@ -170,6 +184,9 @@ def _values_of(field: Field) -> list[Any]:
 def _set(widget: Any, field: Field, value: Any) -> None:
     if field.kind == "flag":
         widget.setChecked(bool(value))
+    elif field.kind == "many":
+        for i, name in enumerate(field.choices):
+            widget.item(i).setSelected(name in (value or ()))
     elif field.kind == "color":
         swatch = QPixmap(16, 16)
         swatch.fill(QColor(value[:7]))

@@ -1,7 +1,7 @@
 """Colours and text size."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from PyQt5.QtCore import QObject, pyqtSignal
 from PyQt5.QtGui import QColor, QFont, QPalette
@@ -96,8 +96,9 @@ def _palette(theme: Theme) -> QPalette:
     return palette
 
 
+@lru_cache(maxsize=1024)
 def qcolor(code: str, alpha: float = 1.0) -> QColor:
-    """From #rrggbb or #rrggbbaa; Qt itself expects the alpha first."""
+    """From #rrggbb or #rrggbbaa; Qt itself expects the alpha first. Do not change the result."""
     color = QColor(code[:7])
     color.setAlphaF(alpha * int(code[7:] or "ff", 16) / 255)
     return color

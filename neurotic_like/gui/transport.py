@@ -4,20 +4,20 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
-from PyQt5.QtCore import Qt, pyqtSignal
-from PyQt5.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout, QWidget
+from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.application import plain_label
 from neurotic_like.gui.controls import Hint, NumberBox, button_for, choice_box
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.icons import icon
+from neurotic_like.gui.strip import Strip
 
 _STEPS = {
     "200 µs": 2e-4, "1 ms": 1e-3, "10 ms": 0.01, "100 ms": 0.1, "1 s": 1, "10 s": 10, "60 s": 60
 }  # fmt: skip
 _WIDTHS = (1e-4, 1e7)  # s
-_SCROLL_STEPS = 10**8
 
 
 class Transport(QWidget):
@@ -45,9 +45,7 @@ class Transport(QWidget):
         )
         self.date_label, self.status = plain_label(), Hint("")
         document.said.connect(self.status.say)
-        self._scroll = QScrollBar(Qt.Orientation.Horizontal)
-        self._scroll.setRange(0, _SCROLL_STEPS)
-        self._scroll.valueChanged.connect(self._on_scroll)
+        self.strip = Strip(document, clock)
 
         actions.add(self._commands())
         self._lay_out(with_sweeps=sweeps > 1)
@@ -62,9 +60,8 @@ class Transport(QWidget):
     def set_width(self, seconds: float) -> None:
         self.seconds_shown = min(max(seconds, _WIDTHS[0]), _WIDTHS[1])
         self.width_box.show_value(self.seconds_shown)
-        share = min(self.seconds_shown / (self._clock.t_stop - self._clock.t_start), 1.0)
-        self._scroll.setPageStep(max(int(share * _SCROLL_STEPS), 1))
-        self._scroll.setSingleStep(max(self._scroll.pageStep() // 10, 1))
+        self.strip.seconds_shown = self.seconds_shown
+        self.strip.update()
         self.width_changed.emit(self.seconds_shown)
 
     def follow_span(self) -> None:
@@ -92,10 +89,7 @@ class Transport(QWidget):
         clock = self._clock
         if not self.time_box.hasFocus():
             self.time_box.show_value(clock.t)
-        self._scroll.blockSignals(True)
-        share = (clock.t - clock.t_start) / (clock.t_stop - clock.t_start)
-        self._scroll.setValue(round(share * _SCROLL_STEPS))
-        self._scroll.blockSignals(False)
+        self.strip.update()
         self.sweep_box.setCurrentIndex(self._recording.sweep_at(clock.t))
         self.date_label.setText(
             self._date() if self._document.look.preferences.show_datetime else ""
@@ -172,7 +166,7 @@ class Transport(QWidget):
         layout.setContentsMargins(6, 3, 6, 0)
         layout.setSpacing(3)
         layout.addLayout(row)
-        layout.addWidget(self._scroll)
+        layout.addWidget(self.strip)
 
     def _restyle(self) -> None:
         self._shows_pause = self.is_playing
@@ -200,7 +194,3 @@ class Transport(QWidget):
         self.step_box.setCurrentIndex(
             min(max(self.step_box.currentIndex() + by, 0), len(_STEPS) - 1)
         )
-
-    def _on_scroll(self, position: int) -> None:
-        clock = self._clock
-        clock.seek(clock.t_start + position / _SCROLL_STEPS * (clock.t_stop - clock.t_start))

@@ -17,9 +17,10 @@ from neurotic_like.gui.annotating.exchanging import Exchanging
 from neurotic_like.gui.annotating.saving import Saver, may_close
 from neurotic_like.gui.application import NAME
 from neurotic_like.gui.common_actions import help_actions, look_actions, reveal
-from neurotic_like.gui.docks.arrangement import arrange, share_room
+from neurotic_like.gui.docks.arrangement import arrange, insert, share_room
 from neurotic_like.gui.docks.catalog import DOCKS, DockSpec
-from neurotic_like.gui.document import Document, Range
+from neurotic_like.gui.document import Document
+from neurotic_like.gui.document_actions import selecting_actions, settle_tuning, tuning_actions
 from neurotic_like.gui.ephy import MainViewer
 from neurotic_like.gui.filming.clips import ask_for_clip
 from neurotic_like.gui.filming.listening import Listening
@@ -59,7 +60,8 @@ class DatasetWindow(MainViewer):
         self.document = Document(dataset, look, self)
         self.navigation_toolbar.set_start_stop(*dataset.span)
         self.commands = ActionTable(
-            self, ["File", "Edit", "Marks", "Review", "View", "Go", "Video", "Docks", "Help"]
+            self,
+            ["File", "Edit", "Marks", "Review", "Process", "View", "Go", "Video", "Docks", "Help"],
         )
         self.commands.add([Action("auto_scale", "Auto scale", "View", self.auto_scale, "Ctrl+A")])
         self.transport = Transport(self.navigation_toolbar, self.document, self.commands)
@@ -77,10 +79,13 @@ class DatasetWindow(MainViewer):
             document.selection_changed,
             document.activity_changed,
             document.settings_changed,
+            document.tuning.changed,
         ):
             changed.connect(self.commands.refresh)
         self._exchanging = Exchanging(document, self)
-        self.commands.add([*self._exchanging.actions(), *self._selecting_commands()])
+        self.commands.add(
+            [*self._exchanging.actions(), *selecting_actions(document), *tuning_actions(document)]
+        )
         self._add_top_bar()
 
         self._specs = [s for s in DOCKS if s.key not in without and s.rule.is_available(dataset)]
@@ -89,6 +94,8 @@ class DatasetWindow(MainViewer):
         )
         for spec in self._specs:
             self._add_dock(spec)
+        self._without = without
+        document.activity_changed.connect(self._add_new_docks)
         self.commands.add([*self._commands(), *look_actions(look), *help_actions(self)])
         self.listening = Listening(document, self.navigation_toolbar, self)
         self.commands.add(self.listening.actions())
@@ -104,7 +111,7 @@ class DatasetWindow(MainViewer):
     @property
     def is_busy(self) -> bool:
         """Whether a dock still waits for its data."""
-        return any(worker.is_busy for worker in self.findChildren(Worker))
+        return any(worker.is_busy and worker.is_awaited for worker in self.findChildren(Worker))
 
     def view(self, key: str) -> Any:
         return next(self.viewers[spec.title]["widget"] for spec in self._specs if spec.key == key)
@@ -149,7 +156,9 @@ class DatasetWindow(MainViewer):
             with suppress(InputError):  # asked about next
                 getattr(viewer["widget"], "finish", lambda: None)()
         has_session = self._remembers and save_session(self)
-        if not may_close(self, self.document, has_session, self._exchanging.ask_to_export):
+        if not settle_tuning(self, self.document) or not may_close(
+            self, self.document, has_session, self._exchanging.ask_to_export
+        ):
             event.ignore()
             return
         self._is_closed = True
@@ -173,37 +182,6 @@ class DatasetWindow(MainViewer):
         if text and "%" not in text:  # not each step of progress
             _log.info("%s", text)
 
-    def _selecting_commands(self) -> list[Action]:
-        document = self.document
-
-        def select_to_cursor(*, is_start: bool) -> None:
-            start, stop, channel = document.range or Range(document.time, document.time)
-            edges = sorted((document.time, stop if is_start else start))
-            document.select_range(Range(edges[0], edges[1], channel))
-
-        def escape() -> None:
-            document.said.emit("")
-            document.stop()
-            document.select()
-
-        return [
-            Action(
-                "select_from",
-                "Select from the cursor",
-                "Marks",
-                partial(select_to_cursor, is_start=True),
-                "[",
-            ),
-            Action(
-                "select_to",
-                "Select to the cursor",
-                "Marks",
-                partial(select_to_cursor, is_start=False),
-                "]",
-            ),
-            Action("escape", "Deselect, or stop", "Marks", escape, "Esc"),
-        ]
-
     def _docks(self) -> list[tuple[DockSpec, Any]]:
         return [(spec, self.viewers[spec.title]["dock"]) for spec in self._specs]
 
@@ -216,6 +194,22 @@ class DatasetWindow(MainViewer):
                     windows = dataset.settings.amplitude_discriminators or []
                     if windows[i].epoch in dataset.store.rows.types:
                         self.notices.withdraw(problem.brief)
+
+    def _add_new_docks(self) -> None:
+        """Such as the raster, once there is a first unit."""
+        dataset = self.document.dataset
+        for spec in DOCKS:
+            if (
+                spec not in self._specs
+                and spec.key not in self._without
+                and spec.rule.is_available(dataset)
+            ):
+                self._specs = [s for s in DOCKS if s in self._specs or s is spec]
+                self._open_at_first[spec.key] = True
+                self._add_dock(spec)
+                insert(self, self._docks(), spec)
+                self.view(spec.key).set_xsize(self.transport.seconds_shown)
+                self.view(spec.key).seek(self.document.time)
 
     def _add_top_bar(self) -> None:
         holder, bar = QWidget(), QToolBar("Transport")

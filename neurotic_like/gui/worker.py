@@ -1,6 +1,7 @@
 """Runs work off the GUI thread. A newer request replaces one that is still waiting."""
 
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -11,6 +12,9 @@ from PyQt5.QtCore import QObject, Qt, pyqtSignal
 from neurotic_like.base.job import Cancelled, Job
 
 _PATIENCE = 2.0  # s that closing waits for work to notice that it is cancelled
+_CALM = 0.04  # s; longer than the time between two frames of playback
+
+_urgent: set[Job] = set()
 
 
 class _Request(NamedTuple):
@@ -25,9 +29,13 @@ class Worker(QObject):
     progressed = pyqtSignal(float, str)
     failed = pyqtSignal(object)
     _called = pyqtSignal(object)
+    _last_urgent = 0.0
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, *, is_idle: bool = False) -> None:
+        """The work of an idle worker is wanted by no one yet, and calls `give_way` often."""
         super().__init__(parent)
+        self._is_idle = is_idle
+        self.is_awaited = not is_idle  # whether a picture of the window should wait for it
         self._lock = threading.Lock()
         self._waiting: _Request | None = None
         self._thread: threading.Thread | None = None
@@ -52,6 +60,12 @@ class Worker(QObject):
                 self._thread = threading.Thread(target=self._serve, name="worker", daemon=True)
                 self._thread.start()
 
+    def give_way(self, job: Job) -> None:
+        """Return when no other worker has been running for a moment."""
+        while _urgent or time.monotonic() - Worker._last_urgent < _CALM:
+            job.check()
+            time.sleep(_CALM / 2)
+
     def cancel(self) -> None:
         with self._lock:
             self._waiting = None
@@ -70,12 +84,18 @@ class Worker(QObject):
                 if request is None:
                     self._thread = None
                     return
+            if not self._is_idle:
+                _urgent.add(request.job)
             try:
                 answer = partial(request.on_done, request.work(request.job))
             except Cancelled:
                 continue
             except Exception as error:
                 answer = partial(self._fail, error)
+            finally:
+                if not self._is_idle:
+                    Worker._last_urgent = time.monotonic()
+                    _urgent.discard(request.job)
             self._post(request.job, partial(self._finish, request.job, answer))
 
     def _post(self, job: Job, call: Callable[[], None]) -> None:

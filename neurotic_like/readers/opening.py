@@ -6,10 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from neurotic_like.base import units
+from neurotic_like.base import cache, units
 from neurotic_like.base.errors import InputError, cause, suggest
 from neurotic_like.base.files import require
+from neurotic_like.base.folders import key_of
 from neurotic_like.base.job import Job
+from neurotic_like.base.version import VERSION
 from neurotic_like.readers import detection
 from neurotic_like.readers.questions import RATE, UNITS, given_rate
 from neurotic_like.readers.recording import Recording
@@ -36,10 +38,21 @@ def open_recording(
         recording = read_with_neo(main, io_class, options)
     else:
         recording = _read(format, main, options, job or Job())
-    recording = replace(recording, files=recording.files or [main]).tidied()
+    recording = replace(recording, files=recording.files or [main])
+    recording = recording.tidied(_cache_key(recording, io_class, options))
     is_general = format is not None and format.is_general
     recording = _with_units(recording, options.get(UNITS.key), main, is_general)
     return _noting_unused_rate(recording, given_rate(options), main)
+
+
+def _cache_key(
+    recording: Recording, io_class: str | None, options: Mapping[str, Any]
+) -> str | None:
+    """None for a folder that a class of Neo has read, whose files are not known."""
+    if not all(path.is_file() for path in recording.files):
+        return None
+    files = [cache.identity_of(path) for path in recording.files]
+    return key_of(VERSION, recording.format, io_class, sorted(map(repr, options.items())), files)
 
 
 def _read(format: Format, path: Path, options: Mapping[str, Any], job: Job) -> Recording:

@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.readers.signal import Floats, Origin, Signal
+
+_CHUNK_VALUES = 2**23
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,7 @@ class Train:
     name: str
     times: Floats
     annotations: Mapping[str, Any] = field(default_factory=dict)
+    values: Floats | None = None  # of the signal at each spike, where the detector gave them
 
     @property
     def channels(self) -> list[str]:
@@ -127,9 +130,15 @@ class Recording:
         """Increasing times, divided among the sweeps."""
         return np.split(times, [bisect_left(times, border) for border in self._borders])
 
-    def tidied(self) -> "Recording":
-        """With sweeps that follow one another, and with distinct channel names."""
-        sweeps = [replace(sweep, signals=_named_apart(sweep.signals)) for sweep in self.sweeps]
+    def tidied(self, key: str | None = None) -> "Recording":
+        """With sweeps in succession, distinct channel names, and an origin for each source.
+
+        `key` tells this recording from all others, for the cache.
+        """
+        sweeps = [
+            replace(sweep, signals=_with_origins(_named_apart(sweep.signals), key and f"{key} {i}"))
+            for i, sweep in enumerate(self.sweeps)
+        ]
         return replace(self, sweeps=_laid_out(sweeps) or [Sweep()])
 
 
@@ -150,6 +159,25 @@ def distinct(names: Iterable[str]) -> list[str]:
 def _named_apart(signals: Sequence[Signal]) -> list[Signal]:
     names = distinct(s.name.strip() or f"Channel {i}" for i, s in enumerate(signals))
     return [s if s.name == n else replace(s, name=n) for s, n in zip(signals, names, strict=True)]
+
+
+def _with_origins(signals: Sequence[Signal], key: str | None) -> list[Signal]:
+    origins: dict[tuple[int, int], Origin] = {}
+    for i, signal in enumerate(signals):
+        origin = origins.setdefault(
+            (id(signal.source), signal.length), Origin(0, key and f"{key} {i}")
+        )
+        origin.width = max(origin.width, signal.column + 1)
+    shared = [origins[id(signal.source), signal.length] for signal in signals]
+    # To read one channel may be to read them all.
+    return [
+        replace(
+            signal,
+            origin=origin,
+            chunk_size=min(signal.chunk_size, max(_CHUNK_VALUES // origin.width, 2**10)),
+        )
+        for signal, origin in zip(signals, shared, strict=True)
+    ]
 
 
 def _overlap(before: Sweep, after: Sweep) -> bool:

@@ -33,12 +33,20 @@ class ArraySource:
     gain: float | Floats = 1.0  # one for all, or one for each column
     offset: float | Floats = 0.0  # added after the gain
 
+    @property
+    def is_interleaved(self) -> bool:
+        return not isinstance(self.array, np.ndarray)
+
+    def read_stored(self, start: int, stop: int, columns: Sequence[int]) -> tuple[Any, Any, Any]:
+        """The samples in their own type, with the gain and the offset that they still need."""
+        chosen = selector(columns)
+        gain, offset = (
+            x[chosen] if isinstance(x, np.ndarray) else x for x in (self.gain, self.offset)
+        )
+        return np.asarray(self.array[start:stop])[:, chosen], gain, offset
+
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
-        columns = list(columns)
-        samples = np.asarray(self.array[start:stop])[:, columns].astype(np.float64, copy=False)
-        samples *= self.gain[columns] if isinstance(self.gain, np.ndarray) else self.gain
-        samples += self.offset[columns] if isinstance(self.offset, np.ndarray) else self.offset
-        return samples
+        return in_units(*self.read_stored(start, stop, columns))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +56,57 @@ class Window:
     source: Source
     first: int
 
+    @property
+    def is_interleaved(self) -> bool:
+        return getattr(self.source, "is_interleaved", False)
+
+    def read_stored(self, start: int, stop: int, columns: Sequence[int]) -> tuple[Any, Any, Any]:
+        return stored(self.source, self.first + start, self.first + stop, columns)
+
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
         return self.source.read(self.first + start, self.first + stop, columns)
+
+
+def selector(columns: Sequence[int]) -> Any:
+    """A slice where that will do, since a slice copies nothing."""
+    first, listed = int(columns[0]), list(columns)
+    return (
+        slice(first, first + len(listed))
+        if listed == list(range(first, first + len(listed)))
+        else listed
+    )
+
+
+def stored(source: Any, start: int, stop: int, columns: Sequence[int]) -> tuple[Any, Any, Any]:
+    """Samples with their gain and offset; as the file has them, if the source can give that.
+
+    Extremes are found several times as fast in 16-bit integers as in floats.
+    """
+    if hasattr(source, "read_stored"):
+        return source.read_stored(start, stop, columns)
+    return source.read(start, stop, columns), 1.0, 0.0
+
+
+def in_units(samples: Any, gain: Any, offset: Any) -> Floats:
+    # One number for all is far quicker than a short row of them.
+    gain, offset = (
+        x.flat[0] if isinstance(x, np.ndarray) and (x == x.flat[0]).all() else x
+        for x in (gain, offset)
+    )
+    with np.errstate(invalid="ignore"):  # a signalling NaN is a NaN like any other
+        if np.any(gain != 1) or np.any(offset):
+            samples = np.multiply(samples, gain, dtype=np.float64)
+            return np.add(samples, offset, out=samples) if np.any(offset) else samples
+        return np.asarray(samples, dtype=np.float64)
+
+
+@dataclass(eq=False)
+class Origin:
+    """Shared by the signals of one source."""
+
+    width: int  # one more than its last column in use
+    key: str | None = None  # names its samples in the cache; None if they come from no file
+    overview: Any = None  # made when it is first needed
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +121,7 @@ class Signal:
     annotations: Mapping[str, Any] = field(default_factory=dict)
     # How many samples to read at a time so that memory stays small and a cancel is seen soon.
     chunk_size: int = 2**19
+    origin: Origin | None = None
 
     @property
     def t_stop(self) -> float:

@@ -1,69 +1,75 @@
-"""Zero-phase Butterworth filters."""
+"""Zero-phase filters as lazy steps. They give what SciPy's `sosfiltfilt` gives on the whole."""
 
-import math
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
-from neurotic_like.base.errors import InputError
 from neurotic_like.readers.signal import Floats, Signal
 from neurotic_like.signals.blocks import BlockSource
+from neurotic_like.signals.design import margin_of
+from neurotic_like.signals.groups import derived, read_together
+from neurotic_like.signals.plain_filter import filter_around_gaps
+from neurotic_like.signals.slow_filter import SlowlySettling
 
-_ORDER = 4
-_SETTLED = 1e-10  # what is left of a block edge's transient where the block's own samples begin
-_MIN_BLOCK = 2**16
-
-
-def butterworth(signal: Signal, highpass: float | None, lowpass: float | None) -> Signal:
-    """Both cutoffs (Hz) give a band-pass, or a band-stop if `highpass` is the greater."""
-    from scipy.signal import butter
-
-    cutoffs = sorted(cutoff for cutoff in (highpass, lowpass) if cutoff)
-    if cutoffs[-1] >= signal.rate / 2:
-        raise InputError(
-            f'{cutoffs[-1]:g} Hz is too high for "{signal.name}", which is sampled at '
-            f"{signal.rate:g} Hz. Use a cutoff below {signal.rate / 2:g} Hz."
-        )
-    if cutoffs[0] < signal.rate * 1e-8:
-        raise InputError(
-            f'{cutoffs[0]:g} Hz is too low to filter "{signal.name}" accurately. '
-            f"Use a cutoff of {signal.rate * 1e-8:g} Hz or more."
-        )
-    if highpass and lowpass:
-        kind = "bandpass" if highpass < lowpass else "bandstop"
-        sections = butter(_ORDER, cutoffs, kind, fs=signal.rate, output="sos")
-    else:
-        kind = "highpass" if highpass else "lowpass"
-        sections = butter(_ORDER, cutoffs[0], kind, fs=signal.rate, output="sos")
-    return replace(signal, source=_Filtered(signal, sections), column=0)
+_MOST_MARGIN = 2**14  # samples; a filter that settles more slowly is not done by margins
+_WORTH_COMPILING = 2**21  # samples in all of a step's channels
 
 
-def margin_of(sections: Floats) -> int:
-    """Samples until the slowest pole has died away."""
-    radius = max(np.abs(np.roots(section[3:])).max() for section in sections)
-    return math.ceil(math.log(_SETTLED) / math.log(np.clip(radius, 0.5, 1 - 1e-12)))
+def filtered(signals: Sequence[Signal], sections: Floats) -> list[Signal]:
+    """The signals must be of one rate and length."""
+    margin = margin_of(sections)
+    source = (_Filtered if margin <= _MOST_MARGIN else SlowlySettling)(signals, sections, margin)
+    return derived(signals, source, "filter", sections.tolist())
+
+
+@cache
+def _kernel() -> Callable[..., None] | None:
+    try:
+        from neurotic_like.signals.kernel import filter_blocks
+    except (ImportError, RuntimeError):  # a build without Numba, or with nowhere to keep its cache
+        return None
+    return filter_blocks
 
 
 class _Filtered(BlockSource):
-    def __init__(self, parent: Signal, sections: Floats) -> None:
-        self._parent, self._sections = parent, sections
-        self._margin = margin_of(sections)
-        super().__init__(parent.length, max(_MIN_BLOCK, 4 * self._margin))
+    """Each block is filtered alone, with a margin on both sides."""
 
-    def compute(self, start: int, stop: int) -> Floats:
-        first = max(start - self._margin, 0)
-        samples = self._parent.read(first, stop + self._margin)
-        return _filter_around_gaps(self._sections, samples)[start - first : stop - first].copy()
+    def __init__(self, parents: Sequence[Signal], sections: Floats, margin: int) -> None:
+        length = parents[0].length
+        self._is_large = length * len(parents) >= _WORTH_COMPILING
+        super().__init__(length, 2 ** max(13 if self._is_large else 16, (6 * margin).bit_length()))
+        self._parents, self._sections, self._margin = parents, sections, margin
 
+    def compute(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
+        from scipy.signal import sosfilt_zi
 
-def _filter_around_gaps(sections: Floats, samples: Floats) -> Floats:
-    """Missing samples (NaN) stay missing, and each stretch between them is filtered alone."""
-    from scipy.signal import sosfiltfilt
-
-    padding = 3 * (2 * len(sections) + 1)  # SciPy's own, which it refuses on short input
-    filtered = np.full(len(samples), np.nan)
-    edges = np.flatnonzero(np.diff(np.isfinite(samples), prepend=False, append=False))
-    for start, stop in edges.reshape(-1, 2):
-        padlen = min(padding, stop - start - 1)
-        filtered[start:stop] = sosfiltfilt(sections, samples[start:stop], padlen=padlen)
-    return filtered
+        size, margin = self.block_size, self._margin
+        first = max(start - margin, 0)
+        samples = read_together([self._parents[c] for c in columns], first, stop + margin)
+        out = np.empty((stop - start, len(columns)))
+        blocks = np.arange(start, stop, size)
+        inner = blocks[(blocks >= margin) & (blocks + size + margin <= self.length)]
+        is_done = np.zeros((len(blocks), len(columns)), dtype=bool)
+        if inner.size and self._is_large and (kernel := _kernel()):
+            source = np.ascontiguousarray(samples[inner[0] - margin - first :]).view()
+            source.flags.writeable = False  # so that one compiled version serves
+            kernel(
+                self._sections,
+                sosfilt_zi(self._sections),
+                source,
+                inner - inner[0],
+                size,
+                margin,
+                out[inner[0] - start :],
+            )
+            # A missing sample anywhere in a block or its margins spreads to its first result.
+            is_done[(inner - start) // size] = np.isfinite(out[inner - start])
+        for block, done in zip(blocks.tolist(), is_done, strict=True):
+            if (left := np.flatnonzero(~done)).size:
+                begin = max(block - margin, 0)
+                plain = filter_around_gaps(
+                    self._sections, samples[begin - first : block + size + margin - first, left]
+                )
+                out[block - start : block - start + size, left] = plain[block - begin :][:size]
+        return out

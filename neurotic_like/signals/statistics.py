@@ -1,11 +1,12 @@
 """The mean and the median of a whole signal, exactly and in bounded memory. NaNs are skipped."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from neurotic_like.base.job import Job
 from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.signals.groups import map_chunks
 
 _BINS = 4096
 
@@ -15,11 +16,18 @@ def _finite_chunks(signal: Signal) -> Iterator[Floats]:
         yield chunk[np.isfinite(chunk)]
 
 
-def mean(signal: Signal) -> float:
-    total, count = 0.0, 0
-    for chunk in _finite_chunks(signal):
-        total, count = total + float(chunk.sum()), count + chunk.size
-    return total / count if count else np.nan
+def means(signals: Sequence[Signal]) -> list[float]:
+    """Of signals that can be read together."""
+
+    def add_up(_: int, samples: Floats) -> Floats:
+        sums, counts = np.einsum("ij->j", samples), np.full(samples.shape[1], len(samples))
+        if not np.isfinite(sums).all():
+            known = np.isfinite(samples)
+            sums, counts = samples.sum(axis=0, where=known), known.sum(axis=0)
+        return np.array([sums, counts])
+
+    sums, counts = np.sum(list(map_chunks(signals, add_up, Job())), axis=0)
+    return [total / count if count else np.nan for total, count in zip(sums, counts, strict=True)]
 
 
 def median(signal: Signal, most_in_memory: int = 2**22) -> float:

@@ -37,7 +37,7 @@ def test_a_sample_on_a_bound_is_not_above_it_whatever_the_rounding():
 
 def test_epochs_hold_their_start_but_not_their_end():
     times = np.arange(8.0)
-    assert within(times, np.array([1.0, 2, 6]), np.array([4.0, 3, 6])).tolist() == [1, 2, 3]
+    assert times[within(times, np.array([1.0, 2, 6]), np.array([4.0, 3, 6]))].tolist() == [1, 2, 3]
 
 
 @given(st.lists(st.integers(1, 40), max_size=30), st.integers(1, 40), st.integers(1, 40))
@@ -80,7 +80,7 @@ def test_rauc_in_any_chunks_equals_elephant(length, size, chunk_size, baseline):
     expected = elephant.signal_processing.rauc(
         analog("x", samples, t_start=5), baseline, size * pq.ms
     )
-    got = rauc(signal_of(samples, t_start=5, chunk_size=chunk_size), size / 1000, baseline)
+    (got,) = rauc([signal_of(samples, t_start=5, chunk_size=chunk_size)], size / 1000, baseline)
     assert got.read() == pytest.approx(expected.rescale("uV*s").magnitude[:, 0])
     assert got.time_of(np.arange(got.length)) == pytest.approx(
         expected.times.rescale("s").magnitude

@@ -31,9 +31,10 @@ class Result:
             ratio, target = f"{self.ours / self.peer:.2f}×", f"at most {self.at_most:g}×"
             met = self.ours / self.peer <= self.at_most
         else:
+            better = "faster" if self.unit == "s" else "less"
             ratio, target = (
-                f"{self.peer / self.ours:.1f}× faster",
-                f"{self.at_least or 0:g}× faster",
+                f"{self.peer / self.ours:.1f}× {better}",
+                f"{self.at_least or 0:g}× {better}",
             )
             met = self.peer / self.ours >= (self.at_least or 0)
         judged = [target, "yes" if met else "**no**"] if self.at_most or self.at_least else ["", ""]
@@ -48,4 +49,4 @@ class Result:
     def _text(self, value):
         if self.unit == "s" and value < 1:
             return f"{value * 1000:.3g} ms"
-        return f"{value:.3g} {self.unit}"
+        return f"{float(f'{value:.3g}'):,g} {self.unit}"

@@ -43,3 +43,8 @@ def drag(widget, start, end, button=Qt.LeftButton, keys=Qt.NoModifier):
         (QEvent.MouseButtonRelease, end, button, Qt.NoButton),
     ]:
         QApplication.sendEvent(widget, QMouseEvent(kind, QPointF(at), changed, held, keys))
+
+
+def scales(window):
+    view = window.view("traces")
+    return [view.scales.of(trace) for trace in view.traces]

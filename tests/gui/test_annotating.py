@@ -8,7 +8,7 @@ from scipy.io import loadmat
 from neurotic_like import read_annotations
 from neurotic_like.gui import forms
 from neurotic_like.gui.snapshot import settle
-from tests.gui.driving import drag, form, opened, point
+from tests.gui.driving import drag, form, opened, point, scales
 from tests.making import analog, pulses, write_mat
 
 HEADER = "Start (s),End (s),Type\n"
@@ -273,7 +273,7 @@ def test_notes_layout_position_and_scales_come_back(
     window.set_xsize(2)
     traces = window.view("traces")
     traces.scale(2, point(traces, 6.5, "a"))
-    limits = dict(traces.limits)
+    limits = scales(window)
     window.close()
     assert descriptor(table).get("recording_notes") == (
         "Ate: yes\n# twice" if is_writable else None
@@ -286,7 +286,7 @@ def test_notes_layout_position_and_scales_come_back(
         False,
         True,
     ]
-    assert (again.view("traces").t, again.view("traces").xsize, again.view("traces").limits) == (
+    assert (again.view("traces").t, again.view("traces").xsize, scales(again)) == (
         6.5,
         2,
         limits,

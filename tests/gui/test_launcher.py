@@ -4,7 +4,7 @@ import pytest
 from PyQt5.QtCore import QMimeData, QPointF, Qt, QUrl
 from PyQt5.QtGui import QDropEvent
 
-from neurotic_like.dataset import spiking
+from neurotic_like.dataset import processing
 from neurotic_like.gui.worker import Worker
 from tests.gui.driving import opened
 from tests.making import analog, pulses, write_mat
@@ -69,7 +69,7 @@ def test_loading_shows_progress_and_can_be_cancelled(qtbot, launcher, files, mon
         finally:
             stopped.set()
 
-    monkeypatch.setattr(spiking, "discriminate", endless)
+    monkeypatch.setattr(processing, "discriminate", endless)
     launcher.open_files([files / "d.mat"])
     qtbot.waitUntil(lambda: launcher.page.progress.value() > 500, timeout=30_000)
     assert launcher.page.status.text() == "Detecting spikes"

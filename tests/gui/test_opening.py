@@ -12,7 +12,7 @@ def test_each_real_recording_shows_its_data(show, data, name):
     window = show(data / name)
     assert window.notices.texts == [problem.brief for problem in window.document.dataset.problems]
     if window.document.dataset.traces:
-        assert np.isfinite(window.view("traces").drawn[0].lines[0]).any()
+        assert np.isfinite(window.view("traces").drawn.ranges()[0]).any()
     else:
         assert {"Epochs", "Spike trains"} & set(window.viewers)
 

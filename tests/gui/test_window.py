@@ -8,7 +8,7 @@ from PyQt5.QtCore import QPoint, Qt
 import neurotic_like as neurotic
 from neurotic_like.gui.actions import Action
 from neurotic_like.gui.snapshot import settle
-from tests.gui.driving import drag, pixels, point
+from tests.gui.driving import drag, pixels, point, scales
 from tests.making import analog, block_of, pulses, write_mat
 from tests.video_files import number_in, write_numbered_video
 
@@ -84,7 +84,7 @@ def test_a_missing_video_and_channel_are_noticed_and_the_rest_opens(show, plain)
     assert window.notices.isVisible()
     assert ["no.mp4 is missing" in t for t in window.notices.texts].count(True) == 1
     assert ['Did you mean "a"' in t for t in window.notices.texts].count(True) == 1
-    assert window.view("traces").drawn[0].lines
+    assert window.view("traces").drawn.ranges().tolist() == [[0, 100]]
     assert "Video" not in window.viewers
 
 
@@ -136,7 +136,7 @@ def test_sweeps_and_the_date(show, tmp_path):
     window.transport.sweep_box.activated.emit(2)
     settle(window)
     assert window.view("traces").span == pytest.approx((20, 30))
-    assert window.view("traces").drawn[0].lines[-1][:, 1].max() == 300
+    assert window.view("traces").drawn.ranges()[0, 1] == 300
     assert window.transport.date_label.text() == "2020-02-01 00:00:13"
     window.commands["sweep_back"].trigger()
     assert window.transport.sweep_box.currentText() == "2 of 3"
@@ -154,11 +154,11 @@ def test_the_event_list_jumps(show, plain, qtbot, tmp_path):
 
 def test_every_dock_can_be_hidden_floated_and_brought_back(show, aplysia):
     window = show(aplysia / "analysis.yml")
-    assert len(window.viewers) == 14
+    assert len(window.viewers) == 16
     assert window.minimumSizeHint().width() < 1000
     for viewer in window.viewers.values():
         viewer["dock"].close()
-    for action in window.commands.menu("Docks").actions()[:14]:
+    for action in window.commands.menu("Docks").actions()[:16]:
         viewer = window.viewers[action.text()]
         action.trigger()
         viewer["dock"].setFloating(True)
@@ -187,8 +187,8 @@ def test_many_channels_scroll_and_only_those_in_view_are_read(show, tmp_path):
     traces = window.view("traces")
     traces.scroll_bar.setValue(traces.scroll_bar.maximum())
     settle(window)
-    assert 199 in traces.drawn
-    assert len(traces.drawn) < 50
+    assert traces.drawn.traces[-1] is traces.traces[199]
+    assert len(traces.drawn.traces) < 50
 
 
 def test_the_wheel_over_a_name_scales_that_channel(show, tmp_path):
@@ -196,9 +196,9 @@ def test_the_wheel_over_a_name_scales_that_channel(show, tmp_path):
     window = show(data_file="d.mat", plots=[{"channel": c, "ylim": [-10, 30]} for c in "ab"])
     traces = window.view("traces")
     traces.scale(2, QPoint(5, 5))
-    assert traces.limits == {0: (-5, 15), 1: (-10, 30)}
+    assert scales(window) == [(-5, 15), (-10, 30)]
     window.commands["auto_scale"].trigger()
-    assert traces.limits[1] == pytest.approx((-6, 106))
+    assert scales(window)[1] == pytest.approx((-6, 106))
 
 
 def test_two_actions_cannot_share_a_key(show, plain):

@@ -142,7 +142,7 @@ class Marking(QObject):
         )
 
 
-def own_rows(document: Document, start: float, stop: float) -> list[Annotation]:
+def own_rows(document: Document, start: float, stop: float, blur: float = 0.0) -> list[Annotation]:
     """The stored rows in this span that the encoder shows: all but decisions on proposals."""
-    rows = document.stored.between(start, stop)
+    rows = document.stored.between(start, stop, blur=blur)
     return [r for r in rows if r.source not in document.review.sources and r.status != REJECTED]

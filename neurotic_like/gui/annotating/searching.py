@@ -135,9 +135,7 @@ class Searching:
         try:
             trial = dataset.trying({"event_searches": wanted})
         except DescriptorError as error:
-            raise InputError(
-                "\n".join(f"{p.key[-1]}: {p.text}".lstrip("0123456789: ") for p in error.problems)
-            ) from error
+            raise InputError(error.summary) from error
         usable = searching.usable_searches(trial, spiking.train_names(trial))
         search = next((search for search in usable if search.name == name), None)
         if search is None:

@@ -35,6 +35,17 @@ def arrange(window: QMainWindow, docks: Docks, is_open: Mapping[str, bool]) -> N
             fronts[-1 if place == "epochs" and not has_signals and not has_video else 0].raise_()
 
 
+def insert(window: QMainWindow, docks: Docks, new: DockSpec) -> None:
+    """Put a dock of the left column into a layout that the user may have changed."""
+    dock = next(dock for spec, dock in docks if spec is new)
+    peers = [other for spec, other in docks if spec.place == new.place and other is not dock]
+    if peers:
+        window.tabifyDockWidget(peers[0], dock)
+    else:
+        window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock, Qt.Orientation.Vertical)
+        window.resizeDocks([dock], [5 * window.fontMetrics().height()], Qt.Orientation.Vertical)
+
+
 def share_room(window: QMainWindow, docks: Docks) -> None:
     """Small docks get the height that their rows need, and the first of each column the rest."""
     columns: dict[Any, dict[str, list[QDockWidget]]] = {}

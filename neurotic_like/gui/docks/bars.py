@@ -37,11 +37,11 @@ class BarView(LaneView):
             signal.connect(self.refresh)
         document.selection_changed.connect(self._reveal_selection)
 
-    def rows_between(self, start: float, stop: float) -> list[Annotation]:
+    def rows_between(self, start: float, stop: float, blur: float = 0.0) -> list[Annotation]:
         raise NotImplementedError
 
     def rows_to_paint(self) -> list[Annotation]:
-        rows = self.rows_between(*self.span)
+        rows = self.rows_between(*self.span, self.blur)
         if self._drag and (edit := self._drag.edit):
             rows = [*(row for row in rows if row not in edit.removed), *edit.added]
         return rows

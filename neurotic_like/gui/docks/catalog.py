@@ -7,12 +7,15 @@ from neurotic_like.gui.dock_rules import RULES, Rule
 from neurotic_like.gui.docks.agreement import AgreementView
 from neurotic_like.gui.docks.encoder import EncoderDock
 from neurotic_like.gui.docks.epochs import EpochDock
+from neurotic_like.gui.docks.filters import FilterDock
 from neurotic_like.gui.docks.raster import RasterView
+from neurotic_like.gui.docks.signals import SignalView
 from neurotic_like.gui.docks.spectrogram import SpectrogramDock
 from neurotic_like.gui.docks.sync import SyncDock
 from neurotic_like.gui.docks.tables import AnnotationTable, EventList
 from neurotic_like.gui.docks.texts import LogView, NotesView
-from neurotic_like.gui.docks.traces import RateView, RaucView, SignalView
+from neurotic_like.gui.docks.traces import RateView, RaucView
+from neurotic_like.gui.docks.units import UnitDock
 from neurotic_like.gui.docks.video import VideoView
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
@@ -45,6 +48,8 @@ DOCKS = [
         ("video", "Video", "video", VideoView),
         ("event_list", "Events", "lists", EventList),
         ("data_frame", "Table", "lists", AnnotationTable),
+        ("filters", "Filters", "lists", FilterDock),
+        ("units", "Spike detection", "lists", UnitDock),
         ("notes", "Notes", "lists", NotesView),
         ("agreement", "Agreement", "lists", AgreementView),
         ("log", "Log", "lists", LogView),

@@ -28,8 +28,8 @@ class EncoderPlot(BarView):
     def lane_names(self) -> list[str]:
         return self._marking.labels
 
-    def rows_between(self, start: float, stop: float) -> list[Annotation]:
-        return own_rows(self.document, start, stop)
+    def rows_between(self, start: float, stop: float, blur: float = 0.0) -> list[Annotation]:
+        return own_rows(self.document, start, stop, blur)
 
     def rows_to_paint(self) -> list[Annotation]:
         growing = [

@@ -25,16 +25,16 @@ class EpochPlot(BarView):
             )
         )
 
-    def rows_between(self, start: float, stop: float) -> list[Annotation]:
+    def rows_between(self, start: float, stop: float, blur: float = 0.0) -> list[Annotation]:
         document = self.document
         decided = [
             row
-            for row in document.stored.between(start, stop)
+            for row in document.stored.between(start, stop, blur=blur)
             if row.source in document.review.sources
         ]
         return (
-            document.read_only.between(start, stop)
-            + document.review.open.between(start, stop)
+            document.read_only.between(start, stop, blur=blur)
+            + document.review.open.between(start, stop, blur=blur)
             + decided
         )
 

@@ -16,6 +16,7 @@ from neurotic_like.gui.theme import qcolor
 class LaneView(TimeView):
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
+        self.lanes_wanted: int | None = None  # in view; None: as many as can be named
         self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, self)
         self.scroll_bar.valueChanged.connect(self.refresh)
         self.scroll_bar.hide()
@@ -35,7 +36,17 @@ class LaneView(TimeView):
         return next((index for index, box in self.lanes() if box.top() <= y < box.bottom()), None)
 
     def _lanes_in_view(self) -> int:
-        return min(len(self.lane_names()), max(int(self.area.height() / self.line_height), 1))
+        most = self.lanes_wanted or int(self.area.height() / self.line_height)
+        return min(len(self.lane_names()), max(min(most, int(self.area.height())), 1))
+
+    def resize_lanes(self, factor: float) -> None:
+        self.lanes_wanted = max(
+            min(round(self._lanes_in_view() * factor), len(self.lane_names())), 1
+        )
+        self.update()
+
+    def page_lanes(self, direction: int) -> None:
+        self.scroll_bar.setValue(self.scroll_bar.value() + direction * self._lanes_in_view())
 
     def sizeHint(self) -> QSize:
         return QSize(600, (self.line_height + 4) * (max(len(self.lane_names()), 2) + 1))

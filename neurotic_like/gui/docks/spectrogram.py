@@ -1,5 +1,6 @@
 """The spectrogram of one channel."""
 
+import time
 from functools import cache
 
 import numpy as np
@@ -13,7 +14,7 @@ from neurotic_like.base.ticks import ticks
 from neurotic_like.gui.application import plain_label
 from neurotic_like.gui.controls import NumberBox, choice_box
 from neurotic_like.gui.docks.drawing import LEFT, RIGHT
-from neurotic_like.gui.docks.time_view import TimeView
+from neurotic_like.gui.docks.time_view import PATIENCE, TimeView
 from neurotic_like.gui.docks.view import ViewWithBar
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import qcolor
@@ -49,7 +50,7 @@ class SpectrogramPlot(TimeView):
         steps = [
             f
             for f in self.document.dataset.settings.filters or ()
-            if f.channel == self.trace.channel.name
+            if {self.trace.channel.name, "all"} & set(f.names)
         ]
         cutoffs = [2 * f.lowpass for f in steps if f.lowpass and f.lowpass > (f.highpass or 0)]
         self.top_hz = min([self.nyquist, *cutoffs])
@@ -72,20 +73,24 @@ class SpectrogramPlot(TimeView):
         gain = units.factor(self.trace.channel.units, self.trace.units) or 1.0
         return 10 * np.log10(np.maximum(part.power * gain**2, 1e-30))
 
-    def _take(self, parts: list[Spectrogram]) -> None:
+    def _take(self, parts: list[Spectrogram]) -> bool:
         self.parts = parts
         if parts and not self._decibels:
             levels = np.concatenate([self._levels(part).ravel() for part in parts])
             if (levels := levels[np.isfinite(levels)]).size:
                 low, high = np.percentile(levels, [5, 99.9])
                 self._decibels = float(min(max(low, high - 80), high - 10)), float(high)
+        return all(part.is_complete for part in parts)
 
     def paint_data(self, painter: QPainter) -> None:
         channel, span, top_hz, area = self.trace.channel, self.span, self.top_hz, self.area
 
         def compute(job: Job) -> list[Spectrogram]:
-            columns = int(area.width())
-            found = (spectrogram(p, *span, top_hz, columns, job) for p in channel.between(*span))
+            columns, deadline = int(area.width()), time.monotonic() + PATIENCE
+            found = (
+                spectrogram(p, *span, top_hz, columns, job, deadline)
+                for p in channel.between(*span)
+            )
             return [part for part in found if part]
 
         self.fetch((channel, top_hz), compute, self._take)
@@ -127,6 +132,7 @@ class SpectrogramDock(ViewWithBar):
         self.bar.addStretch()
         self.bar.addWidget(self._reference)
         self._choose(0)
+        document.signals_changed.connect(lambda: self._choose(self.channel_box.currentIndex()))
 
     def _choose(self, index: int) -> None:
         self.plot.choose(index)

@@ -1,9 +1,10 @@
 """A plot whose horizontal axis is the clock. All of them line up and answer the mouse alike."""
 
+import time
 from collections.abc import Callable, Hashable
 from typing import Any
 
-from PyQt5.QtCore import QLineF, QPoint, QRectF, Qt
+from PyQt5.QtCore import QLineF, QPoint, QRectF, Qt, QTimer
 from PyQt5.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 
 from neurotic_like.base.job import Job
@@ -15,6 +16,9 @@ from neurotic_like.gui.theme import qcolor
 from neurotic_like.gui.worker import Worker
 
 RIGHT_MARGIN = 14  # room for a scroll bar, kept in all plots so that their times line up
+PATIENCE = 0.15  # s after which long reading shows what it has so far
+
+_SLOW = 0.25  # s of waiting after which the plot says that it is not up to date
 
 
 class TimeView(View):
@@ -25,6 +29,11 @@ class TimeView(View):
         self._worker = Worker(self)
         self._worker.failed.connect(document.report)
         self._asked: tuple[Hashable, float, float] | None = None
+        self._waiting_since: float | None = None
+        self._reminder = QTimer(self)
+        self._reminder.setSingleShot(True)
+        self._reminder.timeout.connect(lambda: self.update() if self._waiting_since else None)
+        self._worker.failed.connect(self._stop_waiting)
         self._dragged_from: QPoint | None = None
         self._selecting: Range | None = None  # where the drag that selects began
         document.selection_changed.connect(self.refresh)
@@ -53,9 +62,17 @@ class TimeView(View):
     def seconds_per_pixel(self) -> float:
         return self.xsize / (self.area.width() * self.devicePixelRatioF())
 
-    def x_of(self, time: Any) -> Any:
+    @property
+    def blur(self) -> float:
+        """The time within which crowded marks need not be told apart."""
+        return 3 * self.xsize / self.area.width()
+
+    def _stop_waiting(self) -> None:
+        self._waiting_since = None
+
+    def x_of(self, moment: Any) -> Any:
         area = self.area
-        return area.left() + (time - self.span[0]) * (area.width() / self.xsize)
+        return area.left() + (moment - self.span[0]) * (area.width() / self.xsize)
 
     def time_at(self, x: float) -> float:
         area = self.area
@@ -66,11 +83,12 @@ class TimeView(View):
         self.update()
 
     def fetch(
-        self, what: Hashable, work: Callable[[Job], Any], show: Callable[[Any], None]
+        self, what: Hashable, work: Callable[[Job], Any], show: Callable[[Any], bool | None]
     ) -> None:
         """Have `work` done off the GUI thread, unless it was last asked for `what` in this span.
 
-        Call this while painting: then a dock that cannot be seen reads nothing.
+        Call this while painting: then a dock that cannot be seen reads nothing. `show` gives
+        False if the result is only a part.
         """
         what = what, self.seconds_per_pixel
         if self._asked == (what, *self.span):
@@ -81,9 +99,14 @@ class TimeView(View):
         ):
             self._worker.cancel()
         self._asked = (what, *self.span)
+        self._waiting_since = self._waiting_since or time.monotonic()
+        self._reminder.start(int(1000 * _SLOW) + 20)
 
         def finish(result: Any) -> None:
-            show(result)
+            if show(result) is False:
+                self._asked = None  # the next painting asks for more
+            else:
+                self._waiting_since = time.monotonic() if self._worker.is_busy else None
             self.update()
 
         self._worker.submit(work, finish)
@@ -114,6 +137,16 @@ class TimeView(View):
                 paint(painter)
                 painter.restore()
             self._paint_selection(painter)
+            if self._waiting_since and time.monotonic() - self._waiting_since > _SLOW:
+                badge = QRectF(
+                    area.right() - 6 * self.line_height,
+                    2,
+                    6 * self.line_height - 2,
+                    self.line_height + 2,
+                )
+                painter.fillRect(badge, qcolor(theme.window))
+                painter.setPen(qcolor(theme.text))
+                painter.drawText(badge, CENTRE, "Reading…")
             painter.setPen(QPen(qcolor(theme.cursor), 1))
             painter.drawLine(QLineF(self.x_of(self.t), 0, self.x_of(self.t), area.bottom()))
 
@@ -143,10 +176,10 @@ class TimeView(View):
         painter.setPen(qcolor(theme.faint))
         top = area.bottom() + 2
         painter.drawText(QRectF(0, top, area.left() - 2 * line, line), RIGHT, "Time (s)")
-        for time, text in marks:
+        for tick, text in marks:
             half = self.fontMetrics().horizontalAdvance(text) / 2 + 1
-            if area.left() - 1.7 * line + half < self.x_of(time) < self.width() - half:
-                painter.drawText(QRectF(self.x_of(time) - half, top, 2 * half, line), CENTRE, text)
+            if area.left() - 1.7 * line + half < self.x_of(tick) < self.width() - half:
+                painter.drawText(QRectF(self.x_of(tick) - half, top, 2 * half, line), CENTRE, text)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn, keys = event.angleDelta(), event.modifiers()
@@ -158,10 +191,12 @@ class TimeView(View):
             self.scale(1.2 ** (turn.y() / 120), event.pos())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        keys, time = event.modifiers(), self.time_at(event.x())
+        keys, moment = event.modifiers(), self.time_at(event.x())
         on_channel = bool(keys & Qt.KeyboardModifier.ControlModifier)
         if on_channel or keys & Qt.KeyboardModifier.ShiftModifier:
-            self._selecting = Range(time, time, self.channel_at(event.y()) if on_channel else "")
+            self._selecting = Range(
+                moment, moment, self.channel_at(event.y()) if on_channel else ""
+            )
         else:
             self._dragged_from = event.pos()
 

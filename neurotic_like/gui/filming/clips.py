@@ -40,9 +40,8 @@ def ask_for_clip(window: "DatasetWindow") -> None:
         if signals:
             view = signals["widget"]
             traces = [
-                replace(view.traces[i], limits=view.limits[i])
-                for i, _ in view.lanes()
-                if i in view.limits
+                replace(t, limits=view.scales.of(t))
+                for t in (view.traces[i] for i, _ in view.lanes())
             ]
         names = [*labels, *(train.name for train in dataset.activity.trains)]
         scene = Scene(

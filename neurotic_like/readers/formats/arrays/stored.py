@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.readers.formats.arrays.streams import Stream
-from neurotic_like.readers.signal import Floats
+from neurotic_like.readers.signal import Floats, in_units, selector
 
 Box = tuple[slice, ...]  # a start and a stop on every axis
 
@@ -122,14 +122,14 @@ class Plane:
         return min(max(-((first - present) // steps[self.time_axis]), 0), shape[self.time_axis])
 
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
+        return in_units(*self.read_stored(start, stop, columns))
+
+    def read_stored(self, start: int, stop: int, columns: Sequence[int]) -> tuple[Any, Any, Any]:
         first = min(columns)
         part = self.array.take(self._box(start, stop, first, max(columns) + 1))
         rows = np.moveaxis(part, self.time_axis, 0).reshape(stop - start, -1)
-        with np.errstate(invalid="ignore"):  # a signalling NaN is a NaN like any other
-            samples = rows[:, [column - first for column in columns]].astype(np.float64)
-            samples *= self.gain[list(columns)] if isinstance(self.gain, np.ndarray) else self.gain
-            samples += self.offset
-        return samples
+        gain = self.gain[list(columns)] if isinstance(self.gain, np.ndarray) else self.gain
+        return rows[:, selector([column - first for column in columns])], gain, self.offset
 
     def _box(self, start: int, stop: int, first: int, end: int) -> Box:
         sides = {

@@ -1,0 +1,79 @@
+"""From the raw recording to filtered channels, spikes and events, by the dataset's settings.
+
+The window runs this again, on a copy, whenever the user tunes a setting.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from neurotic_like.base.job import Job
+from neurotic_like.dataset import searching, spiking, steps
+from neurotic_like.dataset.context import note
+from neurotic_like.dataset.detecting import discriminate
+from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.traces import choose_traces
+from neurotic_like.descriptor.searches import DENSITY
+from neurotic_like.readers.recording import Train
+
+
+def set_up_signals(dataset: Dataset) -> None:
+    """Quick, since every step is lazy."""
+    steps.apply_filters(dataset)
+    dataset.rauc = steps.rauc_channels(dataset)
+    dataset.traces = choose_traces(dataset)
+    dataset.detected, dataset.found = [], {}
+
+
+def set_up_detectors(dataset: Dataset) -> None:
+    spiking.check_train_names(dataset)
+    dataset.searches = searching.usable_searches(dataset, spiking.train_names(dataset))
+    dataset.windows = spiking.usable_discriminators(dataset)
+
+
+def detect(dataset: Dataset, job: Job) -> None:
+    """What has been found already, with the same signals and settings, is not looked for again."""
+    new = [w for w in dataset.windows if not any(w == known for known, _ in dataset.detected)]
+    trains = discriminate(dataset.recording, new, job.part(0, 0.8, "Detecting spikes"))
+    for window, train in zip(new, trains, strict=True):
+        if not train.times.size:
+            bounds = "{:g} and {:g}".format(*window.amplitude)
+            text = f'"{window.name}" finds no spikes between {bounds} {window.units}.'
+            note(dataset, ("amplitude_discriminators",), text)
+    every = [*dataset.detected, *zip(new, trains, strict=True)]
+    dataset.detected = [next(item for item in every if item[0] == w) for w in dataset.windows]
+    found = dict(dataset.found)
+    searches = [s for s in dataset.searches if s.method != DENSITY and s.name not in found]
+    for search, part in job.part(0.8, 1, "Searching for events").each(searches):
+        found[search.name] = [
+            *found.get(search.name, ()),
+            *searching.search_signal(dataset.recording, search, part),
+        ]
+    dataset.found = found
+
+
+def preview(dataset: Dataset, span: tuple[float, float], job: Job) -> None:
+    """Bring the spikes in `span` up to date with changed discriminators, and leave the others."""
+    before = {window.name: (window, train) for window, train in dataset.detected}
+    detected = []
+    for window in dataset.windows:
+        known, old = before.get(window.name, (None, None))
+        if known == window and old:
+            detected.append((window, old))
+        else:
+            (new,) = discriminate(dataset.recording, [window], job, span)
+            detected.append((window, _patched(old, new, span) if old else new))
+    dataset.detected = detected
+
+
+def no_spikes(train: Train) -> Train:
+    return replace(train, times=np.empty(0), values=np.empty(0))
+
+
+def _patched(old: Train, new: Train, span: tuple[float, float]) -> Train:
+    first, last = np.searchsorted(old.times, span)
+    assert old.values is not None and new.values is not None
+    times, values = (
+        np.r_[a[:first], b, a[last:]] for a, b in [(old.times, new.times), (old.values, new.values)]
+    )
+    return replace(new, times=times, values=values)

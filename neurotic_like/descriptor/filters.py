@@ -1,0 +1,63 @@
+"""The keys of one step of `filters`."""
+
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from neurotic_like.descriptor.fields import Many, Name, NotNegative, Pair, Positive, Whole, one_of
+from neurotic_like.descriptor.section import Section
+
+ALL = "all"
+BUTTERWORTH, CHEBYSHEV = DESIGNS = ("butterworth", "chebyshev2")
+REFERENCES = ("average", "median", "bipolar")
+MAX_ORDER, MAX_HARMONICS = 12, 40
+
+
+class Filter(Section):
+    channel: Name | None = None
+    channels: Many[Name] | None = None
+    # 0 turns a cutoff off, as it does in neurotic.
+    highpass: NotNegative | None = None
+    lowpass: NotNegative | None = None
+    bandstop: Pair[Positive] | None = None
+    order: Whole = 4
+    design: Annotated[str, one_of(*DESIGNS)] = BUTTERWORTH
+    attenuation: Positive = 40.0  # dB in the stop band of one pass of Chebyshev II
+    notch: Positive | None = None
+    harmonics: Whole = 1  # counting the notch's own frequency
+    quality: Positive = 30.0
+    reference: Annotated[str, one_of(*REFERENCES)] | None = None
+
+    @model_validator(mode="after")
+    def _is_one_step(self) -> Self:
+        if bool(self.channel) == bool(self.channels):
+            raise ValueError(
+                'needs one of "channel" and "channels". For every channel, write "channels: all".'
+            )
+        kinds = [self.highpass or self.lowpass, self.bandstop, self.notch, self.reference]
+        if not any(kinds):
+            raise ValueError(
+                'has no cutoff. Add "highpass", "lowpass" or both, in Hz; or "bandstop", '
+                '"notch" or "reference".'
+            )
+        if sum(map(bool, kinds)) > 1:
+            raise ValueError(
+                "does two things at once. Give each its own item, in the order wanted."
+            )
+        if (self.highpass and self.highpass == self.lowpass) or (
+            self.bandstop and len(set(self.bandstop)) < 2
+        ):
+            raise ValueError("its two cutoffs are equal, which leaves no band. Change one.")
+        for key, least, most in [
+            ("order", 1, MAX_ORDER),
+            ("harmonics", 1, MAX_HARMONICS),
+            ("attenuation", 6, 200),
+            ("quality", 1, 1e4),
+        ]:
+            if not least <= getattr(self, key) <= most:
+                raise ValueError(f'"{key}" must be from {least} to {most:g}.')
+        return self
+
+    @property
+    def names(self) -> list[str]:
+        return self.channels or [self.channel or ""]

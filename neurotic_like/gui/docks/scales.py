@@ -1,0 +1,83 @@
+"""The vertical scale of each trace: from the descriptor, from the data, or from the user."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from neurotic_like.base import units
+from neurotic_like.dataset.drawn import Drawn
+from neurotic_like.dataset.model import Trace
+
+Limits = tuple[float, float]
+
+_LARGER = {"uV": "mV", "mV": "V", "mN": "N", "uV*s": "mV*s"}  # a thousand times
+
+
+def _name(trace: Trace) -> str:
+    return f"{trace.label}\t{trace.channel.name}"
+
+
+class Scales:
+    """They are kept by name, so that they outlast a change of the filters."""
+
+    def __init__(self) -> None:
+        self._chosen: dict[str, Limits | None] = {}  # by the user; None: from the data after all
+        self._seen: dict[str, Limits] = {}  # widens to hold all that has been in view
+
+    def of(self, trace: Trace) -> Limits | None:
+        name = _name(trace)
+        if fixed := self._chosen.get(name, trace.limits):
+            return fixed
+        if name not in self._seen:
+            return None
+        low, high = self._seen[name]
+        room = (high - low) * 0.06 if high - low > abs(high) * 1e-6 else abs(high) * 0.1 or 1
+        return low - room, high + room
+
+    def see(self, drawn: Drawn) -> None:
+        for trace, (low, high) in zip(drawn.traces, drawn.ranges().tolist(), strict=True):
+            if math.isfinite(low) and math.isfinite(high):
+                before = self._seen.get(name := _name(trace), (low, high))
+                self._seen[name] = min(low, before[0]), max(high, before[1])
+
+    def forget_data(self) -> None:
+        self._seen.clear()
+
+    def fit(self, traces: Iterable[Trace], drawn: Drawn | None) -> None:
+        self._chosen = dict.fromkeys(map(_name, traces))
+        self.forget_data()
+        if drawn:
+            self.see(drawn)
+
+    def zoom(self, trace: Trace, factor: float) -> None:
+        if limits := self.of(trace):
+            low, high = limits
+            pivot = 0.0 if low * high <= 0 else (low + high) / 2
+            self._chosen[_name(trace)] = (
+                pivot + (low - pivot) / factor,
+                pivot + (high - pivot) / factor,
+            )
+
+    def label_units(self, trace: Trace) -> tuple[str, float]:
+        """The unit to label in, and its size: 60 mV reads better than 60000 µV."""
+        unit, size, (low, high) = trace.units, 1.0, self.of(trace) or (0, 0)
+        is_recorded_so = _LARGER.get(unit) == trace.channel.units
+        reach = max(abs(low), abs(high)) if is_recorded_so else abs(high - low)
+        while unit in _LARGER and reach >= 5000 * size:
+            unit, size = _LARGER[unit], size * 1000
+        return units.pretty(unit), size
+
+    def saved(self, traces: Sequence[Trace]) -> dict[str, Any]:
+        """What the user has chosen, each with the descriptor's scale at that time."""
+        chosen = (trace for trace in traces if _name(trace) in self._chosen)
+        return {_name(t): {"limits": self._chosen[_name(t)], "given": _given(t)} for t in chosen}
+
+    def restore(self, traces: Sequence[Trace], saved: dict[str, Any]) -> None:
+        for trace in traces:
+            if (one := saved.get(_name(trace))) and one["given"] == _given(trace):
+                limits = one["limits"]
+                self._chosen[_name(trace)] = limits and (float(limits[0]), float(limits[1]))
+
+
+def _given(trace: Trace) -> list[Any]:
+    return [trace.units, *(trace.limits or ())]

@@ -1,0 +1,174 @@
+"""The Signals dock: traces with their spikes and marks, and the bounds of the unit being tuned."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from PyQt5.QtCore import QLineF, QPoint, QRectF, Qt
+from PyQt5.QtGui import QMouseEvent, QPainter, QPen
+
+from neurotic_like.annotations.model import BAD, PROPOSED, REJECTED
+from neurotic_like.base import units
+from neurotic_like.dataset.model import Trace
+from neurotic_like.dataset.traces import raw_channel
+from neurotic_like.gui.actions import Action, ActionTable
+from neurotic_like.gui.docks.traces import TraceView
+from neurotic_like.gui.document import Document
+from neurotic_like.gui.theme import BAD_COLOR, qcolor
+from neurotic_like.readers.recording import Train
+
+_GRIP = 5  # pixels
+
+
+class SignalView(TraceView):
+    def __init__(self, name: str, document: Document) -> None:
+        super().__init__(name, document)
+        self.shows_raw = False
+        self._held: int | None = None  # which of the two bounds is being dragged
+        self.setMouseTracking(True)
+        document.signals_changed.connect(self._follow)
+        for changed in (document.activity_changed, document.edited, document.tuning.changed):
+            changed.connect(self.refresh)
+        self._follow()
+
+    def install(self, actions: ActionTable) -> None:
+        def toggle_raw() -> None:
+            self.shows_raw = not self.shows_raw
+            self._follow()
+
+        def many() -> bool:
+            return len(self.traces) > 1
+
+        actions.add(
+            [
+                Action(
+                    "raw",
+                    "Raw beside filtered",
+                    "Process",
+                    toggle_raw,
+                    "R",
+                    None,
+                    lambda: self.shows_raw,
+                ),
+                Action(
+                    "more_lanes",
+                    "More channels",
+                    "View",
+                    lambda: self.resize_lanes(2),
+                    "Ctrl+-",
+                    many,
+                ),
+                Action(
+                    "fewer_lanes",
+                    "Fewer channels",
+                    "View",
+                    lambda: self.resize_lanes(0.5),
+                    "Ctrl++; Ctrl+=",
+                    many,
+                ),
+                Action(
+                    "lanes_up",
+                    "Channels above",
+                    "View",
+                    lambda: self.page_lanes(-1),
+                    "Ctrl+PgUp",
+                    many,
+                ),
+                Action(
+                    "lanes_down",
+                    "Channels below",
+                    "View",
+                    lambda: self.page_lanes(1),
+                    "Ctrl+PgDown",
+                    many,
+                ),
+            ]
+        )
+
+    def marked_trains(self) -> Sequence[Train]:
+        return self.document.dataset.activity.trains
+
+    def _follow(self) -> None:
+        dataset, traces = self.document.dataset, []
+        for trace in dataset.traces:
+            if self.shows_raw and (raw := raw_channel(dataset, trace.channel)):
+                traces.append(
+                    replace(trace, channel=raw, label=f"{raw.name} raw", limits=None, is_raw=True)
+                )
+            traces.append(trace)
+        self.show_traces(traces, rescale=True)
+
+    def paint_data(self, painter: QPainter) -> None:
+        super().paint_data(painter)
+        self.document.show_channels([self.traces[index].channel for index, _ in self.lanes()])
+        self._paint_marks(painter)
+        if window := self.document.tuning.window:
+            painter.setPen(
+                QPen(qcolor(self.document.color_of(window.name)), 1.5, Qt.PenStyle.DashLine)
+            )
+            for _, y, _, box in self._bounds():
+                painter.drawLine(QLineF(box.left(), y, box.right(), y))
+
+    def _paint_marks(self, painter: QPainter) -> None:
+        """A mark on one channel is a thin bar along the top of that channel."""
+        document, area, start = self.document, self.area, self.span[0]
+        tops = {self.traces[index].channel.name: box.top() + 1 for index, box in self.lanes()}
+        left, per_second = area.left(), area.width() / self.xsize
+        for rows in (document.review.open, document.stored):
+            for row in rows.between(*self.span, blur=self.blur, channels=tops.keys()):
+                if row.status != REJECTED:
+                    x0, x1 = (
+                        left + min(max(t - start, 0), self.xsize) * per_second for t in row[:2]
+                    )
+                    color = BAD_COLOR if row.status == BAD else document.color_of(row.type)
+                    bar = QRectF(x0 - 1, tops[row.channel], x1 - x0 + 2, 7 if row.is_instant else 3)
+                    painter.fillRect(bar, qcolor(color, 0.45 if row.status == PROPOSED else 1))
+
+    def _bounds(self) -> Iterator[tuple[int, float, Trace, QRectF]]:
+        """Each bound of the unit that is being tuned, with its height, held within its lane."""
+        window = self.document.tuning.window
+        for index, box in self.lanes() if window else ():
+            trace = self.traces[index]
+            if window and trace.channel.name == window.channel and not trace.is_raw:
+                scale = units.factor(window.units or "", trace.units) or 1.0
+                for which, bound in enumerate(window.amplitude):
+                    y = float(self.y_of(bound * scale, trace, box))
+                    yield which, min(max(y, box.top() + 1), box.bottom() - 1), trace, box
+
+    def _bound_at(self, at: QPoint) -> int | None:
+        near = [
+            (abs(y - at.y()), which)
+            for which, y, _, _ in self._bounds()
+            if abs(y - at.y()) <= _GRIP
+        ]
+        return min(near)[1] if near and at.x() >= self.area.left() else None
+
+    def _drag_bound(self, y: float, *, is_final: bool) -> None:
+        window, lane = self.document.tuning.window, next(self._bounds(), None)
+        if window and lane and self._held is not None:
+            _, _, trace, box = lane
+            low, high = self.scales.of(trace) or (0, 1)
+            value = low + (box.bottom() - y) / box.height() * (high - low)
+            bounds = list(window.amplitude)
+            bounds[self._held] = float(
+                f"{value * (units.factor(trace.units, window.units or '') or 1):.3g}"
+            )
+            self.document.tuning.move_bounds(bounds, None if is_final else self.span)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        is_plain = event.button() == Qt.MouseButton.LeftButton and not event.modifiers()
+        self._held = self._bound_at(event.pos()) if is_plain else None
+        if self._held is None:
+            super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._held is not None:
+            self._drag_bound(event.y(), is_final=False)
+            return
+        super().mouseMoveEvent(event)
+        is_on_bound = self._bound_at(event.pos()) is not None
+        self.setCursor(Qt.CursorShape.SizeVerCursor if is_on_bound else Qt.CursorShape.ArrowCursor)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._drag_bound(event.y(), is_final=True)
+        self._held = None
+        super().mouseReleaseEvent(event)

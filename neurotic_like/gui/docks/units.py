@@ -1,0 +1,240 @@
+"""Tuning the window discriminators: bounds on the trace, with waveforms and counts beside them."""
+
+from typing import Any
+
+import numpy as np
+from PyQt5.QtGui import QHideEvent, QShowEvent
+from PyQt5.QtWidgets import QHBoxLayout, QVBoxLayout
+
+from neurotic_like.base import units
+from neurotic_like.base.errors import InputError, counted
+from neurotic_like.dataset.traces import plot_units
+from neurotic_like.gui.actions import Action, ActionTable
+from neurotic_like.gui.controls import Hint, button_for, choice_box, small_button
+from neurotic_like.gui.docks.view import View
+from neurotic_like.gui.docks.waveforms import WaveformPlot
+from neurotic_like.gui.document import Document
+from neurotic_like.gui.forms import Field, Form, Values
+from neurotic_like.gui.tuning import BURSTS, RATES, UNITS
+
+
+class UnitDock(View):
+    def __init__(self, name: str, document: Document) -> None:
+        super().__init__(name, document)
+        self._tuning = document.tuning
+        self.unit_box = choice_box(
+            [], lambda i: self._tuning.choose(self.unit_box.itemText(i)), characters=8
+        )
+        self.summary, self.waveforms = Hint(""), WaveformPlot(document)
+        self.summary.setMinimumHeight(self.fontMetrics().height())
+        self.buttons = {
+            title: small_button(title, slot, self)
+            for title, slot in [
+                ("New…", lambda: self._ask(is_new=True)),
+                ("Edit…", lambda: self._ask(is_new=False)),
+                ("Remove", self._remove),
+            ]
+        }
+        top, self._bottom, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        top.addWidget(self.unit_box, 1)
+        for button in self.buttons.values():
+            top.addWidget(button)
+        self._bottom.addWidget(self.summary, 1)
+        layout.setContentsMargins(2, 2, 2, 2)
+        layout.setSpacing(2)
+        layout.addLayout(top)
+        layout.addWidget(self.waveforms, 1)
+        layout.addLayout(self._bottom)
+        for changed in (self._tuning.changed, document.activity_changed):
+            changed.connect(self._follow)
+        self._follow()
+
+    def install(self, actions: ActionTable) -> None:
+        actions.add([Action("units", "Spike detection…", "Process", self._summon)])
+        for id in ("revert_tuning", "save_tuning"):
+            self._bottom.addWidget(button_for(actions[id]))
+
+    def refresh(self) -> None:
+        self.waveforms.update()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._tuning.choose(self.unit_box.currentText() or None)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._tuning.choose(None)
+
+    def _summon(self) -> None:
+        self.summoned.emit()
+        if not self.unit_box.count():
+            self._ask(is_new=True)
+
+    def _follow(self) -> None:
+        dataset, window = self.document.dataset, self._tuning.window
+        names, current = (
+            [w.name for w in dataset.windows],
+            self._tuning.unit or self.unit_box.currentText(),
+        )
+        self.unit_box.clear()
+        self.unit_box.addItems(names)
+        self.unit_box.setCurrentIndex(names.index(current) if current in names else 0)
+        for title, button in self.buttons.items():
+            button.setEnabled(bool(names) or title == "New…")
+        text = "Drag the dashed bounds on the trace."
+        if window and (
+            train := next((t for t in dataset.activity.trains if t.name == window.name), None)
+        ):
+            detectors = [
+                d for d in dataset.settings.burst_detectors or () if d.spiketrain == window.name
+            ]
+            bursts = sum(len(dataset.activity.bursts.get(d.burst_name, ())) for d in detectors)
+            counts = (
+                "counting…"
+                if self._tuning.is_busy
+                else counted(len(train.times), "spike")
+                + f", {counted(bursts, 'burst')}" * bool(detectors)
+            )
+            low, high = sorted(window.amplitude)
+            text = f"{low:g} to {high:g} {units.pretty(window.units or '')}: {counts}"
+        self.summary.say(text if names else "")
+        self.waveforms.update()
+
+    def _changes(
+        self, name: str | None, item: dict[str, Any] | None, bursts: list[float] | None
+    ) -> dict[str, Any]:
+        """Put `item` in the place of the unit `name`. Its bursts and rates go with it."""
+        tuning, new_name = self._tuning, item["name"] if item else None
+        windows = [item if old["name"] == name else old for old in tuning.items(UNITS)]
+        windows += [item] if name is None else []
+        detectors = tuning.items(BURSTS)
+        own = next((old for old in detectors if old["spiketrain"] == name), None)
+        if own is None and bursts:
+            detectors.append({"spiketrain": new_name, "thresholds": bursts})
+        elif own is not None:
+            own["thresholds"] = bursts
+        lists: dict[str, tuple[str, list[Any]]] = {
+            UNITS: ("name", windows),
+            BURSTS: ("spiketrain", [d for d in detectors if d["thresholds"]]),
+            RATES: ("name", tuning.items(RATES)),
+        }
+        changes = {}
+        for key, (field, items) in lists.items():
+            renamed = [
+                old | {field: new_name} if old[field] == name else old for old in items if old
+            ]
+            changes[key] = [old for old in renamed if old[field] is not None]
+        return changes
+
+    def _remove(self) -> None:
+        self._tuning.change(self._changes(self.unit_box.currentText(), None, None))
+        self._tuning.choose(self.unit_box.currentText() or None)
+
+    def _ask(self, *, is_new: bool) -> None:
+        dataset = self.document.dataset
+        window = None if is_new else self._tuning.window
+        old = next(
+            (item for item in self._tuning.items(UNITS) if window and item["name"] == window.name),
+            {},
+        )
+        detector = next(
+            (
+                d
+                for d in dataset.settings.burst_detectors or ()
+                if window and d.spiketrain == window.name
+            ),
+            None,
+        )
+        low, high = sorted(window.amplitude) if window else (None, None)
+        begin, end = detector.thresholds if detector else (10, 5)
+
+        def apply(values: Values) -> None:
+            if values["name"] != old.get("name") and values["name"] in [
+                t.name for t in dataset.candidates
+            ]:
+                raise InputError(f'There is a unit "{values["name"]}" already.')
+            bounds = sorted((values["low"], values["high"]))
+            item = old | {key: values[key] for key in ("name", "channel", "epoch")}
+            item |= {"units": units.tidy(values["units"] or "") or None, "amplitude": bounds}
+            item["type"] = (
+                ("peak" if sum(bounds) > 0 else "trough") if bounds[0] < 0 < bounds[1] else None
+            )
+            bursts = [values["begin"], values["end"]] if values["bursts"] else None
+            self._tuning.change(
+                self._changes(
+                    old.get("name"), {k: v for k, v in item.items() if v is not None}, bursts
+                )
+            )
+            self._tuning.choose(values["name"])
+
+        fields = [
+            Field(
+                "name",
+                "Name",
+                value=window.name if window else f"Unit {len(dataset.candidates) + 1}",
+            ),
+            Field(
+                "channel",
+                "Channel",
+                "choice",
+                window and window.channel,
+                list(dataset.recording.channels),
+            ),
+            Field("low", "From", "number", low, hint="negative bounds find troughs"),
+            Field("high", "To", "number", high),
+            Field(
+                "units",
+                "Unit",
+                value=window and units.pretty(window.units or ""),
+                is_required=False,
+            ),
+            Field(
+                "epoch",
+                "Only during",
+                value=window and window.epoch,
+                choices=dataset.mark_types,
+                is_required=False,
+            ),
+            Field("bursts", "Find bursts", "flag", detector is not None),
+            Field(
+                "begin",
+                "A burst starts above (Hz)",
+                "number",
+                begin,
+                shown_if=lambda v: v["bursts"],
+            ),
+            Field("end", "and ends below (Hz)", "number", end, shown_if=lambda v: v["bursts"]),
+        ]
+        form = Form(
+            self,
+            "Spike detection",
+            fields,
+            apply,
+            "Apply",
+            "You can drag the bounds on the trace afterwards.",
+        )
+        if window is None:
+            form.inputs["channel"].currentTextChanged.connect(
+                lambda name: self._suggest(form, name)
+            )
+            form.fill(channel=dataset.traces[0].channel.name)
+
+    def _suggest(self, form: Form, name: str) -> None:
+        """Bounds that lie within view, as a place to start dragging from."""
+        dataset = self.document.dataset
+        channel = dataset.recording.channels[name]
+        unit, piece = (
+            plot_units(dataset, channel),
+            (channel.between(self.t, self.t) or channel.pieces)[0],
+        )
+
+        def measure(_: object) -> float:
+            first = min(piece.index_from(self.t), max(piece.length - 2**16, 0))
+            return float(np.fmax.reduce(piece.read(first, first + 2**16), initial=0)) * (
+                units.factor(piece.units, unit) or 1.0
+            )
+
+        def fill(top: float) -> None:
+            if top > 0 and not form.inputs["low"].isModified():
+                form.fill(low=float(f"{top / 2:.2g}"), high=float(f"{top * 1.1:.2g}"))
+
+        form.fill(units=units.pretty(unit))
+        form.worker.submit(measure, fill)

@@ -1,0 +1,102 @@
+"""The waveforms of a unit's spikes, laid over each other."""
+
+import numpy as np
+from PyQt5.QtCore import QLineF, QRectF, Qt
+from PyQt5.QtGui import QPainter, QPaintEvent, QPen
+from PyQt5.QtWidgets import QWidget
+
+from neurotic_like.base import units
+from neurotic_like.base.job import Job
+from neurotic_like.base.ticks import ticks
+from neurotic_like.export.events import cut_segments
+from neurotic_like.gui.docks.drawing import CENTRE, LEFT, RIGHT, draw_line
+from neurotic_like.gui.document import Document
+from neurotic_like.gui.theme import qcolor
+from neurotic_like.gui.worker import Worker
+from neurotic_like.readers.signal import Floats
+
+MOST = 100  # the spikes nearest to the cursor
+
+_REACH, _LEAST_SAMPLES = 0.002, 30  # on each side of the peak
+
+
+class WaveformPlot(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.shown: tuple[Floats, Floats] | None = None  # lags in ms, and spikes × samples
+        self._asked: object = None
+        self._worker = Worker(self)
+        self._worker.failed.connect(document.report)
+        self.setMinimumSize(160, 80)
+
+    def _ask(self) -> None:
+        dataset, window = self._document.dataset, self._document.tuning.window
+        train = next((t for t in dataset.activity.trains if window and t.name == window.name), None)
+        if window is None or train is None:
+            self.shown = self._asked = None
+            return
+        channel = dataset.recording.channels[window.channel]
+        middle = int(np.searchsorted(train.times, self._document.time)) // 10 * 10
+        first = max(min(middle - MOST // 2, len(train.times) - MOST), 0)
+        reach = max(_REACH, _LEAST_SAMPLES / channel.pieces[0].rate)
+        scale = units.factor(channel.units, window.units or "") or 1.0
+
+        def cut(job: Job) -> tuple[Floats, Floats]:
+            lags, segments, _ = cut_segments(
+                channel, train.times[first : first + MOST], reach, reach, job
+            )
+            return 1000 * lags, segments * scale
+
+        if self._asked != (train, first):
+            self._asked = train, first
+            self._worker.submit(cut, self._take)
+
+    def _take(self, shown: tuple[Floats, Floats]) -> None:
+        self.shown = shown
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        self._ask()
+        theme, window, line = (
+            self._document.look.theme,
+            self._document.tuning.window,
+            self.fontMetrics().height(),
+        )
+        area = QRectF(self.rect().adjusted(3 * line, line, -line, -line - 2))
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), qcolor(theme.plot))
+            painter.setPen(qcolor(theme.faint))
+            if window is None or self.shown is None or not np.isfinite(self.shown[1]).any():
+                painter.drawText(self.rect(), CENTRE, "No spikes")
+                return
+            lags, waves = self.shown
+            low, high = float(np.nanmin(waves)), float(np.nanmax(waves))
+            low, high = low - 0.1 * (high - low) - 1e-12, high + 0.1 * (high - low) + 1e-12
+
+            def y_of(values: Floats | float) -> Floats:
+                return area.bottom() - (np.asarray(values) - low) / (high - low) * area.height()
+
+            xs = np.linspace(area.left(), area.right(), len(lags))
+            title = (
+                f"{units.pretty(window.units or '')} against ms: the {len(waves)} spikes "
+                "nearest the cursor"
+            )
+            painter.drawText(QRectF(4, 0, self.width(), line), LEFT, title.strip())
+            for value, text in ticks(low, high, area.height() / line / 1.5):
+                painter.drawText(
+                    QRectF(0, float(y_of(value)) - line / 2, area.left() - 4, line), RIGHT, text
+                )
+            for lag, text in ticks(lags[0], lags[-1], area.width() / line / 3):
+                painter.drawText(
+                    QRectF(float(np.interp(lag, lags, xs)) - 40, area.bottom() + 2, 80, line),
+                    CENTRE,
+                    text,
+                )
+            painter.setClipRect(area)
+            color = self._document.color_of(window.name)
+            for wave in waves:
+                draw_line(painter, xs, y_of(wave), qcolor(color, 0.3), thick=False)
+            painter.setPen(QPen(qcolor(theme.faint), 1, Qt.PenStyle.DashLine))
+            for y in y_of(np.array(window.amplitude)).clip(-9, self.height() + 9).tolist():
+                painter.drawLine(QLineF(area.left(), y, area.right(), y))

@@ -1,0 +1,149 @@
+"""Trying other filters and discriminators. Nothing goes into the descriptor until it is saved."""
+
+from typing import TYPE_CHECKING, Any
+
+from PyQt5.QtCore import QObject, pyqtSignal
+
+from neurotic_like.base.errors import InputError
+from neurotic_like.base.job import Job
+from neurotic_like.dataset import processing
+from neurotic_like.dataset.model import Dataset
+from neurotic_like.descriptor import DescriptorError
+from neurotic_like.descriptor.settings import Discriminator
+from neurotic_like.gui.worker import Worker
+
+if TYPE_CHECKING:
+    from neurotic_like.gui.document import Document
+
+FILTERS, UNITS, BURSTS, RATES = (
+    "filters",
+    "amplitude_discriminators",
+    "burst_detectors",
+    "firing_rates",
+)
+
+_MOST_PREVIEWED = 2**24  # samples; with more in view, spikes follow when the drag ends
+
+
+class Tuning(QObject):
+    changed = pyqtSignal()
+
+    def __init__(self, document: "Document") -> None:
+        super().__init__(document)
+        self._document, self._dataset = document, document.dataset
+        self.unit: str | None = None  # the name of the discriminator whose bounds are shown
+        self._before: dict[str, Any] = {}  # the saved value of each key that has been tuned
+        self._whole = self._dataset.detected  # the spikes of the whole recording, with no preview
+        self._is_detecting = False  # in the whole recording, which a preview need not wait for
+        self._worker = Worker(self)
+        self._worker.failed.connect(document.report)
+        self._worker.progressed.connect(self._on_progress)
+
+    @property
+    def window(self) -> Discriminator | None:
+        return next((w for w in self._dataset.windows if w.name == self.unit), None)
+
+    @property
+    def is_unsaved(self) -> bool:
+        return any(self.items(key) != items for key, items in self._before.items())
+
+    @property
+    def is_busy(self) -> bool:
+        return self._worker.is_busy
+
+    def items(self, key: str) -> list[dict[str, Any]]:
+        return [
+            item.model_dump(exclude_unset=True)
+            for item in getattr(self._dataset.settings, key) or ()
+        ]
+
+    def choose(self, unit: str | None) -> None:
+        self.unit = unit
+        self.changed.emit()
+
+    def change(
+        self, changes: dict[str, list[dict[str, Any]]], span: tuple[float, float] | None = None
+    ) -> None:
+        """Raises, and changes nothing, if the settings do not fit. With `span`, only a preview."""
+        dataset, trial = self._dataset, self._trial(changes)
+        self._before = {key: self.items(key) for key in changes} | self._before
+        dataset.settings, dataset.windows, dataset.searches = (
+            trial.settings,
+            trial.windows,
+            trial.searches,
+        )
+        if FILTERS in changes:  # the old spikes belong to other signals, so they go at once
+            dataset.recording, dataset.traces, dataset.rauc = (
+                trial.recording,
+                trial.traces,
+                trial.rauc,
+            )
+            self._whole, dataset.found = [], {}
+            dataset.detected = [
+                (window, processing.no_spikes(train)) for window, train in dataset.detected
+            ]
+            self._document.signals_changed.emit()
+            self._document.recompute()
+        trial.detected = self._whole
+
+        def work(job: Job) -> Dataset:
+            processing.preview(trial, span, job) if span else processing.detect(trial, job)
+            return trial
+
+        if span is None or self._is_detecting:
+            self._worker.cancel()
+        self._is_detecting = span is None
+        self._worker.submit(work, lambda done: self._show(done, is_whole=span is None))
+        self.changed.emit()
+
+    def move_bounds(self, bounds: list[float], span: tuple[float, float] | None) -> None:
+        window, items = self.window, self.items(UNITS)
+        if window is None:
+            return
+        item = next(item for item in items if item["name"] == window.name)
+        item["amplitude"] = bounds if span else sorted(bounds)
+        if min(bounds) < 0 < max(bounds):
+            item["type"] = "trough" if window.finds_troughs else "peak"
+        elif "type" in item:
+            item["type"] = "trough" if min(bounds) < 0 else "peak"
+        if span:
+            rate = self._dataset.recording.channels[window.channel].pieces[0].rate
+            span = span[0], min(span[1], span[0] + _MOST_PREVIEWED / rate)
+        self.change({UNITS: items}, span)
+
+    def save(self) -> None:
+        changes = {key: self.items(key) or None for key in self._before}
+        self._before = {}
+        self._document.change_settings(changes)
+        if not self._document.unsaved_settings and (file := self._dataset.entry.file):
+            self._document.said.emit(f"Saved in {file.name}.")
+        self.changed.emit()
+
+    def revert(self) -> None:
+        self.change(dict(self._before))
+
+    def _trial(self, changes: dict[str, list[dict[str, Any]]]) -> Dataset:
+        try:
+            trial = self._dataset.trying({key: items or None for key, items in changes.items()})
+        except DescriptorError as error:
+            raise InputError(error.summary) from error
+        if FILTERS in changes:
+            processing.set_up_signals(trial)
+        processing.set_up_detectors(trial)
+        known = {problem.text for problem in self._dataset.problems}
+        if faults := [problem.text for problem in trial.result_errors if problem.text not in known]:
+            raise InputError(faults[0])
+        return trial
+
+    def _show(self, trial: Dataset, *, is_whole: bool) -> None:
+        dataset = self._dataset
+        dataset.detected = trial.detected
+        if is_whole:
+            self._whole, dataset.found = trial.detected, trial.found | dataset.found
+            self._document.said.emit("")
+        self._document.recompute()
+        self.changed.emit()
+
+    def _on_progress(self, fraction: float, text: str) -> None:
+        if text:
+            self._document.said.emit(f"{text}: {fraction:.0%}")
