@@ -1,7 +1,7 @@
 """Firing rates: a spike train convolved with a kernel, as a lazy signal."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -11,6 +11,23 @@ from neurotic_like.readers.signal import Floats, Origin, Signal
 from neurotic_like.signals.blocks import BlockSource
 
 _REACH = 12  # in sigmas; every kernel is below 1e-5 of its peak beyond this
+
+
+def _alpha(t: Floats) -> Floats:
+    return 2 * t.clip(0) * np.exp(-(2**0.5) * t.clip(0))
+
+
+# elephant's kernels with a sigma of 1, and their medians. Importing it would take a second.
+_SHAPES: dict[str, tuple[Callable[[Floats], Floats], float]] = {
+    "RectangularKernel": (lambda t: (np.abs(t) < 3**0.5) / 12**0.5, 0),
+    "TriangularKernel": (lambda t: (6**0.5 - np.abs(t)).clip(0) / 6, 0),
+    "EpanechnikovLikeKernel": (lambda t: (1 - t**2 / 5).clip(0) * 0.75 / 5**0.5, 0),
+    "GaussianKernel": (lambda t: np.exp(-(t**2) / 2) / (2 * math.pi) ** 0.5, 0),
+    "LaplacianKernel": (lambda t: np.exp(-(2**0.5) * np.abs(t)) / 2**0.5, 0),
+    "ExponentialKernel": (lambda t: (t >= 0) * np.exp(-np.abs(t)), math.log(2)),
+    "AlphaKernel": (_alpha, 1.6783469900166608 / 2**0.5),  # a gamma distribution of shape 2
+    "CausalAlphaKernel": (_alpha, 0),
+}
 
 
 def firing_rate(
@@ -48,19 +65,15 @@ class _Kernel:
 
 @cache
 def _sample(name: str, per_sigma: float) -> _Kernel:
-    import quantities as pq
-    from elephant import kernels
-
-    is_causal = name == "CausalAlphaKernel"
-    kernel = getattr(kernels, "AlphaKernel" if is_causal else name)(sigma=1 * pq.s)
+    kernel, median = _SHAPES[name]
     reach = math.ceil(_REACH * per_sigma)
     grid = np.arange(-reach, reach) / per_sigma
     inset = 1e-9  # keeps a jump that lies on the grid out of the intervals beside it
     return _Kernel(
-        begins=kernel((grid + inset) * pq.s).magnitude,
-        ends=kernel((grid + 1 / per_sigma - inset) * pq.s).magnitude,
+        begins=kernel(grid + inset),
+        ends=kernel(grid + 1 / per_sigma - inset),
         reach=reach,
-        median=0.0 if is_causal or kernel.is_symmetric() else float(kernel.icdf(0.5)),
+        median=median,
     )
 
 

@@ -119,12 +119,13 @@ def _gated(train: Train, marks: list[Annotation]) -> Train:
 
 
 def _bursts(recording: Recording, train: Train, detector: BurstDetector) -> list[Annotation]:
+    channel = ", ".join(train.channels)
     return [
         Annotation(
             start=float(times[first]),
             end=float(times[last]),
             type=detector.burst_name,
-            channel=", ".join(train.channels),
+            channel=channel,
             source=detector.burst_name,
             status=PROPOSED,
             extra=((SPIKES, str(last - first + 1)),),

@@ -1,5 +1,6 @@
 """The one QApplication, and messages from it to the user."""
 
+import gc
 import logging
 import os
 import sys
@@ -25,9 +26,8 @@ def application(*, offscreen: bool = False) -> QApplication:
         return running
     if offscreen and sys.platform == "linux":  # elsewhere the offscreen platform has no fonts
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    sys.setswitchinterval(
-        0.0005
-    )  # painting gives up the GIL hundreds of times, and must get it back
+    sys.setswitchinterval(0.0005)  # painting gives up the GIL hundreds of times, and needs it back
+    gc.freeze()  # a collection that walked all the libraries would stall the window for 0.1 s
     qInstallMessageHandler(_on_qt_message)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)

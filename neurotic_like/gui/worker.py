@@ -1,5 +1,7 @@
 """Runs work off the GUI thread. A newer request replaces one that is still waiting."""
 
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -78,6 +80,8 @@ class Worker(QObject):
             thread.join(_PATIENCE)
 
     def _serve(self) -> None:
+        if sys.platform == "linux":  # only there is it the thread's own, and passed on to its pool
+            os.nice(5)  # painting comes first
         while True:
             with self._lock:
                 request, self._waiting = self._waiting, None

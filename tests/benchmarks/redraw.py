@@ -61,7 +61,7 @@ def ephyviewers(samples, seconds):
         until(lambda: arrived[-1] == viewer.t)
         QApplication.processEvents()  # the scene asks for its painting one turn later
 
-    took = median_seconds(redraw, 7)
+    took = median_seconds(redraw, 3 if samples.size > 10**7 else 21)
     viewer.close()
     return took
 
@@ -84,7 +84,7 @@ def mnes(samples, seconds):
         QApplication.processEvents()
         QApplication.processEvents()
 
-    took = median_seconds(redraw, 7)
+    took = median_seconds(redraw, 3 if samples.size > 10**7 else 21)
     browser.close()
     return took
 

@@ -34,6 +34,7 @@ class TimeView(View):
         self._reminder.setSingleShot(True)
         self._reminder.timeout.connect(lambda: self.update() if self._waiting_since else None)
         self._worker.failed.connect(self._stop_waiting)
+        self._painted_area: QRectF | None = None  # each call into Qt has to win back the GIL
         self._dragged_from: QPoint | None = None
         self._selecting: Range | None = None  # where the drag that selects began
         document.selection_changed.connect(self.refresh)
@@ -53,6 +54,8 @@ class TimeView(View):
     @property
     def area(self) -> QRectF:
         """Where the data go: right of the labels and above the time axis."""
+        if self._painted_area is not None:
+            return self._painted_area
         left = min(self.fontMetrics().horizontalAdvance("0" * self.document.name_room), 260)
         return QRectF(
             left, 0, self.width() - left - RIGHT_MARGIN, self.height() - self.line_height - 3
@@ -124,6 +127,13 @@ class TimeView(View):
         self.width_requested.emit(self.xsize / factor)
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        self._painted_area = self.area
+        try:
+            self._paint()
+        finally:
+            self._painted_area = None
+
+    def _paint(self) -> None:
         theme, area = self.document.look.theme, self.area
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), qcolor(theme.plot))

@@ -84,6 +84,8 @@ def in_stream(
         if inner and stride > _WORTH_A_SEEK:
             return np.stack([take(box[1:], at + row * stride) for row in rows])
         step = max(_SLAB // stride, 1)
+        if len(rows) <= step:
+            return block(at + rows.start * stride, (len(rows), *inner))[:, *box[1:]]
         slabs = (block(at + r * stride, (min(step, rows.stop - r), *inner)) for r in rows[::step])
         return np.concatenate([slab[:, *box[1:]].copy() for slab in slabs])
 
