@@ -24,7 +24,7 @@ _SHAPES: dict[str, tuple[Callable[[Floats], Floats], float]] = {
     "EpanechnikovLikeKernel": (lambda t: (1 - t**2 / 5).clip(0) * 0.75 / 5**0.5, 0),
     "GaussianKernel": (lambda t: np.exp(-(t**2) / 2) / (2 * math.pi) ** 0.5, 0),
     "LaplacianKernel": (lambda t: np.exp(-(2**0.5) * np.abs(t)) / 2**0.5, 0),
-    "ExponentialKernel": (lambda t: (t >= 0) * np.exp(-np.abs(t)), math.log(2)),
+    "ExponentialKernel": (lambda t: np.where(t >= 0, np.exp(-np.abs(t)), 0.0), math.log(2)),
     "AlphaKernel": (_alpha, 1.6783469900166608 / 2**0.5),  # a gamma distribution of shape 2
     "CausalAlphaKernel": (_alpha, 0),
 }

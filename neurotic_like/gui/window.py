@@ -229,6 +229,7 @@ class DatasetWindow(MainViewer):
         view.width_requested.connect(self.set_xsize)
         view.install(self.commands)
         dock = self.viewers[spec.title]["dock"]
+        dock.visibilityChanged.connect(view.set_seen)
         view.summoned.connect(dock.show)
         view.summoned.connect(dock.raise_)
         toggle = Action(

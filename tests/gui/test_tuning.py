@@ -131,6 +131,13 @@ def test_dragging_a_bound_brings_spikes_waveforms_and_bursts_along(spiky, tmp_pa
     assert unit == UNIT | {"amplitude": [pytest.approx(30, abs=1), 120]}
 
 
+def test_the_bounds_leave_the_trace_when_their_dock_goes_behind_another(spiky):
+    for command, unit in ("units", "u"), ("dock.notes", None):
+        spiky.commands[command].trigger()
+        settle(spiky)
+        assert spiky.document.tuning.unit == unit
+
+
 def test_during_a_drag_the_spikes_in_view_follow(spiky):
     tuning = spiky.document.tuning
     tuning.choose("u")

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from PyQt5.QtGui import QHideEvent, QShowEvent
 from PyQt5.QtWidgets import QHBoxLayout, QVBoxLayout
 
 from neurotic_like.base import units
@@ -57,11 +56,8 @@ class UnitDock(View):
     def refresh(self) -> None:
         self.waveforms.update()
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self._tuning.choose(self.unit_box.currentText() or None)
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self._tuning.choose(None)
+    def set_seen(self, is_seen: bool) -> None:
+        self._tuning.choose((self.unit_box.currentText() or None) if is_seen else None)
 
     def _summon(self) -> None:
         self.summoned.emit()

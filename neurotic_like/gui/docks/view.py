@@ -25,6 +25,9 @@ class View(ViewerBase):
     def install(self, actions: ActionTable) -> None:
         """Add this dock's commands to the window."""
 
+    def set_seen(self, is_seen: bool) -> None:
+        """Unlike Qt's show and hide events, this also tells of going behind another tab."""
+
     def finish(self) -> None:
         """Save what the user has begun, since the window is about to close."""
 
