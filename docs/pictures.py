@@ -43,3 +43,20 @@ with tempfile.TemporaryDirectory() as folder:
         buttons["This time"].click()
     save(window, "synchronize")
     window.close()
+
+    entry = read_descriptor(make_demo()).entry("Synthetic cortex")
+    window = DatasetWindow(load(entry, Job()), Look(Preferences()))
+    window.show()
+    for key in ("epoch_encoder", "epochs", "event_list"):
+        window.commands[f"dock.{key}"].trigger()
+    window.set_xsize(0.25)
+    window.seek(22.3)
+    window.viewers["Laminar"]["dock"].raise_()
+    window.auto_scale()
+    save(window, "laminar")
+    for key in ("auxiliary", "spike_trains"):
+        window.commands[f"dock.{key}"].trigger()
+    for command in ("depth", "evoked"):
+        window.commands[command].trigger()
+        save(window, command)
+    window.close()

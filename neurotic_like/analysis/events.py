@@ -14,14 +14,18 @@ def threshold_events(
     finder = PeakFinder((threshold, -np.inf if troughs else np.inf), troughs=troughs)
     for first, chunk in signal.chunks(job):
         finder.feed(first, chunk)
-    peaks = finder.finish()
-    reach = min_interval * signal.rate - 1e-6
+    return largest_within(finder.finish(), finder.heights, min_interval * signal.rate)
+
+
+def largest_within(peaks: Indexes, heights: Floats, reach: float) -> Indexes:
+    """Without those that are less than `reach` samples from a higher one that is kept."""
+    reach -= 1e-6
     lows, highs = (
         np.searchsorted(peaks, peaks - reach, "right"),
         np.searchsorted(peaks, peaks + reach),
     )
     kept = np.ones(len(peaks), dtype=bool)
-    order = np.argsort(-finder.heights, kind="stable")
+    order = np.argsort(-heights, kind="stable")
     for i in order[(highs - lows)[order] > 1].tolist():
         if kept[i]:
             kept[lows[i] : highs[i]] = False

@@ -7,7 +7,7 @@ from dataclasses import replace
 from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.descriptor import Key
-from neurotic_like.readers.recording import Channel
+from neurotic_like.readers.recording import Channel, Recording
 
 
 def note(dataset: Dataset, key: Key, text: str, *, is_error: bool = False) -> None:
@@ -29,15 +29,18 @@ def note_absent(dataset: Dataset, key: Key, text: str) -> None:
     dataset.problems.append(replace(dataset.entry.problem(key, text), is_absence=True))
 
 
+def named_channel(recording: Recording, name: str) -> Channel | None:
+    """Also by an alias, such as neurotic's name for a column, or A for A-B."""
+    channels = recording.channels
+    aliased = (c for c in channels.values() if c.pieces[0].annotations.get("alias") == name)
+    return channels.get(name) or next(aliased, None)
+
+
 def find_channel(dataset: Dataset, key: Key, name: str) -> Channel | None:
-    channels = dataset.recording.channels
-    if name not in channels:
-        for channel in channels.values():  # such as neurotic's name for a column, or A for A-B
-            if channel.pieces[0].annotations.get("alias") == name:
-                return channel
-        file = dataset.settings.data_file or "the recording"
-        note_absent(dataset, key, f'"{name}" is not in {file}. {suggest(name, channels)}')
-    return channels.get(name)
+    if (channel := named_channel(dataset.recording, name)) is None:
+        file, known = dataset.settings.data_file or "the recording", dataset.recording.channels
+        note_absent(dataset, key, f'"{name}" is not in {file}. {suggest(name, known)}')
+    return channel
 
 
 def has_train(dataset: Dataset, key: Key, name: str, names: Iterable[str]) -> bool:

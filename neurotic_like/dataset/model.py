@@ -54,6 +54,9 @@ class Dataset:
     given_trains: list[Train] = field(default_factory=list)  # from files
     windows: list[Discriminator] = field(default_factory=list)  # those that fit the recording
     detected: list[tuple[Discriminator, Train]] = field(default_factory=list)
+    # Of plug-ins, which replace these two instead of changing them: a trial shares them.
+    made_trains: dict[str, list[Train]] = field(default_factory=dict)
+    extras: dict[str, Any] = field(default_factory=dict)
     activity: Activity = field(default_factory=Activity)
     searches: list[EventSearch] = field(default_factory=list)  # those that fit the recording
     # Proposals from the signals, by the name of their detector.
@@ -73,7 +76,8 @@ class Dataset:
     @property
     def candidates(self) -> list[Train]:
         """Every spike train, before any is limited to an epoch."""
-        return [*self.given_trains, *(train for _, train in self.detected)]
+        made = (train for trains in self.made_trains.values() for train in trains)
+        return [*self.given_trains, *(train for _, train in self.detected), *made]
 
     @property
     def mark_types(self) -> list[str]:

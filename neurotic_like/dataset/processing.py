@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from neurotic_like import plugins
 from neurotic_like.base.job import Job
 from neurotic_like.dataset import searching, spiking, steps
 from neurotic_like.dataset.context import note
@@ -26,15 +27,19 @@ def set_up_signals(dataset: Dataset) -> None:
 
 
 def set_up_detectors(dataset: Dataset) -> None:
+    for prepare in plugins.hooks("prepare"):
+        prepare(dataset)
     spiking.check_train_names(dataset)
     dataset.searches = searching.usable_searches(dataset, spiking.train_names(dataset))
     dataset.windows = spiking.usable_discriminators(dataset)
+    for check in plugins.hooks("check"):
+        check(dataset)
 
 
 def detect(dataset: Dataset, job: Job) -> None:
     """What has been found already, with the same signals and settings, is not looked for again."""
     new = [w for w in dataset.windows if not any(w == known for known, _ in dataset.detected)]
-    trains = discriminate(dataset.recording, new, job.part(0, 0.8, "Detecting spikes"))
+    trains = discriminate(dataset.recording, new, job.part(0, 0.6, "Detecting spikes"))
     for window, train in zip(new, trains, strict=True):
         if not train.times.size:
             bounds = "{:g} and {:g}".format(*window.amplitude)
@@ -44,12 +49,14 @@ def detect(dataset: Dataset, job: Job) -> None:
     dataset.detected = [next(item for item in every if item[0] == w) for w in dataset.windows]
     found = dict(dataset.found)
     searches = [s for s in dataset.searches if s.method != DENSITY and s.name not in found]
-    for search, part in job.part(0.8, 1, "Searching for events").each(searches):
+    for search, part in job.part(0.6, 0.7, "Searching for events").each(searches):
         found[search.name] = [
             *found.get(search.name, ()),
             *searching.search_signal(dataset.recording, search, part),
         ]
     dataset.found = found
+    for hook, part in job.part(0.7, 1).each(list(plugins.hooks("detect"))):
+        hook(dataset, part)
 
 
 def preview(dataset: Dataset, span: tuple[float, float], job: Job) -> None:

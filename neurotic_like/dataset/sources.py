@@ -1,5 +1,9 @@
 """Opens the recordings that an entry names, and puts them on one clock."""
 
+import math
+from dataclasses import replace
+from pathlib import Path
+
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.attachments import missing_message
@@ -8,7 +12,7 @@ from neurotic_like.descriptor.settings import Source
 from neurotic_like.readers.combining import Part, combine
 from neurotic_like.readers.opening import open_recording
 from neurotic_like.readers.questions import NeedsOptions
-from neurotic_like.readers.recording import Recording
+from neurotic_like.readers.recording import Block, Recording
 
 
 class Unanswered(DescriptorError):
@@ -21,9 +25,28 @@ class Unanswered(DescriptorError):
 
 def read_recordings(entry: Entry, job: Job) -> Recording:
     parts = [_open(entry, *source, part) for source, part in job.each([*entry.sources().items()])]
+    if any(source.value is not None for source in entry.sources().values()):
+        return _series(entry, parts)
     if len(parts) == 1 and not parts[0].offset and not parts[0].prefix:
         return parts[0].recording
     return combine(parts) if parts else Recording([]).tidied()
+
+
+def _series(entry: Entry, parts: list[Part]) -> Recording:
+    """Each recording follows the one before, from a whole second, and has the same channels."""
+    laid, blocks = [], list[Block]()
+    for part, (key, source) in zip(parts, entry.sources().items(), strict=True):
+        start, stop = part.recording.sweeps[0].span[0], part.recording.sweeps[-1].span[1]
+        offset = source.data_offset or 0.0
+        if blocks and source.data_offset is None:
+            offset = math.ceil(blocks[-1].stop - start) + 1.0
+        elif blocks and start + offset < blocks[-1].stop - 1e-6:
+            text = 'makes the recordings of a series overlap. Remove "data_offset".'
+            raise DescriptorError([entry.problem((*key, "data_offset"), text)])
+        laid.append(Part(part.recording, offset))
+        name = source.name or Path(source.data_file).name
+        blocks.append(Block(name, source.value, start + offset, stop + offset))
+    return replace(combine(laid), series=blocks)
 
 
 def _open(entry: Entry, key: Key, source: Source, job: Job) -> Part:

@@ -61,7 +61,8 @@ def usable_discriminators(dataset: Dataset) -> list[Discriminator]:
 
 
 def train_names(dataset: Dataset) -> list[str]:
-    names = [train.name for train in dataset.given_trains]
+    groups = [dataset.given_trains, *dataset.made_trains.values()]
+    names = [train.name for trains in groups for train in trains]
     return names + [window.name for window in dataset.settings.amplitude_discriminators or ()]
 
 

@@ -78,3 +78,48 @@ Synthetic sea slug:
   # The rectified area under the curve (RAUC) measures all of a channel's activity, bin by bin.
   rauc_bin_duration: 0.1
   rauc_baseline: median
+
+Synthetic cortex:
+  description: Synthetic data. A 16-channel probe, stimulated at four intensities; ch13 is dead.
+
+  # Recordings with a value each are a series, and are laid end to end on the clock.
+  recordings:
+    - {data_file: synthetic-cortex-1.vhdr, value: 20}
+    - {data_file: synthetic-cortex-2.vhdr, value: 50}
+    - {data_file: synthetic-cortex-3.vhdr, value: 100}
+    - {data_file: synthetic-cortex-4.vhdr, value: 200}
+  value_units: µA
+  annotations_file: synthetic-cortex-periods.csv
+  epoch_encoder_file: synthetic-cortex-epochs.csv
+  t_width: 1
+
+  # The filter gives the field potential. Multi-unit spikes are found in the unfiltered signals.
+  filters:
+    - channels: [ch1, ch2, ch3, ch4, ch5, ch6, ch7, ch8, ch9, ch10, ch11, ch12, ch13, ch14, ch15, ch16]
+      lowpass: 300
+  multiunit: {threshold: 5}
+  event_searches:
+    - {name: stimulus, method: ttl, channel: Stimulus}
+
+  probe:
+    spacing: 0.1  # mm
+    bad: [ch13]
+    auxiliary: [Stimulus]
+    layers:
+      L2/3: [ch2, ch3, ch4, ch5]
+      L4: [ch6, ch7, ch8]
+      L5: [ch9, ch10, ch11, ch12]
+      L6: [ch13, ch14, ch15, ch16]
+
+  depth_overview: {events: stimulus, before: 0.02, after: 0.1, periods: [weak, strong], target: ch7}
+
+  evoked_responses:
+    - name: field
+      events: stimulus
+      before: 0.02
+      after: 0.15
+      reject_outliers: true  # in one sweep, the animal moves
+      reject_on_all_channels: true
+      windows:
+        - {name: early sink, variable: csd, channel: ch7, start: 0.004, end: 0.025, polarity: negative}
+        - {name: late, channel: ch11, start: 0.025, end: 0.1, polarity: negative}

@@ -27,7 +27,9 @@ def doubts(entry: "Entry") -> Iterator[tuple[Key, str]]:
             ("epoch_encoder_file",),
             'is also the "annotations_file", so each mark shows twice. Remove one of the keys.',
         )
-    if len(sources) > 1 and all(source.data_offset is None for source in sources.values()):
+    if len(sources) > 1 and all(
+        s.data_offset is None and s.value is None for s in sources.values()
+    ):
         yield ("recordings",), 'no recording has a "data_offset", so each keeps its own times.'
     for i, detector in enumerate(settings.burst_detectors or ()):
         if detector.thresholds[0] < detector.thresholds[1]:

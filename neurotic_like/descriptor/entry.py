@@ -11,7 +11,7 @@ from typing import Any, Self
 from neurotic_like.descriptor.doubts import doubts
 from neurotic_like.descriptor.nodes import line_of
 from neurotic_like.descriptor.problems import DescriptorError, Key, Problem, errors_in
-from neurotic_like.descriptor.settings import CameraSettings, Settings, Source
+from neurotic_like.descriptor.settings import CameraSettings, Settings, Source, with_plugins
 from neurotic_like.descriptor.validation import Validated
 
 
@@ -52,7 +52,7 @@ class Entry:
 
     @cached_property
     def _validated(self) -> Validated[Settings]:
-        return Validated(Settings, self.given, self._problem_at)
+        return Validated(with_plugins(), self.given, self._problem_at)
 
     @cached_property
     def problems(self) -> list[Problem]:
@@ -95,7 +95,7 @@ class Entry:
     def sources(self) -> dict[Key, Source]:
         """Each recording, by the key of the group that names it."""
         settings = self.usable_settings
-        main = settings.model_dump(include=Source.model_fields.keys() - {"name"})
+        main = settings.model_dump(include=Source.model_fields.keys() - {"name", "value"})
         found: dict[Key, Source] = {(): Source(**main)} if settings.data_file else {}
         return found | {("recordings", i): s for i, s in enumerate(settings.recordings or ())}
 

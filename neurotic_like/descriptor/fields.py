@@ -67,6 +67,13 @@ def _to_whole(value: Any) -> int:
     return int(number)
 
 
+def _to_flag(value: Any) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise ValueError(f"needs true or false, not {describe(value)}.")
+    return word in ("true", "yes", "on", "1")
+
+
 def _positive(number: float) -> float:
     if number <= 0:
         raise ValueError(f"must be greater than 0, not {number:g}.")
@@ -162,6 +169,7 @@ def _unless_blank(convert: Callable[[Any], str]) -> BeforeValidator:
 Text = Annotated[str, BeforeValidator(to_text)]
 Name = Annotated[str, BeforeValidator(_to_name)]
 Number = Annotated[float, BeforeValidator(to_number)]
+Flag = Annotated[bool, BeforeValidator(_to_flag)]
 Whole = Annotated[int, BeforeValidator(_to_whole)]
 Positive = Annotated[Number, AfterValidator(_positive)]
 NotNegative = Annotated[Number, AfterValidator(_not_negative)]

@@ -1,9 +1,11 @@
 """The keys of one dataset. docs/descriptor.md explains each."""
 
-from typing import Annotated, Self
+from functools import cache
+from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, create_model, field_validator, model_validator
 
+from neurotic_like import plugins
 from neurotic_like.descriptor.fields import (
     Arguments,
     Color,
@@ -101,6 +103,7 @@ class Source(Section):
     io_args: Arguments | None = None
     data_offset: Number | None = None
     name: Name | None = None
+    value: Number | None = None  # makes it one of a series, as the stimulus's intensity does
 
 
 class _VideoKeys(Section):
@@ -133,6 +136,7 @@ class Settings(_VideoKeys):
     io_args: Arguments | None = None
     data_offset: Number | None = None
     recordings: Many[Source] | None = None
+    value_units: Text | None = None
     rec_datetime: Moment | None = None
 
     cameras: Many[CameraSettings] | None = None
@@ -162,6 +166,18 @@ class Settings(_VideoKeys):
     @classmethod
     def example_key(cls) -> str:
         return "data_file"
+
+
+@cache
+def with_plugins() -> type[Settings]:
+    """The settings with the keys of every plug-in, which cannot take over one of ours."""
+    keys: dict[str, Any] = {
+        key: (kind | None, None)
+        for plugin in plugins.installed()
+        for key, kind in plugin.keys.items()
+        if key not in Settings.model_fields
+    }
+    return create_model("Settings", __base__=Settings, **keys)
 
 
 class Config(Section):

@@ -1,9 +1,11 @@
 """What `process` writes: the tables of spikes and detections, and their provenance."""
 
 import json
+from collections.abc import Mapping
 from itertools import chain
 from pathlib import Path
 
+from neurotic_like import plugins
 from neurotic_like.annotations.columns import CHANNEL, LABEL, SOURCE, STATUS
 from neurotic_like.annotations.editing import with_periods
 from neurotic_like.annotations.table import Table, table_bytes
@@ -17,12 +19,16 @@ from neurotic_like.export.provenance import provenance
 
 
 def write_results(dataset: Dataset, folder: Path, job: Job) -> list[Path]:
-    record = json.dumps(provenance(dataset, job), indent=2, ensure_ascii=False, default=str)
-    contents = {
-        folder / "spikes.csv": _spikes(dataset),
-        folder / "detections.csv": _detections(dataset),
-        folder / "provenance.json": f"{record}\n".encode(),
-    }
+    files = {"spikes.csv": _spikes(dataset), "detections.csv": _detections(dataset)}
+    for results, part in job.part(0, 0.5).each(list(plugins.hooks("results"))):
+        files |= results(dataset, part)
+    record = provenance(dataset, job.part(0.5, 1))
+    text = json.dumps(record, indent=2, ensure_ascii=False, default=str)
+    return write_files(dataset, folder, files | {"provenance.json": f"{text}\n".encode()})
+
+
+def write_files(dataset: Dataset, folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+    contents = {folder / name: content for name, content in files.items()}
     for path in contents:
         dataset.protect(path)
     folder.mkdir(parents=True, exist_ok=True)

@@ -1,10 +1,11 @@
 """Inputs that hand the keyboard back when done, so that the window's shortcuts keep working."""
 
-from collections.abc import Callable
+import html
+from collections.abc import Callable, Mapping
 
 from PyQt5.QtCore import QLocale, QSize, Qt
 from PyQt5.QtGui import QPainter, QPaintEvent, QValidator
-from PyQt5.QtWidgets import QAction, QComboBox, QDoubleSpinBox, QToolButton, QWidget
+from PyQt5.QtWidgets import QAction, QComboBox, QDoubleSpinBox, QMenu, QToolButton, QWidget
 
 from neurotic_like.base.cells import parse_time
 from neurotic_like.base.errors import InputError
@@ -75,6 +76,7 @@ class Hint(QWidget):
 
     def say(self, text: str) -> None:
         self.text = text
+        self.setToolTip(text and f"<p>{html.escape(text)}")
         self.update()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
@@ -100,7 +102,10 @@ def choice_box(
 
 def small_button(title: str, run: Callable[[], object], parent: QWidget) -> QToolButton:
     """For a command that belongs to one dock alone."""
+    return button_for(_action(title, run, parent))
 
+
+def _action(title: str, run: Callable[[], object], parent: QWidget) -> QAction:
     def run_safely() -> None:
         try:
             run()
@@ -110,7 +115,20 @@ def small_button(title: str, run: Callable[[], object], parent: QWidget) -> QToo
     action = QAction(title, parent)
     action.setIconText(title)
     action.triggered.connect(run_safely)
-    return button_for(action)
+    return action
+
+
+def menu_button(
+    title: str, parent: QWidget, items: Mapping[str, Callable[[], object]]
+) -> QToolButton:
+    button, menu = QToolButton(), QMenu(parent)
+    menu.addActions([_action(text, run, parent) for text, run in items.items()])
+    button.setText(f"{title}  ")  # room for the arrow
+    button.setMenu(menu)
+    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    button.setAutoRaise(True)
+    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return button
 
 
 def button_for(action: QAction) -> QToolButton:

@@ -57,6 +57,7 @@ class Document(QObject):
         self.time = 0.0
         self.camera_key = next(iter(dataset.cameras), ())
         self.is_box_wanted = False
+        self.lanes_in_front: Any = None  # the plot that keys scroll, if not the Signals dock
         self.selection: Sequence[Annotation] = ()
         self.range: Range | None = None
         self.stored = dataset.store.rows if dataset.store else AnnotationSet()

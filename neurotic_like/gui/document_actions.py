@@ -66,7 +66,7 @@ def settle_tuning(parent: QWidget, document: Document) -> bool:
     if not (document.tuning.is_unsaved and document.dataset.entry.home):
         return True
     button = QMessageBox.StandardButton
-    text = "Save the changed filters and spike detection in the descriptor?"
+    text = "Save the changed settings of the analysis in the descriptor?"
     choices = button.Save | button.Discard | button.Cancel
     answer = QMessageBox.question(parent, NAME, text, choices, button.Save)  # type: ignore[arg-type]
     if answer == button.Save:

@@ -51,7 +51,9 @@ class Launcher(QMainWindow):
         self.worker.failed.connect(self._on_failure)
         self.page.show_recent(recent_files())
 
-    def open_files(self, paths: list[Path], dataset: str | None = None) -> None:
+    def open_files(
+        self, paths: list[Path], dataset: str | None = None, *, first: bool = False
+    ) -> None:
         """List a descriptor's datasets. The one that is named, or the only one, opens at once."""
 
         def show(descriptor: Descriptor) -> None:
@@ -59,7 +61,7 @@ class Launcher(QMainWindow):
             self.page.show_recent(recent_files())
             if is_descriptor(descriptor.path):
                 self._list(descriptor, dataset)
-            if dataset is not None or len(descriptor.entries) == 1:
+            if first or dataset is not None or len(descriptor.entries) == 1:
                 entry = descriptor.entry(dataset)
                 if not (entry.remote_dir and ("data_file",) in entry.missing_files()):
                     self.launch(entry)
@@ -72,7 +74,7 @@ class Launcher(QMainWindow):
 
             return make_demo(job=job)
 
-        self._start("Making the demo", make, lambda path: self.open_files([path]))
+        self._start("Making the demo", make, lambda path: self.open_files([path], first=True))
 
     def list_file(self, path: Path, dataset: str | None = None) -> None:
         """List a descriptor's datasets, and open none."""
@@ -118,6 +120,7 @@ class Launcher(QMainWindow):
         return [
             Action("open", "Open files…", "File", self._ask_for_files, "Ctrl+O"),
             Action("open_folder", "Open a folder…", "File", self._ask_for_folder),
+            Action("series", "Open a series of recordings…", "File", self._ask_for_series),
             Action("demo", "Try the demo", "File", self.open_demo),
             Action("launch", "Open dataset", "File", self._launch, "Ctrl+L", listed, None, True),
             Action("download", "Download", "File", self._download, "Ctrl+D", can_download),
@@ -200,6 +203,17 @@ class Launcher(QMainWindow):
     def _ask_for_folder(self) -> None:
         if folder := forms.ask_for_folder(self, "Open a recording's folder", _last_folder()):
             self.open_files([folder])
+
+    def _ask_for_series(self) -> None:
+        from neurotic_like.dataset.series import recordings_in
+        from neurotic_like.gui.series import ask_for_values
+
+        def ask(paths: list[Path]) -> None:
+            assert folder is not None
+            ask_for_values(self, folder, paths, lambda path: self.open_files([path]))
+
+        if folder := forms.ask_for_folder(self, "Open a folder of recordings", _last_folder()):
+            self._start(f"Reading {folder.name}", lambda _: recordings_in(folder), ask)
 
     def _show_dataset(self, dataset: "Dataset") -> None:
         from neurotic_like.gui.window import DatasetWindow

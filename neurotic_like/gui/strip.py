@@ -67,6 +67,8 @@ class Strip(QWidget):
         )
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
+        if not self._channels and (first := self._document.dataset.traces[:1]):
+            self._follow([first[0].channel])  # no dock of traces has been seen yet
         theme, span, ratio = (
             self._document.look.theme,
             (self._clock.t_start, self._clock.t_stop),

@@ -1,5 +1,6 @@
-"""Trying other filters and discriminators. Nothing goes into the descriptor until it is saved."""
+"""Trying other settings of the analyses. Nothing goes into the descriptor until it is saved."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from PyQt5.QtCore import QObject, pyqtSignal
@@ -51,19 +52,21 @@ class Tuning(QObject):
     def is_busy(self) -> bool:
         return self._worker.is_busy
 
-    def items(self, key: str) -> list[dict[str, Any]]:
-        return [
-            item.model_dump(exclude_unset=True)
-            for item in getattr(self._dataset.settings, key) or ()
-        ]
+    def items(self, key: str) -> Any:
+        """The value of a key as it would be written, with [] for none."""
+        given = self._dataset.settings.model_dump(include={key}, exclude_unset=True).get(key)
+        return [] if given is None else given
+
+    def update(self, key: str, changes: Mapping[str, Any]) -> None:
+        """Of a key that holds one group of keys. None removes one of those."""
+        merged = {**dict(self.items(key)), **changes}
+        self.change({key: {name: value for name, value in merged.items() if value is not None}})
 
     def choose(self, unit: str | None) -> None:
         self.unit = unit
         self.changed.emit()
 
-    def change(
-        self, changes: dict[str, list[dict[str, Any]]], span: tuple[float, float] | None = None
-    ) -> None:
+    def change(self, changes: dict[str, Any], span: tuple[float, float] | None = None) -> None:
         """Raises, and changes nothing, if the settings do not fit. With `span`, only a preview."""
         dataset, trial = self._dataset, self._trial(changes)
         self._before = {key: self.items(key) for key in changes} | self._before
@@ -72,6 +75,7 @@ class Tuning(QObject):
             trial.windows,
             trial.searches,
         )
+        dataset.extras, dataset.made_trains = trial.extras, trial.made_trains
         if FILTERS in changes:  # the old spikes belong to other signals, so they go at once
             dataset.recording, dataset.traces, dataset.rauc = (
                 trial.recording,
@@ -112,7 +116,7 @@ class Tuning(QObject):
         self.change({UNITS: items}, span)
 
     def save(self) -> None:
-        changes = {key: self.items(key) or None for key in self._before}
+        changes = _as_settings({key: self.items(key) for key in self._before})
         self._before = {}
         self._document.change_settings(changes)
         if not self._document.unsaved_settings and (file := self._dataset.entry.file):
@@ -122,9 +126,9 @@ class Tuning(QObject):
     def revert(self) -> None:
         self.change(dict(self._before))
 
-    def _trial(self, changes: dict[str, list[dict[str, Any]]]) -> Dataset:
+    def _trial(self, changes: dict[str, Any]) -> Dataset:
         try:
-            trial = self._dataset.trying({key: items or None for key, items in changes.items()})
+            trial = self._dataset.trying(_as_settings(changes))
         except DescriptorError as error:
             raise InputError(error.summary) from error
         if FILTERS in changes:
@@ -139,6 +143,7 @@ class Tuning(QObject):
         dataset = self._dataset
         dataset.detected = trial.detected
         if is_whole:
+            dataset.extras, dataset.made_trains = trial.extras, trial.made_trains
             self._whole, dataset.found = trial.detected, trial.found | dataset.found
             self._document.said.emit("")
         self._document.recompute()
@@ -147,3 +152,7 @@ class Tuning(QObject):
     def _on_progress(self, fraction: float, text: str) -> None:
         if text:
             self._document.said.emit(f"{text}: {fraction:.0%}")
+
+
+def _as_settings(changes: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: None if value == [] else value for key, value in changes.items()}

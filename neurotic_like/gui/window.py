@@ -10,6 +10,7 @@ from PyQt5.QtCore import Qt, QTimer, pyqtSignal
 from PyQt5.QtGui import QCloseEvent, QShowEvent
 from PyQt5.QtWidgets import QApplication, QToolBar, QVBoxLayout, QWidget
 
+from neurotic_like import plugins
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.gui.actions import Action, ActionTable
@@ -97,6 +98,8 @@ class DatasetWindow(MainViewer):
         self._without = without
         document.activity_changed.connect(self._add_new_docks)
         self.commands.add([*self._commands(), *look_actions(look), *help_actions(self)])
+        for actions in plugins.hooks("actions") if dataset.is_live else ():
+            self.commands.add(actions(self))
         self.listening = Listening(document, self.navigation_toolbar, self)
         self.commands.add(self.listening.actions())
         self._fit_screen()
@@ -205,10 +208,11 @@ class DatasetWindow(MainViewer):
                 and spec.rule.is_available(dataset)
             ):
                 self._specs = [s for s in DOCKS if s in self._specs or s is spec]
-                self._open_at_first[spec.key] = True
+                self._open_at_first[spec.key] = spec.rule.is_wanted(dataset)
                 self._add_dock(spec)
-                insert(self, self._docks(), spec)
-                self.view(spec.key).set_xsize(self.transport.seconds_shown)
+                insert(self, self._docks(), spec, self._open_at_first[spec.key])
+                if hasattr(self.view(spec.key), "set_xsize"):
+                    self.view(spec.key).set_xsize(self.transport.seconds_shown)
                 self.view(spec.key).seek(self.document.time)
 
     def _add_top_bar(self) -> None:

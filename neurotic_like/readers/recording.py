@@ -93,6 +93,16 @@ class Channel:
         return self.pieces[first : bisect_right(self.pieces, stop, key=lambda piece: piece.t_start)]
 
 
+@dataclass(frozen=True)
+class Block:
+    """One recording of a series, and its stretch of the clock."""
+
+    name: str
+    value: float | None
+    start: float
+    stop: float
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     sweeps: Sequence[Sweep]
@@ -105,6 +115,7 @@ class Recording:
     notices: Sequence[str] = ()
     files: Sequence[Path] = ()  # what was read, for the record of provenance
     order: Sequence[str] = ()  # of the channels, where the first sweep does not give it
+    series: Sequence[Block] = ()
 
     @cached_property
     def channels(self) -> dict[str, Channel]:

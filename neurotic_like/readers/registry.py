@@ -19,6 +19,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+from neurotic_like import plugins
+
 
 @dataclass(frozen=True)
 class Format:
@@ -42,6 +44,7 @@ def _own(
 
 # Where suffixes are shared, the first format that claims a file gets it.
 FORMATS = [
+    *(Format(r.name, r.module, r.suffixes) for p in plugins.installed() for r in p.readers),
     _own("ABF", "abf", "abf", "AxonIO"),
     _own("AxoGraph", "axograph", "axgx axgd", "AxographIO"),
     _own("EDF", "edf", "edf bdf rec", "EDFIO"),

@@ -80,3 +80,12 @@ def answer(qtbot):
         settle(window)
 
     return answer
+
+
+@pytest.fixture
+def closing(monkeypatch):
+    """The answer to the question that closing asks."""
+    answers = [QMessageBox.Discard]
+    monkeypatch.setattr(QMessageBox, "question", lambda *_: answers[-1])
+    yield answers
+    answers.append(QMessageBox.Discard)

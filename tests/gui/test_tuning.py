@@ -14,13 +14,7 @@ NOISE = np.random.default_rng(0).normal(size=(3, 10_000))
 UNIT = {"name": "u", "channel": "a", "units": "uV", "amplitude": [80, 120]}
 
 
-@pytest.fixture(autouse=True)
-def closing(monkeypatch):
-    """The answer to the question that closing asks."""
-    answers = [QMessageBox.Discard]
-    monkeypatch.setattr(QMessageBox, "question", lambda *_: answers[-1])
-    yield answers
-    answers.append(QMessageBox.Discard)
+pytestmark = pytest.mark.usefixtures("closing")
 
 
 @pytest.fixture

@@ -154,11 +154,11 @@ def test_the_event_list_jumps(show, plain, qtbot, tmp_path):
 
 def test_every_dock_can_be_hidden_floated_and_brought_back(show, aplysia):
     window = show(aplysia / "analysis.yml")
-    assert len(window.viewers) == 16
+    assert len(window.viewers) == 18
     assert window.minimumSizeHint().width() < 1000
     for viewer in window.viewers.values():
         viewer["dock"].close()
-    for action in window.commands.menu("Docks").actions()[:16]:
+    for action in window.commands.menu("Docks").actions()[:18]:
         viewer = window.viewers[action.text()]
         action.trigger()
         viewer["dock"].setFloating(True)

@@ -30,12 +30,19 @@ def arrange(window: QMainWindow, docks: Docks, is_open: Mapping[str, bool]) -> N
                 window.tabifyDockWidget(here[0][1], dock)
             dock.setVisible(is_open[spec.key])
         fronts = [dock for _, dock in here if not dock.isHidden()]
+        leading = [dock for spec, dock in here if spec.is_leading and not dock.isHidden()]
+        fronts = leading[:1] or fronts
         # With nothing to mark on, what the file itself holds matters more than the encoder.
         if fronts:
-            fronts[-1 if place == "epochs" and not has_signals and not has_video else 0].raise_()
+            _bring_up(fronts[-1 if place == "epochs" and not has_signals and not has_video else 0])
 
 
-def insert(window: QMainWindow, docks: Docks, new: DockSpec) -> None:
+def _bring_up(dock: QDockWidget) -> None:
+    dock.lower()  # Qt changes tabs only if the order of the widgets changes
+    dock.raise_()
+
+
+def insert(window: QMainWindow, docks: Docks, new: DockSpec, is_open: bool) -> None:
     """Put a dock of the left column into a layout that the user may have changed."""
     dock = next(dock for spec, dock in docks if spec is new)
     peers = [other for spec, other in docks if spec.place == new.place and other is not dock]
@@ -44,6 +51,9 @@ def insert(window: QMainWindow, docks: Docks, new: DockSpec) -> None:
     else:
         window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock, Qt.Orientation.Vertical)
         window.resizeDocks([dock], [5 * window.fontMetrics().height()], Qt.Orientation.Vertical)
+    dock.setVisible(is_open)
+    if is_open and new.is_leading:
+        _bring_up(dock)
 
 
 def share_room(window: QMainWindow, docks: Docks) -> None:

@@ -9,7 +9,7 @@ from PyQt5.QtGui import QColor, QImage, QPainter
 from neurotic_like.readers.signal import Floats
 from neurotic_like.signals.envelope import Band, per_column
 
-_OVERHANG = 1.5  # lanes by which a trace may run into its neighbours
+OVERHANG = 1.5  # lanes by which a trace may run into its neighbours
 
 
 def paint_band(
@@ -21,6 +21,7 @@ def paint_band(
     colors: Sequence[QColor],
     *,
     thick: bool = False,
+    overhang: float = OVERHANG,
 ) -> None:
     """`view` is the time at the left edge and the time that a pixel covers.
 
@@ -33,7 +34,7 @@ def paint_band(
         return
     rows = round(area.height() * ratio)
     top, height, low, high = (lanes * [ratio, ratio, 1, 1]).astype(np.float32).T[..., np.newaxis]
-    overhang = np.maximum(_OVERHANG * height, 12)
+    reach = np.maximum(overhang * height, 12)
     with np.errstate(all="ignore"):
         ends = [top + (high - values.T) * (height / (high - low)) for values in (highs, lows)]
     uppers, lowers = np.minimum(*ends), np.maximum(*ends)
@@ -42,7 +43,7 @@ def paint_band(
     before = uppers[:, :-1].copy()
     np.fmin(uppers[:, 1:], lowers[:, :-1] + 1, out=uppers[:, 1:])
     np.fmax(lowers[:, 1:], before - 1, out=lowers[:, 1:])
-    least, most = np.maximum(top - overhang, 0), np.minimum(top + height + overhang, rows - 1)
+    least, most = np.maximum(top - reach, 0), np.minimum(top + height + reach, rows - 1)
     weight = max(round(ratio * (2 if thick else 1)), 1) - 1
     uppers = np.where(is_missing, rows, np.clip(uppers, least, most)).astype(np.int16)
     lowers = np.where(is_missing, -1, np.clip(lowers, least, most) + weight).astype(np.int16)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from neurotic_like import plugins
 from neurotic_like.gui.dock_rules import RULES, Rule
 from neurotic_like.gui.docks.agreement import AgreementView
 from neurotic_like.gui.docks.encoder import EncoderDock
@@ -32,6 +33,7 @@ class DockSpec:
     place: str
     make: Callable[[str, Document], View]
     rule: Rule
+    is_leading: bool = False  # if it is open at first, it is in front
 
 
 DOCKS = [
@@ -55,3 +57,18 @@ DOCKS = [
         ("log", "Log", "lists", LogView),
     ]
 ]
+
+
+def _of_plugin(dock: plugins.Dock) -> DockSpec:
+    rule = Rule(lambda d: d.is_live and dock.is_available(d), lambda d: bool(dock.is_wanted(d)))
+    return DockSpec(
+        dock.key,
+        dock.title,
+        dock.place,
+        lambda *given: plugins.resolved(dock.make)(*given),
+        rule,
+        True,
+    )
+
+
+DOCKS += [_of_plugin(dock) for plugin in plugins.installed() for dock in plugin.docks]

@@ -35,6 +35,9 @@ class SignalView(TraceView):
             self.shows_raw = not self.shows_raw
             self._follow()
 
+        def front() -> TraceView:
+            return self.document.lanes_in_front or self
+
         def many() -> bool:
             return len(self.traces) > 1
 
@@ -53,7 +56,7 @@ class SignalView(TraceView):
                     "more_lanes",
                     "More channels",
                     "View",
-                    lambda: self.resize_lanes(2),
+                    lambda: front().resize_lanes(2),
                     "Ctrl+-",
                     many,
                 ),
@@ -61,7 +64,7 @@ class SignalView(TraceView):
                     "fewer_lanes",
                     "Fewer channels",
                     "View",
-                    lambda: self.resize_lanes(0.5),
+                    lambda: front().resize_lanes(0.5),
                     "Ctrl++; Ctrl+=",
                     many,
                 ),
@@ -69,7 +72,7 @@ class SignalView(TraceView):
                     "lanes_up",
                     "Channels above",
                     "View",
-                    lambda: self.page_lanes(-1),
+                    lambda: front().page_lanes(-1),
                     "Ctrl+PgUp",
                     many,
                 ),
@@ -77,7 +80,7 @@ class SignalView(TraceView):
                     "lanes_down",
                     "Channels below",
                     "View",
-                    lambda: self.page_lanes(1),
+                    lambda: front().page_lanes(1),
                     "Ctrl+PgDown",
                     many,
                 ),

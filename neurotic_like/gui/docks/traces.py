@@ -2,17 +2,18 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 from PyQt5.QtCore import QLineF, QPoint, QRectF, Qt
 from PyQt5.QtGui import QPainter, QPen
 
+from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
 from neurotic_like.dataset.drawn import Drawn, read_traces
 from neurotic_like.dataset.model import Trace
-from neurotic_like.gui.docks.bands import paint_band, paint_pending
+from neurotic_like.gui.docks.bands import OVERHANG, paint_band, paint_pending
 from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_elided, draw_line, polygon
 from neurotic_like.gui.docks.lanes import LaneView
 from neurotic_like.gui.docks.scales import Scales
@@ -24,6 +25,8 @@ from neurotic_like.readers.signal import Floats
 
 
 class TraceView(LaneView):
+    overhang = OVERHANG
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.traces: Sequence[Trace] = ()
@@ -88,15 +91,18 @@ class TraceView(LaneView):
         self.scales.see(drawn)
         return not drawn.band.is_pending.any()
 
-    def paint_data(self, painter: QPainter) -> None:
-        lanes = [(self.traces[index], box) for index, box in self.lanes()]
-        traces, trains = [trace for trace, _ in lanes], self.marked_trains()
-        span, step, theme = self.span, self.seconds_per_pixel, self.document.look.theme
-        self.fetch(
+    def request(self, traces: Sequence[Trace]) -> tuple[Hashable, Callable[[Job], Drawn]]:
+        """What is to be drawn, and how to read it for the present view."""
+        trains, span, step = self.marked_trains(), self.span, self.seconds_per_pixel
+        return (
             (*(trace.channel for trace in traces), *trains),
             lambda job: read_traces(traces, trains, span, step, job, time.monotonic() + PATIENCE),
-            self._take,
         )
+
+    def paint_data(self, painter: QPainter) -> None:
+        lanes = [(self.traces[index], box) for index, box in self.lanes()]
+        traces, span, theme = [trace for trace, _ in lanes], self.span, self.document.look.theme
+        self.fetch(*self.request(traces), self._take)
         if not any(trace.channel.between(*span) for trace in traces):
             painter.setPen(qcolor(theme.faint))
             painter.drawText(self.area, CENTRE, "Nothing was recorded at this time")
@@ -126,7 +132,16 @@ class TraceView(LaneView):
                 places[i] = lane[1].top(), lane[1].height(), *limits
         thick, view = look.preferences.thick_traces, (self.span[0], self.seconds_per_pixel)
         paint_pending(painter, self.area, drawn.band, self.span, qcolor(look.theme.faint, 0.15))
-        paint_band(painter, self.area, drawn.band, view, places, colors, thick=thick)
+        paint_band(
+            painter,
+            self.area,
+            drawn.band,
+            view,
+            places,
+            colors,
+            thick=thick,
+            overhang=self.overhang,
+        )
         for i in drawn.lines.keys() | drawn.spikes.keys():
             if lane := lanes[i]:
                 for points in drawn.lines.get(i, ()):

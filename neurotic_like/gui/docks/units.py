@@ -127,7 +127,7 @@ class UnitDock(View):
     def _ask(self, *, is_new: bool) -> None:
         dataset = self.document.dataset
         window = None if is_new else self._tuning.window
-        old = next(
+        old: dict[str, Any] = next(
             (item for item in self._tuning.items(UNITS) if window and item["name"] == window.name),
             {},
         )

@@ -1,0 +1,109 @@
+"""Sweeps around events, and their average. They are read one at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from neurotic_like.base import units
+from neurotic_like.base.job import Job
+from neurotic_like.readers.recording import Channel
+from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.signals.groups import read_together
+
+
+def result_units(channel: Channel) -> str:
+    return "V" if units.factor(channel.units, "V") else channel.units
+
+
+@dataclass(frozen=True)
+class Cutter:
+    """Cuts the same span from channels of one rate. Time 0 is the sample nearest to the event."""
+
+    channels: Sequence[Channel]
+    rate: float
+    before: float
+    after: float
+
+    @property
+    def zero(self) -> int:
+        return round(self.before * self.rate)
+
+    @property
+    def length(self) -> int:
+        return self.zero + round(self.after * self.rate) + 1
+
+    @property
+    def lags(self) -> Floats:
+        return (np.arange(self.length) - self.zero) / self.rate
+
+    def _place(self, channel: Channel, time: float) -> tuple[Signal, int] | None:
+        for piece in channel.between(time, time + 1 / self.rate):
+            first = round((time - piece.t_start) * self.rate) - self.zero
+            if piece.rate == self.rate and 0 <= first <= piece.length - self.length:
+                return piece, first
+        return None
+
+    def fits(self, time: float) -> bool:
+        return any(self._place(channel, time) for channel in self.channels)
+
+    def cut(self, time: float) -> Floats:
+        """Channels × lags in `result_units`; NaN for a channel that lacks the whole span."""
+        together: dict[tuple[int, int], list[tuple[int, Signal]]] = {}
+        for row, channel in enumerate(self.channels):
+            if place := self._place(channel, time):
+                together.setdefault((place[1], place[0].length), []).append((row, place[0]))
+        sweep = np.full((len(self.channels), self.length), np.nan)
+        for (first, _), members in together.items():
+            rows, pieces = map(list, zip(*members, strict=True))
+            scales = [[units.factor(piece.units, "V") or 1.0] for piece in pieces]
+            sweep[rows] = read_together(pieces, first, first + self.length).T * scales
+        return sweep
+
+
+class Average(NamedTuple):
+    mean: Floats  # channels × lags; NaN with no sweep
+    sd: Floats  # with the divisor n − 1; NaN with fewer than two
+    counts: Any  # of sweeps, for each channel
+
+
+class Accumulator:
+    """Welford's method, which a large offset does not disturb."""
+
+    def __init__(self, cutter: Cutter) -> None:
+        self._mean, self._squares = np.zeros((2, len(cutter.channels), cutter.length))
+        self._counts = np.zeros((len(cutter.channels), 1), dtype=int)
+
+    def add(self, sweep: Floats, is_kept: Any = True) -> None:
+        """A channel with a missing sample sits this sweep out."""
+        used = (np.isfinite(sweep).all(axis=1) & is_kept)[:, np.newaxis]
+        self._counts += used
+        step = np.where(used, sweep - self._mean, 0)
+        change = step / np.maximum(self._counts, 1)
+        self._mean += change
+        self._squares += step * (step - change)
+
+    def result(self) -> Average:
+        counts = self._counts
+        sd = np.sqrt(self._squares / np.where(counts > 1, counts - 1, np.nan))
+        return Average(np.where(counts > 0, self._mean, np.nan), sd, counts[:, 0])
+
+
+def average(
+    cutter: Cutter,
+    times: Sequence[float],
+    job: Job,
+    is_kept: Any = None,
+    *,
+    from_baseline: bool = False,
+) -> Average:
+    """`is_kept` is sweeps × channels. The baseline is a sweep's mean before time 0."""
+    total = Accumulator(cutter)
+    for i, time in enumerate(times):
+        job.report(i / len(times))
+        sweep = cutter.cut(time)
+        if from_baseline and cutter.zero:
+            sweep -= sweep[:, : cutter.zero].mean(axis=1, keepdims=True)
+        total.add(sweep, True if is_kept is None else is_kept[i])
+    return total.result()

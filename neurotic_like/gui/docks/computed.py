@@ -1,0 +1,102 @@
+"""A dock that shows the result of an analysis, and computes it only while it can be seen."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PyQt5.QtCore import QTimer
+from PyQt5.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from neurotic_like.base.errors import InputError, explain
+from neurotic_like.base.job import Job
+from neurotic_like.gui.actions import ActionTable
+from neurotic_like.gui.controls import Hint, button_for
+from neurotic_like.gui.docks.view import View
+from neurotic_like.gui.document import Document
+from neurotic_like.gui.worker import Worker
+
+
+class ComputedDock(View):
+    def __init__(self, name: str, document: Document) -> None:
+        super().__init__(name, document)
+        self.is_seen = self._is_built = False
+        self.result: Any = None  # None until it is computed for the present settings
+        self._asked: object = None
+        self.status = Hint("")
+        self.status.setMinimumHeight(self.fontMetrics().height())
+        self.bar, self._bottom, self.column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        self._bottom.addWidget(self.status, 1)
+        self.column.setContentsMargins(4, 1, 4, 1)
+        self.column.setSpacing(2)
+        self.column.addLayout(self.bar)
+        self.column.addLayout(self._bottom)
+        self._worker = Worker(self)
+        self._worker.failed.connect(self._fail)
+        self._worker.progressed.connect(lambda done, _: self.status.say(f"Averaging: {done:.0%}"))
+        for changed in (
+            document.tuning.changed,
+            document.activity_changed,
+            document.edited,
+            document.look.changed,
+        ):
+            changed.connect(self.follow)
+
+    def build(self) -> tuple[Sequence[QWidget], QWidget]:
+        """The controls of the bar, and the body. Called when the dock is first seen."""
+        raise NotImplementedError
+
+    def request(self) -> tuple[object, Callable[[Job], Any]] | None:
+        """What the result depends on, and how to compute it."""
+        raise NotImplementedError
+
+    def draw(self) -> None:
+        raise NotImplementedError
+
+    def install(self, actions: ActionTable) -> None:
+        for id in ("revert_tuning", "save_tuning"):
+            self._bottom.addWidget(button_for(actions[id]))
+
+    def refresh(self) -> None:
+        """The result does not depend on the time."""
+
+    def set_seen(self, is_seen: bool) -> None:
+        self.is_seen = is_seen
+        self.follow()
+
+    def follow(self, *_: object) -> None:
+        if not self.is_seen:
+            return
+        if not self._is_built:
+            self._is_built, (controls, body) = True, self.build()
+            for control in controls:
+                self.bar.addWidget(control)
+            self.bar.addStretch()
+            body.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            self.column.insertWidget(1, body, 1)
+        asked, work = self.request() or (None, None)
+        if asked != self._asked:
+            self._asked, self.result = asked, None
+            self._worker.cancel()
+            if work:
+                self.status.say("Averaging…")
+                self._worker.submit(work, self._take)
+        self.draw()
+
+    def soon(self, work: Callable[[], object]) -> None:
+        """For a change that redraws the very item whose mouse event is being handled."""
+
+        def run() -> None:
+            try:
+                work()
+            except InputError as error:
+                self.follow()
+                self._fail(error)
+
+        QTimer.singleShot(0, run)
+
+    def _take(self, result: Any) -> None:
+        self.result = result
+        self.draw()
+
+    def _fail(self, error: Exception) -> None:
+        self.status.say(explain(error))
+        self.document.report(error)

@@ -1,0 +1,78 @@
+"""How a package adds descriptor keys, readers, analyses, docks and commands.
+
+It names a `Plugin` in the entry-point group `neurotic_like.plugins`. See docs/plugins.md.
+"""
+
+import logging
+import pkgutil
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from typing import Any
+
+__all__ = ["Dock", "Plugin", "Reader"]
+
+GROUP = "neurotic_like.plugins"
+
+# A function or a class; or "module:name", which is imported only when it is needed.
+Hook = Callable[..., Any] | str
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Reader:
+    name: str
+    module: str
+    suffixes: str  # in lower case, without dots, between spaces
+
+
+@dataclass(frozen=True)
+class Dock:
+    key: str
+    title: str
+    place: str
+    make: Hook  # (title, document) -> View
+    is_available: Callable[[Any], object] = lambda _: True  # given the dataset
+    is_wanted: Callable[[Any], object] = lambda _: False  # open, and in front, at first
+
+
+@dataclass(frozen=True)
+class Plugin:
+    keys: Mapping[str, Any] = field(default_factory=dict)  # their types, as pydantic takes them
+    readers: Sequence[Reader] = ()
+    prepare: Hook | None = None  # (dataset); quick, and before spike trains are looked up by name
+    check: Hook | None = None  # (dataset); quick, and after every plug-in has prepared
+    detect: Hook | None = None  # (dataset, job)
+    results: Hook | None = None  # (dataset, job) -> {file name: bytes}
+    docks: Sequence[Dock] = ()
+    actions: Hook | None = None  # (window) -> actions
+
+
+@cache
+def installed() -> list[Plugin]:
+    """One that cannot be loaded is reported and left out."""
+    points = {  # ours are there in a checkout that is not installed too
+        found.name: EntryPoint(found.name, f"{__package__}.workbenches.{found.name}:PLUGIN", GROUP)
+        for found in pkgutil.iter_modules([str(Path(__file__).with_name("workbenches"))])
+        if found.ispkg
+    } | {point.name: point for point in entry_points(group=GROUP)}
+    loaded = []
+    for name, point in points.items():
+        try:
+            if not isinstance(plugin := point.load(), Plugin):
+                raise TypeError(f"{point.value} is no Plugin")
+            loaded.append(plugin)
+        except Exception as error:
+            _log.warning('The plug-in "%s" is left out: %r. Update or remove it.', name, error)
+    return loaded
+
+
+def resolved(hook: Hook) -> Callable[..., Any]:
+    return pkgutil.resolve_name(hook) if isinstance(hook, str) else hook
+
+
+def hooks(kind: str) -> Iterator[Callable[..., Any]]:
+    return (resolved(hook) for plugin in installed() if (hook := getattr(plugin, kind)))

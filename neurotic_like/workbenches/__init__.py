@@ -1,0 +1,1 @@
+"""The built-in plug-ins. Each is a package with a `PLUGIN`; the modules here are shared by them."""

@@ -1,0 +1,274 @@
+"""From a response's settings to its averages, with all that was left out and why."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from neurotic_like.analysis.averaging import Cutter, average, result_units
+from neurotic_like.base.errors import InputError, counted, listing
+from neurotic_like.base.job import Job
+from neurotic_like.dataset.context import named_channel
+from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.traces import raw_channel
+from neurotic_like.readers.recording import Block, Channel, Recording
+from neurotic_like.readers.signal import Floats
+from neurotic_like.signals.csd import Depths
+from neurotic_like.workbenches.evoked import screening, sweeps
+from neurotic_like.workbenches.evoked.keys import Response
+from neurotic_like.workbenches.probe import Probe, alike
+from neurotic_like.workbenches.triggers import Trigger, triggers_of
+
+MAX_VALUES = 2**25  # channels × samples in one sweep
+
+
+class Finding(NamedTuple):
+    recording: int | None  # from 1; None with `sweep` for a whole channel
+    sweep: int | None  # from 1, counting bad and incomplete ones too
+    channel: str  # empty for all
+    reason: str
+    is_used: bool
+
+
+@dataclass(frozen=True)
+class Averaged:
+    """One recording of the series. Arrays are channels × lags."""
+
+    number: int
+    block: Block
+    cutter: Cutter
+    times: dict[int, float]  # of each complete sweep, by its number
+    lfp: Floats
+    sd: Floats
+    csd: Floats
+    counts: Any
+    depths: Depths | None  # of the first channels, which are the probe's
+
+
+@dataclass
+class Analysis:
+    channels: Sequence[Channel]
+    recordings: list[Averaged] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    messages: list[str] = field(default_factory=list)
+
+    @property
+    def names(self) -> list[str]:
+        return [channel.name for channel in self.channels]
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that the averages depend on. Two that are equal give the same ones."""
+
+    response: Response  # without its windows
+    recording: Recording
+    channels: tuple[Channel, ...]  # the probe's, or else the likely electrodes, come first
+    raws: tuple[Channel, ...]
+    electrodes: int
+    judged: int  # those, and the others that a window names; the rest are only to look at
+    probe: Probe | None
+    stimulus: str | None
+    triggers: tuple[Trigger, ...] | None
+
+    @classmethod
+    def of(cls, dataset: Dataset, response: Response) -> "Request":
+        def own(name: str | None) -> Channel | None:
+            return named_channel(dataset.recording, name) if name else None
+
+        probe, stimulus = dataset.extras.get("probe"), own(response.stimulus_channel)
+        named = [channel for window in response.windows if (channel := own(window.channel))]
+        every = [c for c in dataset.recording.channels.values() if c is not stimulus or c in named]
+        electrodes = list(probe.channels) if probe else alike(every, [c.name for c in named])
+        shown = {trace.channel for trace in dataset.traces}
+        others = [channel for channel in every if channel in shown]
+        channels = tuple(dict.fromkeys([*electrodes, *named, *others]))
+        words = [
+            w.model_copy(update={"channel": (c := own(w.channel)) and c.name})
+            for w in response.overrule
+        ]
+        return cls(
+            response.model_copy(update={"windows": [], "name": "", "overrule": words}),
+            dataset.raw,
+            channels,
+            tuple(raw_channel(dataset, channel) or channel for channel in channels),
+            len(electrodes),
+            len({*electrodes, *named}),
+            probe,
+            (raw_channel(dataset, stimulus) or stimulus).name if stimulus else None,
+            triggers_of(dataset, response.events) if response.events else None,
+        )
+
+
+@dataclass(frozen=True)
+class _Cut:
+    number: int
+    block: Block
+    cutter: Cutter  # of the raw channels, on which sweeps are aligned and judged
+    times: dict[int, float]
+
+    @property
+    def prefix(self) -> str:
+        return f"{self.block.name}: " if self.block.name else ""
+
+
+def analyse(request: Request, job: Job) -> Analysis:
+    response, analysis = request.response, Analysis(request.channels)
+    blocks = list(enumerate(sweeps.blocks_of(request.recording), start=1))
+    located = (
+        _locate(request, analysis, *one, part) for one, part in job.part(0, 0.1).each(blocks)
+    )
+    cuts = [cut for cut in located if cut]
+    scores, broken = _screen(request, cuts, job.part(0.1, 0.3))
+    if response.align == "artifact":
+        bad = {finding.channel for finding in broken if not finding.is_used}
+        good = [i for i in range(request.electrodes) if analysis.names[i] not in bad]
+        cuts = [_aligned(cut, response.artifact_window, good, job) for cut in cuts]
+        scores, broken = _screen(request, cuts, job.part(0.3, 0.5))
+    analysis.findings += broken
+    bad = {finding.channel for finding in broken if not finding.is_used}
+    for cut, part in job.part(0.5, 1).each(cuts):
+        if whole := _complete(analysis, cut):
+            is_kept = _judge(request, analysis, whole, scores.get(cut.number), bad)
+            analysis.recordings.append(_average(request, analysis, whole, is_kept, bad, part))
+    if response.signals == "filtered" and request.channels != request.raws:
+        analysis.messages.append("Filters spread a stimulus artifact to both sides of time 0.")
+    return analysis
+
+
+def _locate(
+    request: Request, analysis: Analysis, number: int, block: Block, job: Job
+) -> _Cut | None:
+    response, part = request.response, sweeps.part_of(request.recording, block)
+    present = [part.channels[raw.name] for raw in request.raws if raw.name in part.channels]
+    if not present:
+        analysis.messages.append(f"{block.name or 'The recording'} has none of the channels.")
+        return None
+    rate = present[0].pieces[0].rate
+    cutter = Cutter(request.raws, rate, *sweeps.span_of(response, part, rate))
+    if cutter.length * len(request.raws) > MAX_VALUES:
+        raise InputError(
+            f"A sweep of {cutter.before + cutter.after:g} s on {len(request.raws)} channels "
+            "is more "
+            f'than {MAX_VALUES:,} samples. Make "before" and "after" shorter; they are in seconds.'
+        )
+    if request.triggers is None:
+        triggers = sweeps.triggers_in(part, response, request.stimulus, cutter.after, job)
+    else:
+        triggers = [t for t in request.triggers if block.start - 1e-6 <= t.time < block.stop - 1e-6]
+    numbered = list(enumerate(triggers, start=1))
+    analysis.findings += [
+        Finding(number, n, "", "marked bad", False) for n, t in numbered if t.is_bad
+    ]
+    return _Cut(number, block, cutter, {n: t.time for n, t in numbered if not t.is_bad})
+
+
+def _aligned(cut: _Cut, window: float, good: Sequence[int], job: Job) -> _Cut:
+    times = {}
+    for number, time in cut.times.items():
+        job.check()
+        times[number] = sweeps.on_artifact(cut.cutter, time, window, good)
+    return replace(cut, times=times)
+
+
+def _complete(analysis: Analysis, cut: _Cut) -> _Cut | None:
+    times = {number: time for number, time in cut.times.items() if cut.cutter.fits(time)}
+    short = [number for number in cut.times if number not in times]
+    reason = "reaches past the start or the end of the recording"
+    analysis.findings += [Finding(cut.number, number, "", reason, False) for number in short]
+    if short:
+        analysis.messages.append(
+            f"{cut.prefix}{len(short)} of {counted(len(cut.times), 'sweep')} left out for reaching "
+            'past the start or the end. A shorter "before" or "after" would keep more.'
+        )
+    if not times:
+        analysis.messages.append(f"{cut.prefix}there is no usable sweep, so there is no result.")
+    return replace(cut, times=times) if times else None
+
+
+def _screen(
+    request: Request, cuts: Sequence[_Cut], job: Job
+) -> tuple[dict[int, screening.Scores], list[Finding]]:
+    """The scores of each recording's complete sweeps, and the word on doubtful channels."""
+    scores = {
+        cut.number: screening.score(
+            cut.cutter, list(filter(cut.cutter.fits, cut.times.values())), part
+        )
+        for cut, part in job.each(cuts if request.response.reject_outliers else [])
+    }
+    found = screening.broken(list(scores.values()), range(request.electrodes))
+    reasons = {request.channels[column].name: reason for column, reason in found.items()}
+    reasons |= dict.fromkeys(sorted(request.probe.bad) if request.probe else (), "bad on the probe")
+    words = {w.channel: w.use for w in request.response.overrule if w.channel and w.sweep is None}
+    reasons = {name: "left out by hand" for name, use in words.items() if not use} | reasons
+    return scores, [Finding(None, None, n, why, words.get(n, False)) for n, why in reasons.items()]
+
+
+def _judge(
+    request: Request, analysis: Analysis, cut: _Cut, scores: screening.Scores | None, bad: set[str]
+) -> Any:
+    """Sweeps × channels: which go into the average."""
+    response, names, numbers = request.response, analysis.names, list(cut.times)
+    reasons: dict[tuple[int, str], str] = {}
+    if scores:
+        found, unjudged = screening.outliers(scores, range(request.judged))
+        reasons = {
+            (numbers[r], names[c]): why for (r, c), why in found.items() if names[c] not in bad
+        }
+        skipped = [names[c] for c in unjudged if names[c] not in bad and scores.of_all.counts[c]]
+        if len(numbers) < screening.FEWEST:
+            analysis.messages.append(
+                f"{cut.prefix}outliers are not looked for in {counted(len(numbers), 'sweep')}; "
+                f"that takes {screening.FEWEST} or more."
+            )
+        elif skipped:
+            analysis.messages.append(
+                f"{cut.prefix}outliers are not looked for in {listing(skipped, 4)}, where most "
+                "sweeps score exactly alike."
+            )
+    words = {
+        (word.sweep, word.channel or ""): word.use
+        for word in response.overrule
+        if word.recording == cut.number and word.sweep in cut.times
+    }
+    reasons = {place: "left out by hand" for place, use in words.items() if not use} | reasons
+    is_kept = np.ones((len(numbers), len(names)), dtype=bool)
+    for (sweep, name), reason in sorted(reasons.items()):
+        is_used = words.get((sweep, name), words.get((sweep, ""), False))
+        analysis.findings.append(Finding(cut.number, sweep, name, reason, is_used))
+        is_for_all = response.reject_on_all_channels or not name
+        if not is_used and (is_for_all or name in names):
+            is_kept[numbers.index(sweep), slice(None) if is_for_all else names.index(name)] = False
+    return is_kept
+
+
+def _average(
+    request: Request, analysis: Analysis, cut: _Cut, is_kept: Any, bad: set[str], job: Job
+) -> Averaged:
+    response, probe, names = request.response, request.probe, analysis.names
+    cutter = replace(
+        cut.cutter, channels=request.raws if response.signals == "raw" else request.channels
+    )
+    times = list(cut.times.values())
+    lfp, sd, counts = average(cutter, times, job, is_kept, from_baseline=response.subtract_baseline)
+    for lacking, text in [
+        (counts == 0, "has no usable sweep, or another sampling rate"),
+        (
+            (counts > 0) & (counts < is_kept.sum(axis=0)),
+            "lacks samples in sweeps that are left out",
+        ),
+    ]:
+        if which := [names[i] for i in range(request.judged) if lacking[i]]:
+            analysis.messages.append(f"{cut.prefix}{listing(which, 4)} {text}.")
+    csd, depths = np.full_like(lfp, np.nan), None
+    if probe:
+        depths = probe.depths(bad | {name for name, n in zip(names, counts, strict=True) if not n})
+        rows = slice(request.electrodes)
+        lfp[rows], csd[rows] = depths.repaired(lfp[rows]), depths.csd(lfp[rows])
+        sd[rows][depths.is_repaired | ~depths.has_potential] = np.nan
+    return Averaged(cut.number, cut.block, cutter, cut.times, lfp, sd, csd, counts, depths)
+
+
+def units_of(channel: Channel, *, is_csd: bool) -> str:
+    return f"{result_units(channel) or 'V'}/mm²" if is_csd else result_units(channel)

@@ -1,0 +1,39 @@
+"""What can be seen to be wrong with the responses before any sweep is read."""
+
+from neurotic_like.dataset.context import find_channel, note
+from neurotic_like.dataset.model import Dataset
+from neurotic_like.workbenches.evoked.keys import CSD
+from neurotic_like.workbenches.probe import setting
+from neurotic_like.workbenches.triggers import check_type
+
+KEY = "evoked_responses"
+
+
+def check(dataset: Dataset) -> None:
+    probe, names = dataset.extras.get("probe"), set()
+    for i, response in enumerate(setting(dataset, KEY) or ()):
+        if response.name in names:
+            text = f'"{response.name}" is used twice. Rename one.'
+            note(dataset, (KEY, i, "name"), text, is_error=True)
+        names.add(response.name)
+        if response.events:
+            check_type(dataset, (KEY, i, "events"), response.events)
+        if response.stimulus_channel:
+            find_channel(dataset, (KEY, i, "stimulus_channel"), response.stimulus_channel)
+        for k, word in enumerate(response.overrule):
+            if word.channel:
+                find_channel(dataset, (KEY, i, "overrule", k, "channel"), word.channel)
+        for k, window in enumerate(response.windows):
+            key = (KEY, i, "windows", k)
+            channel = window.channel and find_channel(dataset, (*key, "channel"), window.channel)
+            if window.variable == CSD and setting(dataset, "probe") is None:
+                text = "a CSD needs the electrodes' spacing in mm. Add probe: {spacing: 0.1}."
+                note(dataset, (*key, "variable"), text, is_error=True)
+            elif (
+                window.variable == CSD and probe and channel and channel not in probe.channels[1:-1]
+            ):
+                text = (
+                    f'"{channel.name}" has no CSD, which needs a channel of the probe on each '
+                    f'side. Choose one from "{probe.names[1]}" to "{probe.names[-2]}".'
+                )
+                note(dataset, (*key, "channel"), text, is_error=True)

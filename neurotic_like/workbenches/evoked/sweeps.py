@@ -1,0 +1,70 @@
+"""Where the sweeps of a response are, in each recording of the series."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from neurotic_like.analysis.averaging import Cutter
+from neurotic_like.base.job import Job
+from neurotic_like.dataset.searching import search_signal
+from neurotic_like.descriptor.searches import TTL, EventSearch
+from neurotic_like.readers.recording import Block, Recording
+from neurotic_like.workbenches.evoked.keys import Response
+from neurotic_like.workbenches.triggers import Trigger
+
+_USUAL_AFTER, _SHARE_BEFORE = 0.95, 0.05  # s; and of the whole sweep
+
+
+def blocks_of(recording: Recording) -> Sequence[Block]:
+    return recording.series or [Block("", None, -np.inf, np.inf)]
+
+
+def part_of(recording: Recording, block: Block) -> Recording:
+    inside = [s for s in recording.sweeps if block.start <= sum(s.span) / 2 < block.stop]
+    return Recording([sweep for sweep in inside if sweep.signals])
+
+
+def span_of(response: Response, part: Recording, rate: float) -> tuple[float, float]:
+    """The time before and after the stimulus. The file's own sweeps are taken whole by default."""
+    before, after = response.before, response.after
+    if not (response.events or response.stimulus_channel):
+        onset = _onset(response)
+        length = float(np.median([sweep.span[1] - sweep.span[0] for sweep in part.sweeps]))
+        slack = response.artifact_window if response.align == "artifact" else 0.0
+        after = after or max(length - onset - slack - 1 / rate, 1 / rate)
+        before = onset if before is None else before
+    after = after or _USUAL_AFTER
+    return after * _SHARE_BEFORE / (1 - _SHARE_BEFORE) if before is None else before, after
+
+
+def triggers_in(
+    part: Recording, response: Response, stimulus: str | None, after: float, job: Job
+) -> list[Trigger]:
+    """From the stimulus channel, where a train of pulses counts once; or one in each sweep."""
+    if stimulus is None:
+        return [Trigger(sweep.span[0] + _onset(response)) for sweep in part.sweeps]
+    if stimulus not in part.channels:
+        return []
+    search = EventSearch(
+        name=stimulus,
+        method=TTL,
+        channel=stimulus,
+        level=response.stimulus_level,
+        min_interval=after,
+    )
+    return [Trigger(row.start) for row in search_signal(part, search, job)]
+
+
+def on_artifact(cutter: Cutter, time: float, window: float, good: Sequence[int]) -> float:
+    """The largest deviation from the baseline soon after `time`, summed over the good channels."""
+    channels = [cutter.channels[i] for i in good]
+    near = replace(cutter, channels=channels, before=min(window, cutter.before), after=window)
+    samples = near.cut(time)
+    baseline = np.median(samples[:, : near.zero or None], axis=1, keepdims=True)
+    deviation = np.nansum(np.abs(samples - baseline)[:, near.zero :], axis=0)
+    return time + int(deviation.argmax()) / cutter.rate
+
+
+def _onset(response: Response) -> float:
+    return response.before or 0.0 if response.onset is None else response.onset

@@ -1,0 +1,110 @@
+"""The depth overview: potentials, CSD and spikes along the probe, averaged around events."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from neurotic_like.analysis.averaging import Cutter, average, result_units
+from neurotic_like.annotations.model import PERIOD
+from neurotic_like.base.errors import counted
+from neurotic_like.base.job import Job
+from neurotic_like.dataset.model import Dataset
+from neurotic_like.readers.signal import Floats
+from neurotic_like.workbenches.laminar.keys import DepthOverview
+from neurotic_like.workbenches.probe import Probe
+from neurotic_like.workbenches.triggers import Trigger, triggers_of
+
+Conditions = tuple[tuple[str, tuple[Trigger, ...]], ...]  # the events of each period
+
+
+@dataclass(frozen=True)
+class Profile:
+    period: str  # empty for the whole recording
+    used: int
+    bad: int
+    truncated: int
+    lags: Floats
+    potentials: Floats  # channels × lags, in V
+    csd: Floats  # in V/mm²
+    edges: Floats  # of the bins, in s
+    rates: Floats  # channels × bins, in spikes/s; NaN for a channel that was not searched
+    auxiliary: list[tuple[str, str, Floats, Floats]]  # name, unit, lags and mean
+
+    @property
+    def mean_rates(self) -> Floats:
+        """After the event."""
+        return self.rates[:, self.edges[:-1] >= 0].mean(axis=1)
+
+    @property
+    def summary(self) -> str:
+        left = [f"{n} {w}" for n, w in [(self.bad, "bad"), (self.truncated, "truncated")] if n]
+        text = counted(self.used, "event") + (f" ({' and '.join(left)} left out)" if left else "")
+        return f"{self.period}: {text}" if self.period else text
+
+
+def periods_of(dataset: Dataset) -> dict[str, list[tuple[float, float]]]:
+    spans: dict[str, list[tuple[float, float]]] = {}
+    for row in dataset.marks:
+        if row.type == PERIOD and row.counts:
+            spans.setdefault(row.label, []).append((row.start, row.end))
+    return spans
+
+
+def conditions_of(dataset: Dataset, keys: DepthOverview) -> Conditions:
+    triggers, periods = triggers_of(dataset, keys.events), periods_of(dataset)
+    return tuple(
+        (name, tuple(t for t in triggers if any(a <= t.time < b for a, b in periods.get(name, ()))))
+        for name in keys.periods
+    ) or (("", triggers),)
+
+
+def profiles(
+    probe: Probe,
+    spikes: Mapping[str, Floats],
+    conditions: Conditions,
+    keys: DepthOverview,
+    job: Job,
+) -> list[Profile]:
+    return [_profile(probe, spikes, *one, keys, part) for one, part in job.each(conditions)]
+
+
+def _profile(
+    probe: Probe,
+    spikes: Mapping[str, Floats],
+    period: str,
+    triggers: Sequence[Trigger],
+    keys: DepthOverview,
+    job: Job,
+) -> Profile:
+    cutter = Cutter(probe.channels, probe.channels[0].pieces[0].rate, keys.before, keys.after)
+    good = [trigger.time for trigger in triggers if not trigger.is_bad]
+    times = [time for time in good if cutter.fits(time)]
+    mean, depths = average(cutter, times, job, from_baseline=True).mean, probe.depths()
+    # Only whole bins, with an edge at the event.
+    first, last = (math.floor(reach / keys.bin + 1e-9) for reach in (keys.before, keys.after))
+    edges = np.arange(-first, last + 1, dtype=np.float64) * keys.bin
+    rates = np.full((len(probe.channels), len(edges) - 1), np.nan)
+    for row, name in enumerate(probe.names):
+        if times and name in spikes:
+            counts = np.diff(np.searchsorted(spikes[name], np.add.outer(times, edges) - 1e-9))
+            rates[row] = counts.mean(axis=0) / keys.bin
+    auxiliary: list[Any] = []
+    for channel in probe.auxiliary:
+        own = Cutter([channel], channel.pieces[0].rate, keys.before, keys.after)
+        values = average(own, times, job.part(1, 1)).mean[0]
+        auxiliary.append((channel.name, result_units(channel), own.lags, values))
+    return Profile(
+        period,
+        len(times),
+        len(triggers) - len(good),
+        len(good) - len(times),
+        cutter.lags,
+        depths.repaired(mean),
+        depths.csd(mean),
+        edges,
+        rates,
+        auxiliary,
+    )

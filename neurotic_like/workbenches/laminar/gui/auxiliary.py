@@ -1,0 +1,19 @@
+"""The inputs that are not on the probe, each with its own scale."""
+
+from neurotic_like.dataset.model import Trace
+from neurotic_like.dataset.traces import default_units
+from neurotic_like.gui.docks.traces import TraceView
+from neurotic_like.gui.document import Document
+
+
+class AuxiliaryView(TraceView):
+    def __init__(self, name: str, document: Document) -> None:
+        super().__init__(name, document)
+        document.tuning.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        dataset = self.document.dataset
+        probe, plotted = dataset.extras["probe"], {t.channel: t for t in dataset.traces}
+        channels = probe.auxiliary if probe else ()
+        self.show_traces([plotted.get(c) or Trace(c, c.name, default_units(c)) for c in channels])

@@ -1,0 +1,58 @@
+"""The values of the image behind the traces: the CSD, or the density of spikes."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from neurotic_like.base.job import Job
+from neurotic_like.dataset.drawn import read_traces
+from neurotic_like.dataset.model import Trace
+from neurotic_like.readers.recording import Channel, Recording
+from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.signals.csd import csd_signals
+from neurotic_like.signals.envelope import Band
+from neurotic_like.workbenches.probe import Probe
+
+_STRIDE, _WINDOW = 3, 12  # pixels from one count of spikes to the next, and in each
+
+
+def csd_traces(probe: Probe, recording: Recording) -> dict[str, Trace]:
+    """A sweep that lacks a channel has no CSD."""
+    by_sweep: dict[tuple[int, float, int], list[Signal]] = {}
+    for piece in (piece for channel in probe.channels for piece in channel.pieces):
+        place = recording.sweep_at(piece.t_start), piece.rate, piece.length
+        by_sweep.setdefault(place, []).append(piece)
+    depths = probe.depths()
+    sweeps = [csd_signals(s, depths) for s in by_sweep.values() if len(s) == len(probe.channels)]
+    return {
+        name: Trace(Channel(name, [sweep[k] for sweep in sweeps]), name, "V/mm**2")
+        for k, name in enumerate(probe.names)
+    }
+
+
+def csd_image(
+    traces: Sequence[Trace], span: tuple[float, float], step: float, job: Job, deadline: float
+) -> Band:
+    """`highs` has, of each pixel's samples, the one farthest from 0."""
+    drawn = read_traces(traces, (), span, step, job, deadline)
+    band = drawn.band
+    np.copyto(band.highs, band.lows, where=-band.lows > band.highs)
+    times = (band.first + 0.5 + np.arange(len(band.highs))) * step
+    for i, lines in drawn.lines.items():
+        for points in (points for points in lines if len(points)):
+            values = np.interp(times, points[:, 0], points[:, 1], np.nan, np.nan)
+            np.copyto(band.highs[:, i], values, where=~np.isnan(values))
+    return band
+
+
+def density_image(
+    spikes: Mapping[str, Floats], names: Sequence[str], span: tuple[float, float], step: float
+) -> Band:
+    """`highs` is in spikes/s, in a sliding window whose length follows the zoom."""
+    band, reach = Band.empty(*span, _STRIDE * step, len(names)), _WINDOW * step / 2
+    times = (band.first + 0.5 + np.arange(len(band.highs))) * band.step
+    for i, name in enumerate(names):
+        if name in spikes:
+            before, after = np.searchsorted(spikes[name], [times - reach, times + reach])
+            band.highs[:, i] = (after - before) / (2 * reach)
+    return band

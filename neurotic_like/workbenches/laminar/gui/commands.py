@@ -1,0 +1,144 @@
+"""The menu commands and dialogs of the laminar workbench."""
+
+import re
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from PyQt5.QtWidgets import QWidget
+
+from neurotic_like.base.errors import InputError
+from neurotic_like.gui import forms
+from neurotic_like.gui.actions import Action
+from neurotic_like.gui.document import Document
+from neurotic_like.gui.forms import Field, Form, Values
+from neurotic_like.workbenches.laminar.keys import MultiUnit
+from neurotic_like.workbenches.laminar.lfp import write_lfp
+from neurotic_like.workbenches.probe import alike, setting
+
+_RULES = {"5 × the robust noise": ("mad", 5), "WEEGIT's 2 SD, which mostly finds noise": ("sd", 2)}
+
+
+def actions(window: Any) -> list[Action]:
+    document = window.document
+    if not document.dataset.traces:
+        return []
+    return [
+        Action(
+            "probe", "Probe…", "Process", lambda: ask_for_probe(window, document), starts_group=True
+        ),
+        Action(
+            "multiunit",
+            "Multi-unit spikes…",
+            "Process",
+            lambda: ask_for_multiunit(window, document),
+        ),
+        Action("lfp", "Convert to WEEGIT's .lfp…", "File", lambda: _convert(window, document)),
+    ]
+
+
+def parse_order(text: str, count: int) -> list[int]:
+    """From numbers and ranges that count from 1, such as "9, 8-1", to indexes."""
+    order: list[int] = []
+    for word in re.split(r"[,;\s]+", re.sub(r"\s*[-–:]\s*", "-", text.strip(" ,;"))):
+        match = re.fullmatch(r"([0-9]{1,6})(?:-([0-9]{1,6}))?", word)
+        first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
+        if not (1 <= first <= count and 1 <= last <= count):
+            raise InputError(
+                f'"{word}" is no channel. Write numbers from 1 to {count}, as in 1-{count}.'
+            )
+        step = 1 if last >= first else -1
+        order += range(first - 1, last - 1 + step, step)
+    return order
+
+
+def order_text(order: Sequence[int]) -> str:
+    runs = ([n + 1 for _, n in run] for _, run in groupby(enumerate(order), lambda p: p[1] - p[0]))
+    return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+
+
+def ask_for_probe(parent: QWidget, document: Document) -> None:
+    dataset = document.dataset
+    names, probe = list(dataset.recording.channels), dataset.extras["probe"]
+    now = probe.channels if probe else alike(list(dataset.recording.channels.values()))
+    others = (
+        probe.auxiliary
+        if probe
+        else [t.channel for t in dataset.traces if t.channel not in now][:8]
+    )
+
+    def apply(values: Values) -> None:
+        channels = [names[i] for i in parse_order(values.pop("order"), len(names))]
+        document.tuning.update("probe", values | {"channels": channels})
+
+    def many(key: str, title: str, chosen: Any) -> Field:
+        return Field(key, title, "many", chosen, names, is_required=False)
+
+    fields = [
+        Field("spacing", "Spacing (mm)", "number", probe and probe.spacing, hint="such as 0.1"),
+        Field(
+            "order", "Channels, from the top", value=order_text([names.index(c.name) for c in now])
+        ),
+        many("bad", "Bad", probe and probe.bad),
+        many("hidden", "Hidden", probe and probe.hidden),
+        many("auxiliary", "Auxiliary inputs", [channel.name for channel in others]),
+    ]
+    intro = (
+        f'Channels count from 1 ("{names[0]}") to {len(names)} ("{names[-1]}"). Give ranges, '
+        "as in 16-1, or any order, as in 9, 8, 10, 7."
+    )
+    Form(parent, "Probe", fields, apply, "Apply", intro)
+
+
+def ask_for_layer(parent: QWidget, document: Document) -> None:
+    if (probe := document.dataset.extras["probe"]) is None:
+        return ask_for_probe(parent, document)
+    layers = dict(setting(document.dataset, "probe").layers)
+
+    def apply(values: Values) -> None:
+        changed = layers | {values["name"]: values["channels"]}
+        document.tuning.update("probe", {"layers": {k: v for k, v in changed.items() if v} or None})
+
+    fields = [
+        Field("name", "Name", choices=list(layers), hint="such as L4"),
+        Field("channels", "Channels", "many", None, probe.names, is_required=False),
+    ]
+    form = Form(parent, "Layer", fields, apply, "Apply", "A layer with no channels is removed.")
+    if layers:
+        form.inputs["name"].currentTextChanged.connect(
+            lambda name: form.fill(channels=layers[name]) if name in layers else None
+        )
+
+
+def ask_for_multiunit(parent: QWidget, document: Document) -> None:
+    now = setting(document.dataset, "multiunit") or MultiUnit()
+
+    def apply(values: Values) -> None:
+        if not values["on"]:
+            return document.tuning.change({"multiunit": []})
+        noise, threshold = values["rule"] or (values["noise"], values["threshold"])
+        keys = {"band": [values["low"], values["high"]], "dead_time": values["dead"] / 1000}
+        document.tuning.update("multiunit", keys | {"noise": noise, "threshold": threshold})
+
+    def is_own(values: Values) -> bool:
+        return not values["rule"]
+
+    rule = (now.noise, now.threshold) if (now.noise, now.threshold) in _RULES.values() else ()
+    noises = {"Robust (MAD / 0.6745)": "mad", "Standard deviation": "sd"}
+    fields = [
+        Field("on", "Detect troughs on every channel", "flag", True),
+        Field("rule", "Threshold", "choice", rule, {**_RULES, "Another": ()}),
+        Field("noise", "Noise", "choice", now.noise, noises, shown_if=is_own),
+        Field("threshold", "Times the noise", "number", now.threshold, shown_if=is_own),
+        Field("low", "Lower edge (Hz)", "number", now.band[0]),
+        Field("high", "Upper edge (Hz)", "number", now.band[1]),
+        Field("dead", "Least interval (ms)", "number", now.dead_time * 1000),
+    ]
+    Form(parent, "Multi-unit spikes", fields, apply, "Apply")
+
+
+def _convert(parent: QWidget, document: Document) -> None:
+    dataset = document.dataset
+    suggested = dataset.entry.data_dir / "converted.lfp"
+    if path := forms.ask_to_save(parent, "Convert to WEEGIT", suggested, {".lfp": "WEEGIT"}):
+        document.start("Converting", lambda job: write_lfp(dataset, path, job), document.said.emit)

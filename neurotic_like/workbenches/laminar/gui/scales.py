@@ -1,0 +1,81 @@
+"""One vertical scale for all the channels of a probe, and its bars."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from PyQt5.QtCore import QLineF, QRectF
+from PyQt5.QtGui import QPainter, QPen
+
+from neurotic_like.dataset.drawn import Drawn
+from neurotic_like.dataset.model import Trace
+from neurotic_like.gui.docks.drawing import LEFT, RIGHT
+from neurotic_like.gui.docks.scales import Limits, Scales
+from neurotic_like.gui.theme import Theme, qcolor
+
+
+class SharedScale(Scales):
+    """Each trace is centred on its own middle. The extent is taken from the first data seen."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.extent: float | None = None  # of a lane
+        self._middles: dict[str, float] = {}
+
+    def of(self, trace: Trace) -> Limits | None:
+        if self.extent is None or (middle := self._middles.get(trace.label)) is None:
+            return None
+        return middle - self.extent / 2, middle + self.extent / 2
+
+    def see(self, drawn: Drawn) -> None:
+        ranges = drawn.ranges()
+        for i in np.flatnonzero(np.isfinite(ranges).all(axis=1)).tolist():
+            if drawn.traces[i].label not in self._middles:
+                parts: list[Any] = [drawn.band.lows[:, i], drawn.band.highs[:, i]]
+                parts += [points[:, 1] for points in drawn.lines.get(i, ())]
+                self._middles[drawn.traces[i].label] = float(np.nanmedian(np.concatenate(parts)))
+        extents = np.diff(ranges)[:, 0]
+        if self.extent is None and (extents > 0).any():
+            self.extent = float(np.median(extents[extents > 0])) / 1.5
+
+    def forget_data(self) -> None:
+        self.extent, self._middles = None, {}
+
+    def fit(self, traces: Iterable[Trace], drawn: Drawn | None) -> None:
+        self.forget_data()
+        if drawn:
+            self.see(drawn)
+
+    def saved(self, traces: Sequence[Trace]) -> dict[str, Any]:
+        return {"extent": self.extent}
+
+    def restore(self, traces: Sequence[Trace], saved: dict[str, Any]) -> None:
+        self.extent = saved["extent"] and float(saved["extent"])
+
+
+def paint_scale_bars(
+    painter: QPainter, area: QRectF, per_pixel: tuple[float, float], unit: str, theme: Theme
+) -> None:
+    """`per_pixel` is the time and the value that a pixel covers."""
+    line = painter.fontMetrics().height()
+    seconds, value = _round(per_pixel[0] * 5 * line), _round(per_pixel[1] * 3 * line)
+    width, height = seconds / per_pixel[0], value / per_pixel[1]
+    times = f"{seconds * 1000:g} ms" if seconds < 1 else f"{seconds:g} s"
+    values = f"{value / 1000:g} mV" if unit == "µV" and value >= 1000 else f"{value:g} {unit}"
+    right, bottom = (
+        area.right() - 10 - painter.fontMetrics().horizontalAdvance(values),
+        area.bottom() - 6,
+    )
+    box = QRectF(right - 5 * line - 4, bottom - max(height, line) - 4, area.width(), 4 * line)
+    painter.fillRect(box, qcolor(theme.plot, 0.85))
+    painter.setPen(QPen(qcolor(theme.text), 2))
+    painter.drawLine(QLineF(right - width, bottom, right, bottom))
+    painter.drawLine(QLineF(right, bottom, right, bottom - height))
+    painter.drawText(QRectF(box.left(), bottom - line - 1, 5 * line, line), RIGHT, times)
+    painter.drawText(QRectF(right + 5, bottom - height, area.width(), height), LEFT, values)
+
+
+def _round(most: float) -> float:
+    power = 10.0 ** math.floor(math.log10(most))
+    return max(step * power for step in (1, 2, 5) if step * power <= most * (1 + 1e-9))

@@ -1,0 +1,220 @@
+"""The Laminar dock: the probe's channels in order of depth, over an image."""
+
+import math
+import time
+from collections.abc import Callable, Hashable, Sequence
+from itertools import groupby
+
+import numpy as np
+from PyQt5.QtCore import QPoint, QRectF
+from PyQt5.QtGui import QPainter
+
+from neurotic_like.base import units
+from neurotic_like.base.job import Job
+from neurotic_like.dataset.drawn import Drawn
+from neurotic_like.dataset.model import Trace
+from neurotic_like.dataset.traces import default_units
+from neurotic_like.gui.actions import ActionTable
+from neurotic_like.gui.application import plain_label
+from neurotic_like.gui.controls import NumberBox, button_for, choice_box, small_button
+from neurotic_like.gui.docks.bands import paint_pending
+from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_elided
+from neurotic_like.gui.docks.graphs import ColorBar, colored, usual_limit
+from neurotic_like.gui.docks.signals import SignalView
+from neurotic_like.gui.docks.time_view import PATIENCE
+from neurotic_like.gui.docks.view import ViewWithBar
+from neurotic_like.gui.document import Document
+from neurotic_like.gui.theme import SERIES, qcolor
+from neurotic_like.readers.recording import Train
+from neurotic_like.readers.signal import Floats
+from neurotic_like.workbenches.laminar.gui import background, commands
+from neurotic_like.workbenches.laminar.gui.scales import SharedScale, paint_scale_bars
+from neurotic_like.workbenches.laminar.keys import CSD, DENSITY
+from neurotic_like.workbenches.laminar.stages import spikes_of
+from neurotic_like.workbenches.probe import Probe, setting
+
+_BACKGROUNDS = {"CSD": CSD, "Spike density": DENSITY, "No image": "nothing"}
+
+
+class LaminarView(SignalView):
+    scales: SharedScale
+    overhang = 16
+
+    def __init__(self, document: Document) -> None:
+        self.probe: Probe | None = None
+        self.kind, self._found_limit = "nothing", math.nan
+        self._csd: dict[str, Trace] = {}
+        self._spikes: dict[str, Floats] | None = None
+        self._repaired: set[str] = set()
+        self.color_bar = ColorBar()
+        super().__init__("", document)
+        self.scales = SharedScale()
+        document.tuning.changed.connect(self._follow)
+        document.activity_changed.connect(self._forget_spikes)
+
+    @property
+    def limit(self) -> float | None:
+        keys = setting(self.document.dataset, "probe")
+        return (keys and keys.limit) or (
+            None if math.isnan(self._found_limit) else self._found_limit
+        )
+
+    def marked_trains(self) -> Sequence[Train]:
+        """Not the multi-unit spikes, whose dots would bury the traces."""
+        made = {t.name for trains in self.document.dataset.made_trains.values() for t in trains}
+        return [train for train in super().marked_trains() if train.name not in made]
+
+    def auto_scale(self) -> None:
+        super().auto_scale()
+        self._found_limit = math.nan
+        if self.drawn:
+            self._take(self.drawn)
+
+    def scale(self, factor: float, at: QPoint) -> None:
+        self.scales.extent = self.scales.extent and self.scales.extent / factor
+        self.update()
+
+    def _forget_spikes(self) -> None:
+        self._spikes = None
+
+    def _follow(self) -> None:
+        dataset = self.document.dataset
+        probe: Probe | None = dataset.extras["probe"]
+        kind = setting(dataset, "probe").background if probe else "nothing"
+        if (probe, kind) != (self.probe, self.kind):
+            is_new = not (probe and self.probe and probe.channels == self.probe.channels)
+            self.probe, self.kind, self._found_limit, self.drawn = probe, kind, math.nan, None
+            traces, self._csd = [], {}
+            if probe:
+                self._repaired = set(np.array(probe.names)[probe.depths().uses_repair].tolist())
+                unit = default_units(probe.channels[0])
+                traces = [
+                    Trace(c, c.name, unit, is_raw=c.name in probe.bad)  # drawn as faintly
+                    for c in probe.channels
+                    if c.name not in probe.hidden
+                ]
+            self.show_traces(traces, rescale=is_new and bool(self.traces))
+        self.color_bar.show_scale(self.limit if kind != "nothing" else None, kind == CSD, self.unit)
+
+    @property
+    def unit(self) -> str:
+        return "V/mm²" if self.kind == CSD else "spikes/s"
+
+    def request(self, traces: Sequence[Trace]) -> tuple[Hashable, Callable[[Job], Drawn]]:
+        what, read = super().request(traces)
+        dataset, probe, kind = self.document.dataset, self.probe, self.kind
+        names, span, step = [t.channel.name for t in traces], self.span, self.seconds_per_pixel
+        if kind == CSD and probe and not self._csd:
+            self._csd = background.csd_traces(probe, dataset.recording)
+        if kind == DENSITY and self._spikes is None:
+            self._spikes = spikes_of(dataset)
+        csd, spikes = self._csd, self._spikes or {}
+
+        def work(job: Job) -> Drawn:
+            drawn = read(job)
+            if kind == CSD:
+                rows, deadline = [csd[name] for name in names], time.monotonic() + PATIENCE
+                drawn.behind = background.csd_image(rows, span, step, job, deadline)
+            elif kind == DENSITY:
+                drawn.behind = background.density_image(spikes, names, span, step)
+            return drawn
+
+        return (what, probe, kind, *(dataset.activity.trains if kind == DENSITY else ())), work
+
+    def _take(self, drawn: Drawn) -> bool:
+        is_whole = super()._take(drawn) and not (drawn.behind and drawn.behind.is_pending.any())
+        if drawn.behind and math.isnan(self._found_limit):
+            self._found_limit = usual_limit(drawn.behind.highs) or math.nan  # type: ignore[arg-type]
+            self._follow()
+        return is_whole
+
+    def paint_data(self, painter: QPainter) -> None:
+        theme, area, lanes = self.document.look.theme, self.area, list(self.lanes())
+        if not lanes:
+            painter.setPen(qcolor(theme.faint))
+            painter.drawText(area, CENTRE, "No channel of a probe is shown")
+            return
+        shown = [self.traces[index].channel for index, _ in lanes]
+        if (drawn := self.drawn) and drawn.behind and [t.channel for t in drawn.traces] == shown:
+            band = drawn.behind
+            left, right = (self.x_of((band.first + n) * band.step) for n in (0, len(band.highs)))
+            image = colored(band.highs.T, self.limit or 1, self.kind == CSD)  # type: ignore[arg-type]
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+            painter.drawImage(QRectF(left, 0, right - left, area.height()), image)
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, False)
+            paint_pending(painter, area, band, self.span, qcolor(theme.faint, 0.15))
+        super().paint_data(painter)
+        if self.scales.extent:
+            per_pixel = self.xsize / area.width(), self.scales.extent / lanes[0][1].height()
+            paint_scale_bars(painter, area, per_pixel, units.pretty(self.traces[0].units), theme)
+
+    def paint_labels(self, painter: QPainter) -> None:
+        theme, line, lanes = self.document.look.theme, self.line_height, list(self.lanes())
+        if not (self.probe and lanes):
+            return
+        edge = self.area.left() * 0.45 if self.probe.layers else 0
+        for k, (layer, members) in enumerate(self.probe.layers):
+            places = [(self.traces[index].label in members, box) for index, box in lanes]
+            for is_in, run in groupby(places, lambda place: place[0]):
+                if is_in and (boxes := [box for _, box in run]):
+                    place = QRectF(
+                        2, boxes[0].top() + 1, edge - 2, boxes[-1].bottom() - boxes[0].top() - 1
+                    )
+                    painter.fillRect(place, qcolor(SERIES[k % len(SERIES)], 0.2))
+                    painter.setPen(qcolor(theme.text))
+                    draw_elided(painter, place, layer, CENTRE)
+        for index, box in lanes[:: math.ceil(line / lanes[0][1].height() - 1e-6)]:
+            name = self.traces[index].label
+            is_bad = name in self.probe.bad
+            mark = " (bad)" if is_bad else " *" * (self.kind == CSD and name in self._repaired)
+            painter.setPen(qcolor(theme.faint if is_bad else theme.text))
+            room = QRectF(
+                edge + 2, max(box.center().y() - line / 2, 0), box.left() - edge - 8, line
+            )
+            draw_elided(painter, room, name + mark, RIGHT)
+
+
+class LaminarDock(ViewWithBar):
+    plot: LaminarView
+
+    def __init__(self, name: str, document: Document) -> None:
+        super().__init__(name, document, LaminarView(document))
+        self.plot.lanes_wanted = 64
+        self.kind_box = choice_box(list(_BACKGROUNDS), self._choose)
+        self.limit_box = NumberBox((0, 1e9), "", 6, lambda limit: self._change(limit=limit or None))
+        self.limit_box.setSpecialValueText("auto")
+        self.limit_box.setToolTip("The limit of the colours. Type 0 for an automatic one.")
+        self.fill_bar(
+            [
+                small_button("Probe…", lambda: commands.ask_for_probe(self, document), self),
+                small_button("Layer…", lambda: commands.ask_for_layer(self, document), self),
+                *(self.kind_box, plain_label("  Limit"), self.limit_box, self.plot.color_bar),
+            ]
+        )
+        self.bar.addStretch()
+        document.tuning.changed.connect(self._follow)
+        self._follow()
+
+    def install(self, actions: ActionTable) -> None:
+        self.fill_bar([button_for(actions[id]) for id in ("revert_tuning", "save_tuning")])
+
+    def set_seen(self, is_seen: bool) -> None:
+        if is_seen:
+            self.document.lanes_in_front = self.plot
+        elif self.document.lanes_in_front is self.plot:
+            self.document.lanes_in_front = None
+
+    def _follow(self) -> None:
+        if keys := setting(self.document.dataset, "probe"):
+            self.kind_box.setCurrentIndex(list(_BACKGROUNDS.values()).index(keys.background))
+            self.limit_box.show_value(keys.limit or 0)
+
+    def _choose(self, index: int) -> None:
+        kind = list(_BACKGROUNDS.values())[index]
+        self._change(background=kind, limit=None)
+        if kind == DENSITY and not self.document.dataset.activity.trains:
+            commands.ask_for_multiunit(self, self.document)
+
+    def _change(self, **changes: object) -> None:
+        if self.plot.probe:
+            self.document.tuning.update("probe", changes)

@@ -1,0 +1,101 @@
+"""Which channels lie on the probe, and in what order."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from neurotic_like.analysis.averaging import result_units
+from neurotic_like.base.errors import listing
+from neurotic_like.dataset.context import find_channel, note
+from neurotic_like.dataset.model import Dataset
+from neurotic_like.readers.recording import Channel
+from neurotic_like.signals.csd import Depths
+
+
+@dataclass(frozen=True)
+class Probe:
+    channels: tuple[Channel, ...]  # from the top, after the filters
+    spacing: float  # mm
+    bad: frozenset[str]
+    hidden: frozenset[str]
+    auxiliary: tuple[Channel, ...]
+    layers: tuple[tuple[str, frozenset[str]], ...]
+
+    @property
+    def names(self) -> list[str]:
+        return [channel.name for channel in self.channels]
+
+    def depths(self, bad: Collection[str] | None = None) -> Depths:
+        return Depths([n in (self.bad if bad is None else bad) for n in self.names], self.spacing)
+
+
+def setting(dataset: Dataset, key: str) -> Any:
+    return getattr(dataset.settings, key, None)
+
+
+def alike(channels: Sequence[Channel], near: Collection[str] = ()) -> list[Channel]:
+    """The likely electrodes among `channels`; of several sets, the one with a name in `near`.
+
+    They are of one kind and rate. Where names say so, as "Raws 1" to "Raws 16" do, they are also of
+    one stream. A run is only ever cut at its ends, so neighbours stay neighbours.
+    """
+
+    def best(sets: list[list[Channel]]) -> list[Channel]:
+        return max(
+            sets,
+            key=lambda s: (any(c.name in near for c in s), result_units(s[0]) == "V", len(s)),
+            default=[],
+        )
+
+    kinds: dict[tuple[str, float], list[Channel]] = {}
+    for channel in channels:
+        kinds.setdefault((result_units(channel), channel.pieces[0].rate), []).append(channel)
+    kind = best(list(kinds.values()))
+    runs = [list(run) for _, run in groupby(kind, lambda c: re.sub(r"\d+", "", c.name))]
+    streams = [run for run in runs if len(run) >= 3]
+    return best(streams) if 3 * sum(map(len, streams)) >= 2 * len(kind) else kind
+
+
+def probe_of(dataset: Dataset) -> Probe | None:
+    """None if there is none, or it does not fit the recording. Problems are noted."""
+    if (given := setting(dataset, "probe")) is None:
+        return None
+
+    def find(names: Sequence[str], *key: str) -> list[Channel]:
+        return [c for name in names if (c := find_channel(dataset, ("probe", *key), name))]
+
+    def named(names: Sequence[str], *key: str) -> frozenset[str]:
+        return frozenset(channel.name for channel in find(names, *key))
+
+    auxiliary, channels = find(given.auxiliary, "auxiliary"), find(given.channels, "channels")
+    if len(channels) < len(given.channels):
+        return None  # with one left out, the others would be at wrong depths
+    if not channels:
+        responses = setting(dataset, "evoked_responses") or ()
+        stimuli = {response.stimulus_channel for response in responses}
+        every = dataset.recording.channels.values()
+        others = [c for c in every if c not in auxiliary and c.name not in stimuli]
+        near = {w.channel for r in responses for w in r.windows if w.variable == "csd"}
+        if len(channels := alike(others, near)) < len(others):
+            taken = listing((channel.name for channel in channels), 4)
+            note(dataset, ("probe",), f'{taken} are taken as the probe. If not, add "channels".')
+    kinds = {(result_units(c), c.pieces[0].rate, c.pieces[0].t_start) for c in channels}
+    if len(channels) < 3 or len(kinds) > 1:
+        text = 'needs three or more channels of one kind, sampled together. List its "channels".'
+        note(dataset, ("probe",), text, is_error=True)
+        return None
+    if not channels[0].units:
+        text = (
+            "its channels have no unit, and are taken as volts. State it with io_args: {units: …}."
+        )
+        note(dataset, ("probe",), text)
+    return Probe(
+        tuple(channels),
+        given.spacing,
+        named(given.bad, "bad"),
+        named(given.hidden, "hidden"),
+        tuple(auxiliary),
+        tuple((name, named(names, "layers", name)) for name, names in given.layers.items()),
+    )
