@@ -27,6 +27,7 @@ class Drawn:
     # By trace, each train's name and its (time, value); the value is NaN if it is not known.
     spikes: dict[int, list[tuple[str, Floats]]] = field(default_factory=dict)
     behind: Band | None = None  # an image to go behind them
+    rows: Sequence[str] = ()  # the names of its channels
 
     def ranges(self) -> Floats:
         """The least and the greatest value of each trace; NaN if it has none."""

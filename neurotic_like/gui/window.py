@@ -18,7 +18,7 @@ from neurotic_like.gui.annotating.exchanging import Exchanging
 from neurotic_like.gui.annotating.saving import Saver, may_close
 from neurotic_like.gui.application import NAME
 from neurotic_like.gui.common_actions import help_actions, look_actions, reveal
-from neurotic_like.gui.docks.arrangement import arrange, insert, share_room
+from neurotic_like.gui.docks.arrangement import arrange, choose_fronts, insert, share_room
 from neurotic_like.gui.docks.catalog import DOCKS, DockSpec
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.document_actions import selecting_actions, settle_tuning, tuning_actions
@@ -144,6 +144,7 @@ class DatasetWindow(MainViewer):
     def showEvent(self, event: QShowEvent) -> None:
         if not self._is_sized:  # docks have no sizes to share out before this
             self._is_sized = True
+            choose_fronts(self._docks())
             share_room(self, self._docks())
         store = self.document.dataset.store
         is_watched = not self.testAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)

@@ -91,6 +91,7 @@ def per_column(rows: Any, edges: Indexes, pick: np.ufunc) -> Any:
     if rows.shape[1] < 8 or counts.max() > len(counts):
         return pick.reduceat(rows[: max(edges[-1], edges[-2] + 1)], edges[:-1], axis=0)
     # With many channels it is far quicker to take whole rows at a time.
+    rows = np.ascontiguousarray(rows)  # or each `take` would copy them all
     lasts, found = np.maximum(edges[1:] - 1, edges[:-1]), rows.take(edges[:-1], axis=0)
     for k in range(1, counts.max()):
         pick(found, rows.take(np.minimum(edges[:-1] + k, lasts), axis=0), out=found)

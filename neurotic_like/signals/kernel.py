@@ -12,33 +12,27 @@ from neurotic_like.readers.signal import Floats, Indexes
 _LANES = 32
 
 
+@numba.njit(inline="always")
+def _start(steady: Floats, state: Floats, row: Floats) -> None:
+    for s in range(len(steady)):
+        for k in range(_LANES):
+            state[s, k], state[s, _LANES + k] = steady[s, 0] * row[k], steady[s, 1] * row[k]
+
+
+@numba.njit(inline="always")
+def _advance(sections: Floats, state: Floats, lanes: Floats, t: int) -> None:
+    for s in range(len(sections)):
+        b0, b1, b2 = sections[s, 0], sections[s, 1], sections[s, 2]
+        a1, a2 = sections[s, 4], sections[s, 5]
+        for k in range(lanes.shape[1]):
+            x = lanes[t, k]
+            y = b0 * x + state[s, k]
+            state[s, k] = b1 * x - a1 * y + state[s, _LANES + k]
+            state[s, _LANES + k] = b2 * x - a2 * y
+            lanes[t, k] = y
+
+
 @numba.njit(nogil=True, cache=True, fastmath={"contract"})
-def _one_way(
-    sections: Floats, steady: Floats, lanes: Floats, first: int, stop: int, step: int
-) -> None:
-    count, width = len(sections), lanes.shape[1]
-    near, far = np.empty((count, width)), np.empty((count, width))
-    for s in range(count):
-        for k in range(width):
-            near[s, k], far[s, k] = steady[s, 0] * lanes[first, k], steady[s, 1] * lanes[first, k]
-    for t in range(first, stop, step):
-        for s in range(count):
-            b0, b1, b2, a1, a2 = (
-                sections[s, 0],
-                sections[s, 1],
-                sections[s, 2],
-                sections[s, 4],
-                sections[s, 5],
-            )
-            for k in range(width):
-                x = lanes[t, k]
-                y = b0 * x + near[s, k]
-                near[s, k] = b1 * x - a1 * y + far[s, k]
-                far[s, k] = b2 * x - a2 * y
-                lanes[t, k] = y
-
-
-@numba.njit(nogil=True, cache=True)
 def filter_blocks(
     sections: Floats,
     steady: Floats,
@@ -55,6 +49,7 @@ def filter_blocks(
     width, length = samples.shape[1], size + 2 * margin
     total, flat, target = len(starts) * width, samples.ravel(), out.ravel()
     lanes, places = np.empty((length, _LANES)), np.empty(_LANES, np.uint64)
+    state = np.empty((len(sections), 2 * _LANES))
     for batch in range(0, total, _LANES):
         for k in range(_LANES):  # spare lanes repeat the last, so all go through the same code
             unit = min(batch + k, total - 1)
@@ -62,8 +57,12 @@ def filter_blocks(
         for t in range(length):
             for k in range(_LANES):
                 lanes[t, k] = flat[places[k] + np.uint64(t * width)]
-        _one_way(sections, steady, lanes, 0, length, 1)
-        _one_way(sections, steady, lanes, length - 1, margin - 1, -1)
-        for t in range(size):
-            for k in range(_LANES):
-                target[places[k] + np.uint64(t * width)] = lanes[margin + t, k]
+            if t == 0:
+                _start(steady, state, lanes[t])
+            _advance(sections, state, lanes, t)
+        _start(steady, state, lanes[length - 1])
+        for t in range(length - 1, margin - 1, -1):
+            _advance(sections, state, lanes, t)
+            if t < margin + size:
+                for k in range(_LANES):
+                    target[places[k] + np.uint64((t - margin) * width)] = lanes[t, k]

@@ -33,7 +33,7 @@ class Result:
         else:
             better = "faster" if self.unit == "s" else "less"
             ratio, target = (
-                f"{self.peer / self.ours:.1f}× {better}",
+                f"{self.peer / self.ours:.3g}× {better}",
                 f"{self.at_least or 0:g}× {better}",
             )
             met = self.peer / self.ours >= (self.at_least or 0)

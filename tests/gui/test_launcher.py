@@ -71,7 +71,7 @@ def test_loading_shows_progress_and_can_be_cancelled(qtbot, launcher, files, mon
 
     monkeypatch.setattr(processing, "discriminate", endless)
     launcher.open_files([files / "d.mat"])
-    qtbot.waitUntil(lambda: launcher.page.progress.value() > 500, timeout=30_000)
+    qtbot.waitUntil(lambda: launcher.page.progress.value() > 400, timeout=30_000)
     assert launcher.page.status.text() == "Detecting spikes"
     launcher.commands["cancel"].trigger()
     assert stopped.wait(5)

@@ -7,7 +7,7 @@ from scipy.signal import butter, sosfiltfilt
 
 from neurotic_like.gui.snapshot import settle
 from neurotic_like.gui.strip import Strip
-from tests.gui.driving import drag, form, pixels
+from tests.gui.driving import drag, form, pixels, point
 from tests.making import analog, pulses, write_mat
 
 NOISE = np.random.default_rng(0).normal(size=(3, 10_000))
@@ -159,6 +159,13 @@ def test_closing_asks_about_what_is_not_saved(noisy, answer, closing, tmp_path):
     closing.append(QMessageBox.Save)
     assert noisy.close()
     assert saved(tmp_path)["filters"] == [{"channel": "c", "highpass": 3}]
+
+
+def test_the_pointer_reads_off_time_and_value(spiky):
+    view = spiky.view("traces")
+    name, time, _, value, unit = view.tip_at(point(view, 2, "a")).split()
+    assert (name, unit) == ("a:", "µV")
+    assert (float(time), float(value)) == pytest.approx((2, 75), rel=0.01)
 
 
 def test_a_click_on_the_strip_goes_there(spiky, qtbot):

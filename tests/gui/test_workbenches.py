@@ -66,6 +66,18 @@ def test_a_probe_set_in_the_window_shows_its_sink_at_any_zoom(show, answer, tmp_
     assert saved(window, tmp_path)["probe"]["channels"][:2] == ["ch16", "ch15"]
 
 
+def test_all_of_512_channels_are_in_the_image_and_a_few_are_traces(show, tmp_path):
+    samples = np.zeros((300, 512), np.int16)
+    samples[100, 400] = -1000
+    np.save(tmp_path / "d.npy", samples)
+    layout = {"sampling_rate": 1000, "units": "uV", "channels_in": "columns"}
+    drawn = (
+        show(data_file="d.npy", io_args=layout, probe={"spacing": 0.1}).view("laminar").plot.drawn
+    )
+    assert len(drawn.traces) < 40
+    assert np.nanmin(drawn.behind.highs[:, 400]) == pytest.approx(-0.2, rel=0.2)
+
+
 def test_spikes_their_density_and_the_depth_overview(show, answer, qtbot, tmp_path):
     window = show(recordings=SERIES, probe=PROBE, event_searches=SEARCH)
     window.view("laminar").kind_box.activated.emit(1)

@@ -18,7 +18,6 @@ def arrange(window: QMainWindow, docks: Docks, is_open: Mapping[str, bool]) -> N
         window.removeDockWidget(dock)
     # With no signals, the video gets the room that they would have had.
     has_signals = any(spec.place == "signals" for spec, _ in docks)
-    has_video = any(spec.place == "video" for spec, _ in docks)
     left = LEFT_PLACES if has_signals else ("video", *LEFT_PLACES)
     for place in dict.fromkeys([*left, *RIGHT_PLACES]):
         here = [(spec, dock) for spec, dock in docks if spec.place == place]
@@ -29,12 +28,18 @@ def arrange(window: QMainWindow, docks: Docks, is_open: Mapping[str, bool]) -> N
             else:
                 window.tabifyDockWidget(here[0][1], dock)
             dock.setVisible(is_open[spec.key])
-        fronts = [dock for _, dock in here if not dock.isHidden()]
-        leading = [dock for spec, dock in here if spec.is_leading and not dock.isHidden()]
-        fronts = leading[:1] or fronts
+    choose_fronts(docks)
+
+
+def choose_fronts(docks: Docks) -> None:
+    """Of each set of tabs. Qt heeds this only while the window is shown."""
+    has_data = any(spec.place in ("signals", "video") for spec, _ in docks)
+    for place in {spec.place for spec, _ in docks}:
+        here = [(spec, dock) for spec, dock in docks if spec.place == place and not dock.isHidden()]
+        fronts = [dock for spec, dock in here if spec.is_leading] or [dock for _, dock in here]
         # With nothing to mark on, what the file itself holds matters more than the encoder.
         if fronts:
-            _bring_up(fronts[-1 if place == "epochs" and not has_signals and not has_video else 0])
+            _bring_up(fronts[-1 if place == "epochs" and not has_data else 0])
 
 
 def _bring_up(dock: QDockWidget) -> None:

@@ -3,7 +3,7 @@
 import html
 from collections.abc import Iterator, Sequence
 
-from PyQt5.QtCore import QEvent, QRectF, QSize, Qt
+from PyQt5.QtCore import QEvent, QPoint, QRectF, QSize, Qt
 from PyQt5.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QScrollBar, QToolTip
 
@@ -37,7 +37,7 @@ class LaneView(TimeView):
 
     def _lanes_in_view(self) -> int:
         most = self.lanes_wanted or int(self.area.height() / self.line_height)
-        return min(len(self.lane_names()), max(min(most, int(self.area.height())), 1))
+        return min(len(self.lane_names()), max(most, 1))
 
     def resize_lanes(self, factor: float) -> None:
         self.lanes_wanted = max(
@@ -74,12 +74,14 @@ class LaneView(TimeView):
         painter.setPen(qcolor(self.document.look.theme.text))
         draw_elided(painter, box.adjusted(8, 0, 0, 0), name)
 
+    def tip_at(self, at: QPoint) -> str:
+        """Over a name, which may be cut short, all of it."""
+        lane = self.lane_at(at.y())
+        return self.lane_names()[lane] if lane is not None and at.x() < self.area.left() else ""
+
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            lane = self.lane_at(event.y())
-            if lane is not None and event.x() < self.area.left():  # names may be cut short
-                QToolTip.showText(
-                    event.globalPos(), f"<nobr>{html.escape(self.lane_names()[lane])}"
-                )
-                return True
+        is_asked = event.type() == QEvent.Type.ToolTip
+        if is_asked and isinstance(event, QHelpEvent) and (text := self.tip_at(event.pos())):
+            QToolTip.showText(event.globalPos(), f"<nobr>{html.escape(text)}")
+            return True
         return bool(super().event(event))

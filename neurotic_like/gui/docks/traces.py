@@ -49,6 +49,17 @@ class TraceView(LaneView):
         lane = self.lane_at(y)
         return "" if lane is None else self.traces[lane].channel.name
 
+    def tip_at(self, at: QPoint) -> str:
+        """In a lane, the coordinates of the pointer."""
+        for index, box in self.drawn_lanes():
+            trace = self.traces[index]
+            if box.contains(at) and (limits := self.scales.of(trace)):
+                unit, size = self.scales.label_units(trace)
+                value = np.interp(at.y(), [box.top(), box.bottom()], limits[::-1]) / size
+                digits = max(-math.floor(math.log10(self.seconds_per_pixel)), 0)
+                return f"{trace.label}: {self.time_at(at.x()):.{digits}f} s, {value:.3g} {unit}"
+        return super().tip_at(at)
+
     def boxes_of(self, channel: str) -> list[QRectF]:
         return [box for i, box in self.lanes() if self.traces[i].channel.name == channel] or [
             self.area
@@ -91,6 +102,9 @@ class TraceView(LaneView):
         self.scales.see(drawn)
         return not drawn.band.is_pending.any()
 
+    def drawn_lanes(self) -> list[tuple[int, QRectF]]:
+        return list(self.lanes())
+
     def request(self, traces: Sequence[Trace]) -> tuple[Hashable, Callable[[Job], Drawn]]:
         """What is to be drawn, and how to read it for the present view."""
         trains, span, step = self.marked_trains(), self.span, self.seconds_per_pixel
@@ -100,7 +114,7 @@ class TraceView(LaneView):
         )
 
     def paint_data(self, painter: QPainter) -> None:
-        lanes = [(self.traces[index], box) for index, box in self.lanes()]
+        lanes = [(self.traces[index], box) for index, box in self.drawn_lanes()]
         traces, span, theme = [trace for trace, _ in lanes], self.span, self.document.look.theme
         self.fetch(*self.request(traces), self._take)
         if not any(trace.channel.between(*span) for trace in traces):

@@ -37,7 +37,9 @@ class SharedScale(Scales):
                 self._middles[drawn.traces[i].label] = float(np.nanmedian(np.concatenate(parts)))
         extents = np.diff(ranges)[:, 0]
         if self.extent is None and (extents > 0).any():
-            self.extent = float(np.median(extents[extents > 0])) / 1.5
+            widths = drawn.band.highs - drawn.band.lows  # noise must leave the image visible
+            width = float(np.median(widths[widths > 0])) if (widths > 0).any() else 0.0
+            self.extent = max(float(np.median(extents[extents > 0])) / 1.5, 4 * width)
 
     def forget_data(self) -> None:
         self.extent, self._middles = None, {}

@@ -33,6 +33,7 @@ from neurotic_like.workbenches.laminar.keys import CSD, DENSITY
 from neurotic_like.workbenches.laminar.stages import spikes_of
 from neurotic_like.workbenches.probe import Probe, setting
 
+_LEAST_ROOM = 7  # pixels for each trace
 _BACKGROUNDS = {"CSD": CSD, "Spike density": DENSITY, "No image": "nothing"}
 
 
@@ -100,10 +101,23 @@ class LaminarView(SignalView):
     def unit(self) -> str:
         return "V/mm²" if self.kind == CSD else "spikes/s"
 
+    def drawn_lanes(self) -> list[tuple[int, QRectF]]:
+        """Where traces would hide the image, only every so many, with the room of those between."""
+        lanes = list(self.lanes())
+        height = lanes[0][1].height() if lanes else math.inf
+        if self.kind == "nothing" or height >= _LEAST_ROOM:
+            return lanes
+        every = math.ceil(self.line_height / height)
+        extra = height * (every - 1) / 2
+        return [(i, box.adjusted(0, -extra, 0, extra)) for i, box in lanes[every // 2 :: every]]
+
+    def _names_in_view(self) -> list[str]:
+        return [self.traces[index].label for index, _ in self.lanes()]
+
     def request(self, traces: Sequence[Trace]) -> tuple[Hashable, Callable[[Job], Drawn]]:
         what, read = super().request(traces)
         dataset, probe, kind = self.document.dataset, self.probe, self.kind
-        names, span, step = [t.channel.name for t in traces], self.span, self.seconds_per_pixel
+        names, span, step = self._names_in_view(), self.span, self.seconds_per_pixel
         if kind == CSD and probe and not self._csd:
             self._csd = background.csd_traces(probe, dataset.recording)
         if kind == DENSITY and self._spikes is None:
@@ -112,6 +126,7 @@ class LaminarView(SignalView):
 
         def work(job: Job) -> Drawn:
             drawn = read(job)
+            drawn.rows = names
             if kind == CSD:
                 rows, deadline = [csd[name] for name in names], time.monotonic() + PATIENCE
                 drawn.behind = background.csd_image(rows, span, step, job, deadline)
@@ -119,7 +134,13 @@ class LaminarView(SignalView):
                 drawn.behind = background.density_image(spikes, names, span, step)
             return drawn
 
-        return (what, probe, kind, *(dataset.activity.trains if kind == DENSITY else ())), work
+        return (
+            what,
+            probe,
+            kind,
+            *names,
+            *(dataset.activity.trains if kind == DENSITY else ()),
+        ), work
 
     def _take(self, drawn: Drawn) -> bool:
         is_whole = super()._take(drawn) and not (drawn.behind and drawn.behind.is_pending.any())
@@ -129,13 +150,12 @@ class LaminarView(SignalView):
         return is_whole
 
     def paint_data(self, painter: QPainter) -> None:
-        theme, area, lanes = self.document.look.theme, self.area, list(self.lanes())
+        theme, area, lanes = self.document.look.theme, self.area, self.drawn_lanes()
         if not lanes:
             painter.setPen(qcolor(theme.faint))
             painter.drawText(area, CENTRE, "No channel of a probe is shown")
             return
-        shown = [self.traces[index].channel for index, _ in lanes]
-        if (drawn := self.drawn) and drawn.behind and [t.channel for t in drawn.traces] == shown:
+        if (drawn := self.drawn) and drawn.behind and drawn.rows == self._names_in_view():
             band = drawn.behind
             left, right = (self.x_of((band.first + n) * band.step) for n in (0, len(band.highs)))
             image = colored(band.highs.T, self.limit or 1, self.kind == CSD)  # type: ignore[arg-type]
@@ -163,6 +183,7 @@ class LaminarView(SignalView):
                     painter.fillRect(place, qcolor(SERIES[k % len(SERIES)], 0.2))
                     painter.setPen(qcolor(theme.text))
                     draw_elided(painter, place, layer, CENTRE)
+        lanes = self.drawn_lanes()
         for index, box in lanes[:: math.ceil(line / lanes[0][1].height() - 1e-6)]:
             name = self.traces[index].label
             is_bad = name in self.probe.bad
@@ -179,7 +200,7 @@ class LaminarDock(ViewWithBar):
 
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document, LaminarView(document))
-        self.plot.lanes_wanted = 64
+        self.plot.lanes_wanted = 1024
         self.kind_box = choice_box(list(_BACKGROUNDS), self._choose)
         self.limit_box = NumberBox((0, 1e9), "", 6, lambda limit: self._change(limit=limit or None))
         self.limit_box.setSpecialValueText("auto")
