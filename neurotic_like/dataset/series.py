@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from neurotic_like.base.cells import parse_number
+from neurotic_like.base.cells import decimal_mark, parse_number
 from neurotic_like.base.errors import InputError, counted
 from neurotic_like.descriptor import Entry
 from neurotic_like.descriptor.saving import save_settings
@@ -35,7 +35,8 @@ def describe_series(folder: Path, paths: Sequence[Path], values: str, units: str
     """Write a new descriptor into the folder. `values` is as the user typed them."""
     words = re.split(r"[,;]?\s+|;", values.strip())
     words = words[0].split(",") if len(words) == 1 else words
-    numbers = [parse_number(word.replace(",", ".")) for word in words]
+    mark = decimal_mark(words, ",", "The values")
+    numbers = [parse_number(word, mark) for word in words]
     if None in numbers or len(numbers) != len(paths):
         raise InputError(f"Give {counted(len(paths), 'number')}, with spaces between them.")
     homes = (folder / f"series{f'-{n}' * (n > 1)}.yml" for n in count(1))

@@ -5,7 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 from neurotic_like.analysis.rauc import rauc
-from neurotic_like.dataset.context import find_channel, noting
+from neurotic_like.base.errors import InputError
+from neurotic_like.dataset.context import find_channel, note, noting
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.descriptor.filters import ALL, CHEBYSHEV, Filter
 from neurotic_like.readers.recording import Channel, Recording
@@ -33,8 +34,11 @@ def apply_filters(dataset: Dataset) -> None:
         ]
         if step.reference and len(channels) < len(set(names)):
             continue  # a reference over fewer channels is another reference
-        with noting(dataset, ("filters", i)):
+        try:
             dataset.recording = _after(dataset.recording, step, list(dict.fromkeys(channels)))
+        except InputError as error:
+            rest = " This step is skipped on all its channels." * (len(channels) > 1)
+            note(dataset, ("filters", i), f"{error}{rest}", is_error=True)
 
 
 def _after(recording: Recording, step: Filter, channels: list[Channel]) -> Recording:

@@ -59,12 +59,27 @@ def _keeping_theirs(entry: Entry, path: Path, changes: Mapping[str, Any]) -> dic
             )
         elif key == "label_colors":
             merged[key] = theirs | (ours or {})
-        elif key in ("epoch_encoder_possible_labels", "event_searches"):
+        elif key in ("epoch_encoder_possible_labels", "event_searches") or _is_extended(
+            before, theirs
+        ):
             merged[key] = [
                 *(ours or []),
                 *(item for item in theirs if item not in [*(before or []), *(ours or [])]),
             ]
+        elif isinstance(theirs, dict) or _has_groups(theirs):
+            raise InputError(
+                f'"{key}" has been changed in {path} since it was opened, and saving would undo '
+                "that. Undo it there and save again, or open the dataset anew."
+            )
     return merged
+
+
+def _has_groups(value: Any) -> bool:
+    return isinstance(value, list) and any(isinstance(item, dict) for item in value)
+
+
+def _is_extended(before: Any, now: Any) -> bool:
+    return _has_groups(now) and all(item in now for item in before or ())
 
 
 def _portable(value: Any, folder: Path) -> Any:

@@ -71,4 +71,4 @@ def settle_tuning(parent: QWidget, document: Document) -> bool:
     answer = QMessageBox.question(parent, NAME, text, choices, button.Save)  # type: ignore[arg-type]
     if answer == button.Save:
         document.tuning.save()
-    return answer != button.Cancel
+    return answer == button.Discard or not document.tuning.is_unsaved

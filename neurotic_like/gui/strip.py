@@ -79,8 +79,9 @@ class Strip(QWidget):
             self._asked, self._picture = (span, step), None
             traces = [Trace(channel, "", channel.units) for channel in self._channels[:1]]
             if traces:  # it takes what is built, and builds nothing
+                coarse = max(step, 1.001 / traces[0].channel.pieces[0].rate)  # always a band
                 self._reader.submit(
-                    lambda job: read_traces(traces, (), span, step, job, 0.0), self._take
+                    lambda job: read_traces(traces, (), span, coarse, job, 0.0), self._take
                 )
         self._picture = self._picture or self._draw(span, step)
         with QPainter(self) as painter:

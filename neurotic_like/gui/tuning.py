@@ -1,5 +1,6 @@
 """Trying other settings of the analyses. Nothing goes into the descriptor until it is saved."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -108,8 +109,6 @@ class Tuning(QObject):
         item["amplitude"] = bounds if span else sorted(bounds)
         if min(bounds) < 0 < max(bounds):
             item["type"] = "trough" if window.finds_troughs else "peak"
-        elif "type" in item:
-            item["type"] = "trough" if min(bounds) < 0 else "peak"
         if span:
             rate = self._dataset.recording.channels[window.channel].pieces[0].rate
             span = span[0], min(span[1], span[0] + _MOST_PREVIEWED / rate)
@@ -117,10 +116,15 @@ class Tuning(QObject):
 
     def save(self) -> None:
         changes = _as_settings({key: self.items(key) for key in self._before})
-        self._before = {}
-        self._document.change_settings(changes)
-        if not self._document.unsaved_settings and (file := self._dataset.entry.file):
-            self._document.said.emit(f"Saved in {file.name}.")
+        document, entry = self._document, self._dataset.entry
+        document.change_settings(changes)
+        if entry.home and changes.keys() & document.unsaved_settings.keys():  # it has said why
+            self._dataset.entry = entry
+            for key in changes:
+                del document.unsaved_settings[key]
+        else:
+            self._before = {}
+            document.said.emit(f"Saved in {entry.home.name}." if entry.home else "")
         self.changed.emit()
 
     def revert(self) -> None:
@@ -131,13 +135,19 @@ class Tuning(QObject):
             trial = self._dataset.trying(_as_settings(changes))
         except DescriptorError as error:
             raise InputError(error.summary) from error
+        self._set_up(trial, changes)
+        before = self._dataset.trying({})
+        if trial.result_errors:  # only a fault that the change brings is held against it
+            self._set_up(before, changes)
+        texts = [Counter(problem.text for problem in d.result_errors) for d in (trial, before)]
+        if faults := texts[0] - texts[1]:
+            raise InputError(next(iter(faults)))
+        return trial
+
+    def _set_up(self, trial: Dataset, changes: Mapping[str, Any]) -> None:
         if FILTERS in changes:
             processing.set_up_signals(trial)
         processing.set_up_detectors(trial)
-        known = {problem.text for problem in self._dataset.problems}
-        if faults := [problem.text for problem in trial.result_errors if problem.text not in known]:
-            raise InputError(faults[0])
-        return trial
 
     def _show(self, trial: Dataset, *, is_whole: bool) -> None:
         dataset = self._dataset

@@ -42,9 +42,17 @@ def referenced(signals: Sequence[Signal], kind: str) -> list[Signal]:
         signals, _Bipolar(signals, scales), kind, scales.tolist(), count=len(signals) - 1
     )
     return [
-        replace(pair, name=f"{a.name}-{b.name}", annotations={**a.annotations, "alias": a.name})
+        replace(
+            pair,
+            name=f"{a.name}-{b.name}",
+            annotations={**a.annotations, "alias": _recorded_name(a), "is_pair": True},
+        )
         for pair, (a, b) in zip(pairs, pairwise(signals), strict=True)
     ] + [signals[-1]]
+
+
+def _recorded_name(signal: Signal) -> str:
+    return str(signal.annotations["alias"]) if signal.annotations.get("is_pair") else signal.name
 
 
 class _Centre(BlockSource):

@@ -10,7 +10,8 @@ from neurotic_like.analysis.averaging import result_units
 from neurotic_like.base.errors import listing
 from neurotic_like.dataset.context import find_channel, note
 from neurotic_like.dataset.model import Dataset
-from neurotic_like.readers.recording import Channel
+from neurotic_like.readers.recording import Channel, Recording
+from neurotic_like.readers.signal import Signal
 from neurotic_like.signals.csd import Depths
 
 
@@ -58,6 +59,20 @@ def alike(channels: Sequence[Channel], near: Collection[str] = ()) -> list[Chann
     return best(streams) if 3 * sum(map(len, streams)) >= 2 * len(kind) else kind
 
 
+def _fullest(recording: Recording) -> dict[str, Signal]:
+    """The sweep with the most channels: in a series, the first may lack some."""
+    return {
+        s.name: s for s in max((sweep.signals for sweep in recording.sweeps), key=len, default=())
+    }
+
+
+def electrodes_in(
+    recording: Recording, without: Collection[str | None] = (), near: Collection[str] = ()
+) -> list[Channel]:
+    pieces = [Channel(name, [s]) for name, s in _fullest(recording).items() if name not in without]
+    return [recording.channels[channel.name] for channel in alike(pieces, near)]
+
+
 def probe_of(dataset: Dataset) -> Probe | None:
     """None if there is none, or it does not fit the recording. Problems are noted."""
     if (given := setting(dataset, "probe")) is None:
@@ -74,14 +89,14 @@ def probe_of(dataset: Dataset) -> Probe | None:
         return None  # with one left out, the others would be at wrong depths
     if not channels:
         responses = setting(dataset, "evoked_responses") or ()
-        stimuli = {response.stimulus_channel for response in responses}
-        every = dataset.recording.channels.values()
-        others = [c for c in every if c not in auxiliary and c.name not in stimuli]
+        without = {*(r.stimulus_channel for r in responses), *(c.name for c in auxiliary)}
         near = {w.channel for r in responses for w in r.windows if w.variable == "csd"}
-        if len(channels := alike(others, near)) < len(others):
+        channels = electrodes_in(dataset.recording, without, near)
+        if len(channels) < len(dataset.recording.channels.keys() - without):
             taken = listing((channel.name for channel in channels), 4)
             note(dataset, ("probe",), f'{taken} are taken as the probe. If not, add "channels".')
-    kinds = {(result_units(c), c.pieces[0].rate, c.pieces[0].t_start) for c in channels}
+    fullest = _fullest(dataset.recording)
+    kinds = {(result_units(c), s.rate, s.t_start) for c in channels if (s := fullest.get(c.name))}
     if len(channels) < 3 or len(kinds) > 1:
         text = 'needs three or more channels of one kind, sampled together. List its "channels".'
         note(dataset, ("probe",), text, is_error=True)

@@ -193,3 +193,55 @@ def test_a_one_sample_spike_is_painted_at_every_zoom(show, tmp_path, seconds):
     ys, xs = np.nonzero(picture[..., 1] - picture[..., 0] > 100)
     assert ys.min() == pytest.approx(view.area.height() / 6, abs=2)
     assert xs[ys.argmin()] == pytest.approx(view.x_of(3_000_017 / 3000), abs=2.5)
+
+
+def test_peaks_below_zero_stay_peaks_and_a_click_moves_no_bound(show, qtbot, tmp_path):
+    write_mat(tmp_path / "d.mat", [analog("a", pulses([2, 6], height=40) - 2570)])
+    unit = UNIT | {"amplitude": [-2540, -2000], "type": "peak"}
+    plots = [{"channel": "a", "ylim": [-2575, -2525]}]
+    window = show(data_file="d.mat", amplitude_discriminators=[unit], plots=plots)
+    window.commands["units"].trigger()
+    settle(window)
+    press(qtbot, window, "units", "Edit…", name="u")
+    view, tuning = window.view("traces"), window.document.tuning
+    qtbot.mouseClick(view, Qt.LeftButton, pos=QPoint(400, 1))
+    assert not tuning.is_unsaved
+    drag(view, *(QPoint(400, round(view.area.height() * share)) for share in (0.3, 0.36)))
+    settle(window)
+    assert tuning.window.amplitude == pytest.approx([-2543, -2000], abs=0.2)
+    assert window.document.dataset.activity.trains[0].times.tolist() == [2, 6]
+
+
+def test_saving_keeps_what_was_done_in_an_editor(spiky, closing, tmp_path):
+    def edit(units):
+        keys = saved(tmp_path) | {"amplitude_discriminators": units}
+        (tmp_path / "made.yml").write_text(yaml.safe_dump({"made": keys}))
+
+    tuning = spiky.document.tuning
+    tuning.choose("u")
+    tuning.move_bounds([30, 120], None)
+    edit([UNIT | {"color": "red"}])
+    closing.append(QMessageBox.Save)
+    assert not spiky.close()
+    assert tuning.is_unsaved
+    edit([dict(UNIT), UNIT | {"name": "theirs", "amplitude": [1, 2]}])
+    assert spiky.close()
+    units = saved(tmp_path)["amplitude_discriminators"]
+    assert [unit["amplitude"] for unit in units] == [[30, 120], [1, 2]]
+
+
+def test_a_renamed_unit_keeps_the_decisions_on_its_bursts(spiky, qtbot):
+    spiky.commands["units"].trigger()
+    settle(spiky)
+    press(qtbot, spiky, "units", "Edit…", low=30)
+    for command in ("next", "reject", "units"):
+        spiky.commands[command].trigger()
+    settle(spiky)
+    press(qtbot, spiky, "units", "Edit…", name="z")
+    assert len(spiky.document.dataset.proposals["u burst"]) == 1
+    assert spiky.document.dataset.detections == []
+
+
+def test_the_strip_shows_a_recording_with_fewer_samples_than_pixels(show, tmp_path):
+    write_mat(tmp_path / "d.mat", [analog("a", np.arange(60), rate=1)])
+    assert np.nanmax(show(data_file="d.mat").findChild(Strip).drawn.band.highs) == 59

@@ -188,5 +188,61 @@ def test_a_folder_becomes_a_series_in_numeric_order(tank, typed):
         ("Block-9", 2.5),
         ("Block-10", 30),
     ]
+    with pytest.raises(InputError, match="1,000"):
+        describe_series(tank, recordings_in(tank), "200 500 1,000", None)
     with pytest.raises(InputError, match="Give 3 numbers"):
         describe_series(tank, recordings_in(tank), "1 2", None)
+
+
+def trials(tmp_path, noise, gains, change=lambda samples: None, stimulus=5.0, **response):
+    """Ten sweeps on 8 channels, with a sink of 0.2 V/mm² × its gain on the fourth."""
+    samples = np.random.default_rng(1).normal(0, noise, (9, 11_000))
+    for second, gain in enumerate(gains, start=1):
+        samples[:8, second * 1000 + 10 :][:, :40] -= 30 + 1000 * gain * np.eye(8)[3, :, None]
+        samples[8, second * 1000 :][:2] += 1000 * stimulus
+    change(samples)
+    names = [*(f"ch{k}" for k in range(1, 9)), "stim"]
+    write_mat(tmp_path / "d.mat", [analog(n, row) for n, row in zip(names, samples, strict=True)])
+    response |= {"name": "r", "stimulus_channel": "stim", "before": 0.05, "after": 0.3}
+    response |= {"reject_outliers": True, "windows": [SINK | {"channel": "ch4"}]}
+    return {"data_file": "d.mat", "probe": {"spacing": 0.1}, "evoked_responses": [response]}
+
+
+@pytest.mark.parametrize("stimulus", [5, -5])
+def test_a_varying_response_with_one_jolt_is_no_broken_channel(processed, tmp_path, stimulus):
+    gains = [0.7, 0.8, 0.9, 1, 50, 1, 1, 1.1, 1.2, 1.3]
+    tables = processed(**trials(tmp_path, 5, gains, stimulus=stimulus))
+    assert tables["evoked_channels"].empty
+    assert tables["evoked"]["Peak"][0] == pytest.approx(-0.2, rel=0.01)
+
+
+def test_a_constant_channel_is_found_in_data_with_no_noise(processed, tmp_path):
+    keys = trials(tmp_path, 0, [1] * 10, lambda samples: samples[6].fill(3))
+    assert processed(**keys)["evoked_channels"]["Channel"].tolist() == ["ch7"]
+
+
+def test_noise_is_no_stimulus_and_an_idle_overrule_is_told_of(processed, tmp_path):
+    tables = processed(
+        **trials(tmp_path, 5, [1] * 10, stimulus=0, overrule=[{"sweep": 3, "use": False}])
+    )
+    assert tables["evoked"].empty
+    assert "has no pulses" in tables["said"]
+    assert "names sweep 3 of recording 1" in tables["said"]
+
+
+def test_own_sweeps_with_an_onset_between_two_samples(processed, tmp_path):
+    write_mat(tmp_path / "d.mat", *[[analog("a", np.ones(1000), rate=2500)]] * 3)
+    response = {"name": "r", "onset": 0.011, "windows": [{"name": "w", "start": 0, "end": 0.1}]}
+    assert processed(data_file="d.mat", evoked_responses=[response])["evoked"]["Sweeps"][0] == 3
+
+
+def test_a_channel_that_the_first_block_lacks_keeps_its_depth(processed, tmp_path):
+    for name, rate, rows in ("a", 1000, [0, 1, 3, 4, 5]), ("b", 2000, range(6)):
+        signals = [analog(f"ch{k}", np.full(200, k**2), rate=rate) for k in rows]
+        write_mat(tmp_path / f"{name}.mat", signals)
+    table = processed(
+        recordings=[{"data_file": "a.mat", "value": 1}, {"data_file": "b.mat", "value": 2}],
+        probe={"spacing": 0.1},
+        evoked_responses=[{"name": "r", "windows": [SINK | {"channel": "ch3"}]}],
+    )["evoked"]
+    assert table["Peak"].tolist() == pytest.approx([-2e-4, -2e-4])

@@ -102,6 +102,19 @@ def test_the_depth_overview_of_two_periods(spiking, processed, tmp_path):
     assert late["csd"][1:3, 1980:2020].mean(axis=1) == pytest.approx([-0.1, 0.05], rel=0.02)
 
 
+def test_the_depth_overview_tells_of_missing_samples(processed, tmp_path):
+    samples = np.zeros((7, 5000))
+    samples[:, [1010, 2010, 3010]] = np.arange(7)[:, None] ** 2 * [1, 9, 1]
+    samples[3], samples[1, 2020] = np.nan, np.nan
+    write_mat(tmp_path / "d.mat", [analog(f"c{k}", row) for k, row in enumerate(samples)])
+    (tmp_path / "e.csv").write_text("Start (s),End (s),Type\n1,,go\n2,,go\n3,,go\n")
+    keys = {"probe": {"spacing": 0.1}, "depth_overview": {"events": "go"}}
+    said = processed(data_file="d.mat", annotations_file="e.csv", **keys)["said"]
+    assert '2 events (1 truncated left out); "c3" taken as bad' in said
+    profile = loadmat(tmp_path / "out/depth_overview.mat", simplify_cells=True)["profiles"]
+    assert profile["csd"][1:-1, 60] == pytest.approx([-2e-4] * 5)
+
+
 def test_sixteen_bit_samples_go_into_an_lfp_exactly(loaded, tmp_path):
     counts = np.random.default_rng(0).integers(-32768, 32768, (999, 4)).astype("<i2")
     counts.tofile(tmp_path / "d.bin")

@@ -1,5 +1,6 @@
 """The Signals dock: traces with their spikes and marks, and the bounds of the unit being tuned."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -24,6 +25,7 @@ class SignalView(TraceView):
         super().__init__(name, document)
         self.shows_raw = False
         self._held: int | None = None  # which of the two bounds is being dragged
+        self._has_moved = False
         self.setMouseTracking(True)
         document.signals_changed.connect(self._follow)
         for changed in (document.activity_changed, document.edited, document.tuning.changed):
@@ -152,19 +154,21 @@ class SignalView(TraceView):
             low, high = self.scales.of(trace) or (0, 1)
             value = low + (box.bottom() - y) / box.height() * (high - low)
             bounds = list(window.amplitude)
-            bounds[self._held] = float(
-                f"{value * (units.factor(trace.units, window.units or '') or 1):.3g}"
-            )
+            scale = units.factor(trace.units, window.units or "") or 1
+            pixel = abs(high - low) / box.height() * scale
+            bounds[self._held] = float(round(value * scale, -math.floor(math.log10(pixel))))
             self.document.tuning.move_bounds(bounds, None if is_final else self.span)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         is_plain = event.button() == Qt.MouseButton.LeftButton and not event.modifiers()
         self._held = self._bound_at(event.pos()) if is_plain else None
+        self._has_moved = False
         if self._held is None:
             super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._held is not None:
+            self._has_moved = True
             self._drag_bound(event.y(), is_final=False)
             return
         super().mouseMoveEvent(event)
@@ -172,6 +176,7 @@ class SignalView(TraceView):
         self.setCursor(Qt.CursorShape.SizeVerCursor if is_on_bound else Qt.CursorShape.ArrowCursor)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._drag_bound(event.y(), is_final=True)
+        if self._has_moved:
+            self._drag_bound(event.y(), is_final=True)
         self._held = None
         super().mouseReleaseEvent(event)

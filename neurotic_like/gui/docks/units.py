@@ -8,6 +8,7 @@ from PyQt5.QtWidgets import QHBoxLayout, QVBoxLayout
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError, counted
 from neurotic_like.dataset.traces import plot_units
+from neurotic_like.descriptor.settings import BurstDetector
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.controls import Hint, button_for, choice_box, small_button
 from neurotic_like.gui.docks.view import View
@@ -15,6 +16,8 @@ from neurotic_like.gui.docks.waveforms import WaveformPlot
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.tuning import BURSTS, RATES, UNITS
+
+_DIRECTIONS = {"Troughs if the bounds are negative": "", "Peaks": "peak", "Troughs": "trough"}
 
 
 class UnitDock(View):
@@ -107,6 +110,9 @@ class UnitDock(View):
             detectors.append({"spiketrain": new_name, "thresholds": bursts})
         elif own is not None:
             own["thresholds"] = bursts
+            source = BurstDetector(spiketrain=own["spiketrain"], thresholds=[0, 0]).burst_name
+            if new_name != name and any(row.source == source for row in self.document.stored):
+                own.setdefault("name", source)  # decisions on bursts are stored under it
         lists: dict[str, tuple[str, list[Any]]] = {
             UNITS: ("name", windows),
             BURSTS: ("spiketrain", [d for d in detectors if d["thresholds"]]),
@@ -150,9 +156,14 @@ class UnitDock(View):
             bounds = sorted((values["low"], values["high"]))
             item = old | {key: values[key] for key in ("name", "channel", "epoch")}
             item |= {"units": units.tidy(values["units"] or "") or None, "amplitude": bounds}
-            item["type"] = (
-                ("peak" if sum(bounds) > 0 else "trough") if bounds[0] < 0 < bounds[1] else None
+            is_mixed = bounds[0] < 0 < bounds[1]
+            item["type"] = values["type"] or (
+                ("peak" if sum(bounds) > 0 else "trough") if is_mixed else None
             )
+            if window and values["channel"] == window.channel:
+                item["channel"] = old[
+                    "channel"
+                ]  # as written: "a" outlasts the step that made "a-b"
             bursts = [values["begin"], values["end"]] if values["bursts"] else None
             self._tuning.change(
                 self._changes(
@@ -174,8 +185,9 @@ class UnitDock(View):
                 window and window.channel,
                 list(dataset.recording.channels),
             ),
-            Field("low", "From", "number", low, hint="negative bounds find troughs"),
+            Field("low", "From", "number", low),
             Field("high", "To", "number", high),
+            Field("type", "Find", "choice", old.get("type", ""), _DIRECTIONS),
             Field(
                 "units",
                 "Unit",

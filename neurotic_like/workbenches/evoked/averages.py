@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from neurotic_like.analysis.averaging import Cutter, average, result_units
+from neurotic_like.analysis.events import spaced
 from neurotic_like.base.errors import InputError, counted, listing
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.context import named_channel
@@ -17,9 +18,10 @@ from neurotic_like.readers.signal import Floats
 from neurotic_like.signals.csd import Depths
 from neurotic_like.workbenches.evoked import screening, sweeps
 from neurotic_like.workbenches.evoked.keys import Response
-from neurotic_like.workbenches.probe import Probe, alike
+from neurotic_like.workbenches.probe import Probe, electrodes_in
 from neurotic_like.workbenches.triggers import Trigger, triggers_of
 
+BY_HAND = "left out by hand"
 MAX_VALUES = 2**25  # channels × samples in one sweep
 
 
@@ -80,7 +82,13 @@ class Request:
         probe, stimulus = dataset.extras.get("probe"), own(response.stimulus_channel)
         named = [channel for window in response.windows if (channel := own(window.channel))]
         every = [c for c in dataset.recording.channels.values() if c is not stimulus or c in named]
-        electrodes = list(probe.channels) if probe else alike(every, [c.name for c in named])
+        electrodes = (
+            list(probe.channels)
+            if probe
+            else electrodes_in(
+                dataset.recording, {response.stimulus_channel}, [c.name for c in named]
+            )
+        )
         shown = {trace.channel for trace in dataset.traces}
         others = [channel for channel in every if channel in shown]
         channels = tuple(dict.fromkeys([*electrodes, *named, *others]))
@@ -120,6 +128,12 @@ def analyse(request: Request, job: Job) -> Analysis:
         _locate(request, analysis, *one, part) for one, part in job.part(0, 0.1).each(blocks)
     )
     cuts = [cut for cut in located if cut]
+    known = {(cut.number, sweep) for cut in cuts for sweep in cut.times}
+    analysis.messages += [
+        f'"overrule" names sweep {word.sweep} of recording {word.recording}, which is not there.'
+        for word in response.overrule
+        if word.sweep is not None and (word.recording, word.sweep) not in known
+    ]
     scores, broken = _screen(request, cuts, job.part(0.1, 0.3))
     if response.align == "artifact":
         bad = {finding.channel for finding in broken if not finding.is_used}
@@ -153,8 +167,20 @@ def _locate(
             "is more "
             f'than {MAX_VALUES:,} samples. Make "before" and "after" shorter; they are in seconds.'
         )
-    if request.triggers is None:
-        triggers = sweeps.triggers_in(part, response, request.stimulus, cutter.after, job)
+    prefix = f"{block.name}: " if block.name else ""
+    if request.stimulus:
+        channel, share = part.channels.get(request.stimulus), response.stimulus_level / 100
+        pulses = sweeps.pulses_in(channel, share, job) if channel else np.empty(0)
+        triggers = [Trigger(time) for time in spaced(pulses, cutter.after).tolist()]
+        if not pulses.size:
+            analysis.messages.append(f'{prefix}"{request.stimulus}" has no pulses above its noise.')
+        elif later := len(pulses) - len(triggers):
+            analysis.messages.append(
+                f'{prefix}{later} of {len(pulses)} pulses come within "after" of the one before, '
+                "and start no sweep."
+            )
+    elif request.triggers is None:
+        triggers = [Trigger(time) for time in sweeps.own_sweeps(part, response, rate)]
     else:
         triggers = [t for t in request.triggers if block.start - 1e-6 <= t.time < block.stop - 1e-6]
     numbered = list(enumerate(triggers, start=1))
@@ -201,7 +227,7 @@ def _screen(
     reasons = {request.channels[column].name: reason for column, reason in found.items()}
     reasons |= dict.fromkeys(sorted(request.probe.bad) if request.probe else (), "bad on the probe")
     words = {w.channel: w.use for w in request.response.overrule if w.channel and w.sweep is None}
-    reasons = {name: "left out by hand" for name, use in words.items() if not use} | reasons
+    reasons = {name: BY_HAND for name, use in words.items() if not use} | reasons
     return scores, [Finding(None, None, n, why, words.get(n, False)) for n, why in reasons.items()]
 
 
@@ -232,7 +258,7 @@ def _judge(
         for word in response.overrule
         if word.recording == cut.number and word.sweep in cut.times
     }
-    reasons = {place: "left out by hand" for place, use in words.items() if not use} | reasons
+    reasons = {place: BY_HAND for place, use in words.items() if not use} | reasons
     is_kept = np.ones((len(numbers), len(names)), dtype=bool)
     for (sweep, name), reason in sorted(reasons.items()):
         is_used = words.get((sweep, name), words.get((sweep, ""), False))

@@ -2,7 +2,7 @@
 
 from neurotic_like.dataset.context import find_channel, note
 from neurotic_like.dataset.model import Dataset
-from neurotic_like.workbenches.evoked.keys import CSD
+from neurotic_like.workbenches.evoked.keys import CSD, Window
 from neurotic_like.workbenches.probe import setting
 from neurotic_like.workbenches.triggers import check_type
 
@@ -25,6 +25,9 @@ def check(dataset: Dataset) -> None:
                 find_channel(dataset, (KEY, i, "overrule", k, "channel"), word.channel)
         for k, window in enumerate(response.windows):
             key = (KEY, i, "windows", k)
+            if any(_place(other) == _place(window) for other in response.windows[:k]):
+                text = f'"{window.name}" is used twice on one channel. Rename one.'
+                note(dataset, (*key, "name"), text, is_error=True)
             channel = window.channel and find_channel(dataset, (*key, "channel"), window.channel)
             if window.variable == CSD and setting(dataset, "probe") is None:
                 text = "a CSD needs the electrodes' spacing in mm. Add probe: {spacing: 0.1}."
@@ -37,3 +40,7 @@ def check(dataset: Dataset) -> None:
                     f'side. Choose one from "{probe.names[1]}" to "{probe.names[-2]}".'
                 )
                 note(dataset, (*key, "channel"), text, is_error=True)
+
+
+def _place(window: Window) -> tuple[str, str, str | None]:
+    return window.name, window.variable, window.channel

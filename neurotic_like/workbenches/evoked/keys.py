@@ -55,7 +55,7 @@ class Response(Section):
     name: Name
     events: Name | None = None
     stimulus_channel: Name | None = None
-    stimulus_level: Positive = 50.0  # % of its maximum in each recording
+    stimulus_level: Positive = 50.0  # % of the highest pulse in each recording
     onset: NotNegative | None = None  # of the stimulus in each of the file's own sweeps
     before: NotNegative | None = None
     after: Positive | None = None

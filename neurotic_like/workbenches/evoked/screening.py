@@ -18,6 +18,7 @@ class Scores:
     sizes: Floats  # sweeps × channels; NaN where a sample is missing
     drifts: Floats
     of_all: Average
+    unrest: Floats  # of each channel: how its sweeps differ away from the response, outliers aside
 
 
 def score(cutter: Cutter, times: Sequence[float], job: Job) -> Scores:
@@ -25,15 +26,22 @@ def score(cutter: Cutter, times: Sequence[float], job: Job) -> Scores:
     ends = np.r_[: min(share, cutter.zero), cutter.length - share : cutter.length]
     lags = cutter.lags[ends] - cutter.lags[ends].mean()
     sizes, drifts = np.full((2, len(times), len(cutter.channels)), np.nan)
-    total = Accumulator(cutter)
+    calm = np.arange(cutter.zero) if cutter.zero else ends
+    calm = calm[:: -(-len(calm) // 32)]
+    total, resting = Accumulator(cutter), np.empty((len(times), len(cutter.channels), len(calm)))
     for i, time in enumerate(times):
         job.report(i / len(times))
         total.add(sweep := cutter.cut(time))
+        resting[i] = sweep[:, calm]
         centred = sweep - sweep.mean(axis=1, keepdims=True)
         sizes[i] = np.abs(centred).sum(axis=1)
         if cutter.zero:
             drifts[i] = centred[:, ends] @ lags / (lags @ lags)
-    return Scores(sizes, drifts, total.result())
+    unrest = np.full(len(cutter.channels), np.nan)
+    for column, rows in enumerate(resting.transpose(1, 0, 2)):
+        if len(rows := rows[np.isfinite(rows).all(axis=1)]) > 1:
+            unrest[column] = np.median(np.abs(rows - np.median(rows, axis=0)), axis=0).mean()
+    return Scores(sizes, drifts, total.result(), unrest)
 
 
 def distances(values: Floats) -> Floats:
@@ -65,18 +73,24 @@ def outliers(
 
 def broken(recordings: Sequence[Scores], columns: Sequence[int]) -> dict[int, str]:
     """The reason for each of these channels that is, judged against the others."""
-    each = np.array([scores.of_all.sd[list(columns)].sum(axis=1) for scores in recordings])
-    each = each.reshape(len(recordings), len(columns))
-    counts = np.isfinite(each).sum(axis=0)
-    varying = np.nansum(each, axis=0) / np.where(counts, counts, np.nan)
+
+    def over_recordings(rows: list[Floats]) -> Floats:
+        each = np.vstack([np.full(len(columns), np.nan), *(row[..., columns] for row in rows)])
+        counts = np.isfinite(each).sum(axis=0)
+        return np.asarray(np.nansum(each, axis=0) / np.where(counts, counts, np.nan))
+
+    varying = over_recordings([scores.of_all.sd.sum(axis=1) for scores in recordings])
+    unrest = over_recordings([scores.unrest for scores in recordings])
+    sizes = over_recordings([scores.sizes for scores in recordings])
     if np.isfinite(varying).sum() < 3:
         return {}
-    far, reasons = distances(varying), {}
-    for column, value, distance in zip(columns, varying, far, strict=True):
-        if value < _FLAT * np.nanmedian(varying):
+    far, usual, size, reasons = distances(varying), np.nanmedian(unrest), np.nanmedian(sizes), {}
+    for i, column in enumerate(columns):
+        if sizes[i] < 1e-12 * size or (sizes[i] < _FLAT * size and unrest[i] < _FLAT * usual):
             reasons[column] = "flat: it hardly varies"
-        elif distance > FACTOR and value > np.nanmean(varying):
-            reasons[column] = _reason("noisy: its variation across sweeps", distance)
+        # A response that varies from sweep to sweep, or one jolt, gives a high score too.
+        elif far[i] > FACTOR and varying[i] > np.nanmean(varying) and unrest[i] > 1.5 * usual:
+            reasons[column] = _reason("noisy: its variation across sweeps", far[i])
     return reasons
 
 

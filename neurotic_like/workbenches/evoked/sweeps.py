@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from neurotic_like.analysis import events
 from neurotic_like.analysis.averaging import Cutter
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.searching import search_signal
-from neurotic_like.descriptor.searches import TTL, EventSearch
-from neurotic_like.readers.recording import Block, Recording
+from neurotic_like.readers.recording import Block, Channel, Recording
+from neurotic_like.readers.signal import Floats
 from neurotic_like.workbenches.evoked.keys import Response
-from neurotic_like.workbenches.triggers import Trigger
 
+_CLEAR = 6  # times the noise, by which a level must stand clear of the baseline
 _USUAL_AFTER, _SHARE_BEFORE = 0.95, 0.05  # s; and of the whole sweep
 
 
@@ -29,7 +29,7 @@ def span_of(response: Response, part: Recording, rate: float) -> tuple[float, fl
     """The time before and after the stimulus. The file's own sweeps are taken whole by default."""
     before, after = response.before, response.after
     if not (response.events or response.stimulus_channel):
-        onset = _onset(response)
+        onset = _onset(response, rate)
         length = float(np.median([sweep.span[1] - sweep.span[0] for sweep in part.sweeps]))
         slack = response.artifact_window if response.align == "artifact" else 0.0
         after = after or max(length - onset - slack - 1 / rate, 1 / rate)
@@ -38,22 +38,26 @@ def span_of(response: Response, part: Recording, rate: float) -> tuple[float, fl
     return after * _SHARE_BEFORE / (1 - _SHARE_BEFORE) if before is None else before, after
 
 
-def triggers_in(
-    part: Recording, response: Response, stimulus: str | None, after: float, job: Job
-) -> list[Trigger]:
-    """From the stimulus channel, where a train of pulses counts once; or one in each sweep."""
-    if stimulus is None:
-        return [Trigger(sweep.span[0] + _onset(response)) for sweep in part.sweeps]
-    if stimulus not in part.channels:
-        return []
-    search = EventSearch(
-        name=stimulus,
-        method=TTL,
-        channel=stimulus,
-        level=response.stimulus_level,
-        min_interval=after,
-    )
-    return [Trigger(row.start) for row in search_signal(part, search, job)]
+def own_sweeps(part: Recording, response: Response, rate: float) -> list[float]:
+    return [sweep.span[0] + _onset(response, rate) for sweep in part.sweeps]
+
+
+def pulses_in(channel: Channel, share: float, job: Job) -> Floats:
+    """Where pulses pass that share of their height, upwards or down. Noise has none."""
+    middle = max(channel.pieces, key=lambda piece: piece.length).read(0, 2**18)
+    if not (middle := middle[np.isfinite(middle)]).size:
+        return np.empty(0)
+    baseline = float(np.median(middle))
+    noise, up, down = 1.4826 * np.median(np.abs(middle - baseline)), 0.0, 0.0
+    for piece, part in job.part(0, 0.5).each(channel.pieces):
+        for _, chunk in piece.chunks(part):
+            up = np.fmax.reduce(chunk - baseline, initial=up)
+            down = np.fmin.reduce(chunk - baseline, initial=down)
+    height, edge = (up, "rising") if up > -down / 2 else (down, "falling")
+    if abs(height) * share <= _CLEAR * noise:
+        return np.empty(0)
+    level, pieces = baseline + share * height, job.part(0.5, 1).each(channel.pieces)
+    return np.concatenate([p.time_of(events.edges(p, level, edge, part)) for p, part in pieces])
 
 
 def on_artifact(cutter: Cutter, time: float, window: float, good: Sequence[int]) -> float:
@@ -66,5 +70,5 @@ def on_artifact(cutter: Cutter, time: float, window: float, good: Sequence[int])
     return time + int(deviation.argmax()) / cutter.rate
 
 
-def _onset(response: Response) -> float:
-    return response.before or 0.0 if response.onset is None else response.onset
+def _onset(response: Response, rate: float) -> float:
+    return round((response.before or 0 if response.onset is None else response.onset) * rate) / rate

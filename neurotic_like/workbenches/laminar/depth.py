@@ -9,7 +9,7 @@ import numpy as np
 
 from neurotic_like.analysis.averaging import Cutter, average, result_units
 from neurotic_like.annotations.model import PERIOD
-from neurotic_like.base.errors import counted
+from neurotic_like.base.errors import counted, listing
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.readers.signal import Floats
@@ -32,6 +32,7 @@ class Profile:
     edges: Floats  # of the bins, in s
     rates: Floats  # channels × bins, in spikes/s; NaN for a channel that was not searched
     auxiliary: list[tuple[str, str, Floats, Floats]]  # name, unit, lags and mean
+    absent: list[str]  # channels with no samples around any event
 
     @property
     def mean_rates(self) -> Floats:
@@ -42,6 +43,7 @@ class Profile:
     def summary(self) -> str:
         left = [f"{n} {w}" for n, w in [(self.bad, "bad"), (self.truncated, "truncated")] if n]
         text = counted(self.used, "event") + (f" ({' and '.join(left)} left out)" if left else "")
+        text += f"; {listing(self.absent, 4)} taken as bad, for want of data" * bool(self.absent)
         return f"{self.period}: {text}" if self.period else text
 
 
@@ -82,15 +84,21 @@ def _profile(
     cutter = Cutter(probe.channels, probe.channels[0].pieces[0].rate, keys.before, keys.after)
     good = [trigger.time for trigger in triggers if not trigger.is_bad]
     times = [time for time in good if cutter.fits(time)]
-    mean, depths = average(cutter, times, job, from_baseline=True).mean, probe.depths()
+    mean, _, counts = average(cutter, times, job, from_baseline=True)
+    absent = [n for n, k in zip(probe.names, counts, strict=True) if not k and n not in probe.bad]
+    is_used = np.array([name not in probe.bad for name in probe.names]) & (counts > 0)
+    if (counts[is_used] < len(times)).any():  # a CSD must not mix different events
+        times = [t for t, _ in job.each(times) if np.isfinite(cutter.cut(t)[is_used]).all()]
+        mean = average(cutter, times, job, from_baseline=True).mean
+    depths = probe.depths({*probe.bad, *absent})
     # Only whole bins, with an edge at the event.
     first, last = (math.floor(reach / keys.bin + 1e-9) for reach in (keys.before, keys.after))
     edges = np.arange(-first, last + 1, dtype=np.float64) * keys.bin
     rates = np.full((len(probe.channels), len(edges) - 1), np.nan)
     for row, name in enumerate(probe.names):
         if times and name in spikes:
-            counts = np.diff(np.searchsorted(spikes[name], np.add.outer(times, edges) - 1e-9))
-            rates[row] = counts.mean(axis=0) / keys.bin
+            found = np.diff(np.searchsorted(spikes[name], np.add.outer(times, edges) - 1e-9))
+            rates[row] = found.mean(axis=0) / keys.bin
     auxiliary: list[Any] = []
     for channel in probe.auxiliary:
         own = Cutter([channel], channel.pieces[0].rate, keys.before, keys.after)
@@ -107,4 +115,5 @@ def _profile(
         edges,
         rates,
         auxiliary,
+        absent if times else [],
     )

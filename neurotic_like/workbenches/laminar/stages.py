@@ -15,7 +15,7 @@ from neurotic_like.signals.design import band_filter
 from neurotic_like.workbenches.laminar.depth import Profile, conditions_of, periods_of, profiles
 from neurotic_like.workbenches.laminar.multiunit import spike_times
 from neurotic_like.workbenches.matfile import cells, mat_bytes, structs
-from neurotic_like.workbenches.probe import Probe, alike, probe_of, setting
+from neurotic_like.workbenches.probe import Probe, electrodes_in, probe_of, setting
 from neurotic_like.workbenches.triggers import check_type
 
 MULTIUNIT = "multiunit"
@@ -57,7 +57,7 @@ def results(dataset: Dataset, job: Job) -> dict[str, bytes]:
         return {}
     found = profiles(probe, spikes_of(dataset), conditions_of(dataset, keys), keys, job)
     for profile in found:
-        if profile.truncated or not profile.used:
+        if profile.truncated or profile.absent or not profile.used:
             note(dataset, ("depth_overview",), f"{profile.summary}.")
     return {"depth_overview.mat": as_mat(probe, found)}
 
@@ -98,7 +98,7 @@ def _searched(dataset: Dataset) -> dict[str, Channel]:
     keys, probe = setting(dataset, MULTIUNIT), dataset.extras["probe"]
     if keys is None:
         return {}
-    every = probe.channels if probe else alike(list(dataset.recording.channels.values()))
+    every = probe.channels if probe else electrodes_in(dataset.recording)
     good = [channel for channel in every if not (probe and channel.name in probe.bad)]
     raws = {channel.name: raw_channel(dataset, channel) or channel for channel in good}
     with noting(dataset, (MULTIUNIT, "band")):

@@ -71,7 +71,7 @@ def ask_for_sweeps(parent: QWidget, dataset: Dataset, old: Response | None, then
         ),
         Field(
             "stimulus_level",
-            "Level (% of its maximum)",
+            "Level (% of a pulse)",
             "number",
             now.stimulus_level,
             shown_if=by_channel,

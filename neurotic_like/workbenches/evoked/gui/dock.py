@@ -127,6 +127,8 @@ class EvokedDock(ComputedDock):
         editor, analysis = self.editor, self.result
         _list(self.response_box, [response.name for response in editor.responses], editor.index)
         _list(self.window_box, [window.name for window in editor.windows], editor.window_index)
+        if self.document.dataset.extras.get("probe") is None:
+            self._variable = "lfp"
         self.variable_box.setCurrentIndex(list(dialogs.VARIABLES.values()).index(self._variable))
         self.variable_box.setEnabled(self.document.dataset.extras.get("probe") is not None)
         if analysis:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from neurotic_like.gui.document import Document
-from neurotic_like.workbenches.evoked.averages import Finding
+from neurotic_like.workbenches.evoked.averages import BY_HAND, Finding
 from neurotic_like.workbenches.evoked.checking import KEY
 from neurotic_like.workbenches.evoked.keys import Response, Window
 from neurotic_like.workbenches.probe import setting
@@ -83,7 +83,7 @@ class Editor:
         }
         word = {key: value for key, value in given.items() if value} | {"use": use}
         others = [old for old in self._listed("overrule") if place(old) != place(word)]
-        self.change({"overrule": [*others, word]})
+        self.change({"overrule": others if use and finding.reason == BY_HAND else [*others, word]})
 
     def _listed(self, key: str) -> list[Keys]:
         return list(self._tuning.items(KEY)[self.index].get(key, ()))

@@ -14,7 +14,7 @@ from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.workbenches.laminar.keys import MultiUnit
 from neurotic_like.workbenches.laminar.lfp import write_lfp
-from neurotic_like.workbenches.probe import alike, setting
+from neurotic_like.workbenches.probe import electrodes_in, setting
 
 _RULES = {"5 × the robust noise": ("mad", 5), "WEEGIT's 2 SD, which mostly finds noise": ("sd", 2)}
 
@@ -60,7 +60,7 @@ def order_text(order: Sequence[int]) -> str:
 def ask_for_probe(parent: QWidget, document: Document) -> None:
     dataset = document.dataset
     names, probe = list(dataset.recording.channels), dataset.extras["probe"]
-    now = probe.channels if probe else alike(list(dataset.recording.channels.values()))
+    now = probe.channels if probe else electrodes_in(dataset.recording)
     others = (
         probe.auxiliary
         if probe

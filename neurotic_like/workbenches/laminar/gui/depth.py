@@ -98,6 +98,8 @@ class DepthDock(ComputedDock):
 
     def draw(self) -> None:
         self.canvas.clear()
+        for column in range(self.canvas.ci.layout.columnCount()):
+            self.canvas.ci.layout.setColumnStretchFactor(column, 0)
         self.canvas.setBackground(self.document.look.theme.plot)
         self.buttons["Export…"].setEnabled(self.result is not None)
         self._actions.refresh()
@@ -145,12 +147,12 @@ class DepthDock(ComputedDock):
             plots.append(plot := self._plot(0, 2 * len(found), title="Spikes/s after"))
             for profile, color in zip(found, SERIES, strict=False):
                 add_line(plot, profile.mean_rates, np.arange(len(names)), color)
-        every = max(len(names) // 8, 1)
+        every = -(-len(names) // max(self.height() // (4 * self.fontMetrics().height()), 2))
         labels = [(i, name + " *" * int(marks[i])) for i, name in enumerate(names)]
         for plot in plots:
             plot.invertY()
             plot.setYRange(-0.5, len(names) - 0.5, padding=0)
-            plot.getAxis("left").setTicks([labels[::every], labels] if plot is plots[0] else [[]])
+            plot.getAxis("left").setTicks([labels[::every]] if plot is plots[0] else [[]])
             plot.addLine(y=self.target, pen=self.document.look.theme.faint)
         self.canvas.ci.layout.setRowStretchFactor(0, 3)
 
@@ -173,7 +175,11 @@ class DepthDock(ComputedDock):
             for profile, color in zip(found, SERIES, strict=False):
                 edges, rates = np.repeat(profile.edges, 2)[1:-1], np.repeat(profile.rates[row], 2)
                 add_line(histogram, edges * 1000, rates, color)
+        self.canvas.ci.layout.setRowStretchFactor(1, 2)
+        if not found[0].auxiliary:
+            return
         inputs = self.canvas.addLayout(*((1, 2 * count) if has_spikes else (0, count, 2)))
+        self.canvas.ci.layout.setColumnStretchFactor(2 * count if has_spikes else count, 1)
         inputs.setContentsMargins(0, 0, 0, 0)
         for i, (title, own, _, _) in enumerate(found[0].auxiliary):
             unit, scale = handy(units.pretty(own), *(p.auxiliary[i][3] for p in found))
@@ -181,7 +187,6 @@ class DepthDock(ComputedDock):
             for profile, color in zip(found, SERIES, strict=False):
                 lags, values = profile.auxiliary[i][2:]
                 add_line(plot, lags * 1000, values * scale, color)
-        self.canvas.ci.layout.setRowStretchFactor(1, 2)
 
     def _aim(self, row: int) -> None:
         if self.keys and 0 <= row < len(self.probe.names):
