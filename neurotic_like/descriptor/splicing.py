@@ -36,6 +36,17 @@ def same(old: Any, new: Any) -> bool:
     return (is_null(old) and new is None) or bool(old == new) or bool(resolved(old) == new)
 
 
+def _as_typed(old: Any, new: Any) -> Any:
+    """`new`, with the spelling and the order of `old` for all that is unchanged."""
+    if same(old, new):
+        return old
+    if isinstance(old, dict) and isinstance(new, dict):
+        return {key: _as_typed(old.get(key), new[key]) for key in (old | new) if key in new}
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        return list(map(_as_typed, old, new))
+    return new
+
+
 def entry_text(key: Any, value: Any, indent: int) -> str:
     """Lines for one key. A list of groups gets a line for each item."""
     start = f"{' ' * indent}{flow(key)}:"
@@ -126,7 +137,11 @@ class _Splicer:
             written = self._text[span.start : span.end]
             lead = "  " if span.is_block else "" if written else " "  # a list may be unindented
             anchor = f"&{span.anchor} " if span.anchor else ""
-            yield span.start, span.start + len(written.rstrip()), lead + anchor + flow(new)
+            yield (
+                span.start,
+                span.start + len(written.rstrip()),
+                lead + anchor + flow(_as_typed(old, new)),
+            )
 
     def _line_start(self, index: int) -> int:
         return self._text.rfind("\n", 0, index) + 1
@@ -144,7 +159,7 @@ class _Splicer:
     ) -> Iterator[Splice]:
         own = {key: (at, child) for (key, at), child in zip(span.keys, span.children, strict=True)}
         indent = span.keys[0][1] - self._line_start(span.keys[0][1])
-        added = ""
+        added, second = "", span.keys[min(1, len(span.keys) - 1)][0]
         for key in dict.fromkeys([*old, *new]):
             if same(old.get(key), new.get(key)):
                 continue
@@ -156,6 +171,8 @@ class _Splicer:
             # A merged value would show through a removed key, so that key is set to null instead.
             if new.get(key) is None and "<<" not in own and not self._text[line:at].strip():
                 yield line, self._line_after(child), ""
+            elif new.get(key) is None and "<<" not in own and new.get(second) is not None:
+                yield at, own[second][0], ""  # the next key moves up behind the dash
             else:
                 yield from self.changes(child, old[key], new.get(key))
         if added:
@@ -166,12 +183,28 @@ class _Splicer:
         indent = " " * (dashes[0] - self._line_start(dashes[0]))
         old_ids = [next(i for i, o in enumerate(old) if o == item) for item in old]
         new_ids = [next((i for i, o in enumerate(old) if same(o, item)), -1) for item in new]
-        for _, a, b, c, d in SequenceMatcher(None, old_ids, new_ids, False).get_opcodes():
+        lines = [
+            (self._line_start(dash), self._line_after(child))
+            for dash, child in zip(dashes, span.children, strict=True)
+        ]
+        typed = {i: self._text[slice(*at)] for i, at in enumerate(lines)}
+        # An anchor must not be repeated, nor an alias get ahead of it.
+        movable = {i: text for i, text in typed.items() if "&" not in text and "*" not in text}
+        for kind, a, b, c, d in SequenceMatcher(None, old_ids, new_ids, False).get_opcodes():
             place = self._line_after(span.children[b - 1]) if b else self._line_start(dashes[0])
+            if kind != "equal" and movable.keys() & new_ids[c:d]:
+                yield from ((*at, "") for at in lines[a:b])
+                items = zip(new_ids[c:d], new[c:d], strict=True)
+                yield (
+                    place,
+                    place,
+                    "".join(movable.get(i, f"{indent}- {flow(x)}\n") for i, x in items),
+                )
+                continue
             for i, item in zip_longest(range(a, b), new[c:d], fillvalue=_ABSENT):
                 if not isinstance(i, int):
                     yield place, place, f"{indent}- {flow(item)}\n"
                 elif item is _ABSENT:
-                    yield self._line_start(dashes[i]), self._line_after(span.children[i]), ""
+                    yield *lines[i], ""
                 else:
                     yield from self.changes(span.children[i], old[i], item)

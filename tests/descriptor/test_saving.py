@@ -68,3 +68,17 @@ def without_nulls(value):
     if isinstance(value, dict):
         return {key: without_nulls(item) for key, item in value.items() if item is not None}
     return [without_nulls(item) for item in value] if isinstance(value, list) else value
+
+
+def test_items_keep_their_text_when_they_are_moved_or_changed(tmp_path):
+    first = "    - channel: a\n      lowpass: 50  # Hz\n"
+    second = "    - channel: b\n      notch: 60  # hum\n"
+    (path := tmp_path / "d.yml").write_text(f"d:\n  filters:\n{first}{second}")
+    a, b = {"channel": "a", "lowpass": 50.0}, {"channel": "b", "notch": 60.0}
+    entry = save_settings(read_descriptor(path).entry(), {"filters": [b, a]})
+    assert path.read_text() == f"d:\n  filters:\n{second}{first}"
+    save_settings(entry, {"filters": [{"channels": ["b", "c"], "notch": 60.0}, a]})
+    assert (
+        path.read_text()
+        == f"d:\n  filters:\n    - notch: 60  # hum\n      channels: [b, c]\n{first}"
+    )
