@@ -1,6 +1,5 @@
 """Events with the signal and the spikes around each."""
 
-import io
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,10 +9,11 @@ from neurotic_like.annotations.editing import period_names
 from neurotic_like.annotations.model import BAD, PERIOD, Annotation
 from neurotic_like.base.cells import format_time
 from neurotic_like.base.errors import InputError
-from neurotic_like.base.files import write_atomically
 from neurotic_like.base.job import Job
 from neurotic_like.base.table import shield, to_csv
 from neurotic_like.dataset.model import Dataset
+from neurotic_like.export.matfile import mat_bytes, structs
+from neurotic_like.export.results import write_files
 from neurotic_like.readers.recording import Channel
 from neurotic_like.readers.signal import Floats
 
@@ -45,8 +45,6 @@ def export_events(
 
     An interval counts from its start.
     """
-    from scipy.io import savemat
-
     rows = sorted(rows)
     channels = list(dict.fromkeys(trace.channel for trace in dataset.traces))
     if len(rows) * (before + after) * sum(c.pieces[0].rate for c in channels) > MAX_VALUES:
@@ -56,14 +54,13 @@ def export_events(
         )
     times = np.array([row.start for row in rows])
     truncated = np.zeros(len(rows), dtype=bool)
-    signals = np.empty(
-        len(channels), dtype=[(name, object) for name in ("name", "units", "time", "data")]
-    )
-    for i, (channel, part) in enumerate(job.each(channels)):
+    signals = []
+    for channel, part in job.each(channels):
         lags, segments, is_cut = cut_segments(channel, times, before, after, part)
-        signals[i] = channel.name, channel.units, lags, segments
+        signals.append(
+            {"name": channel.name, "units": channel.units, "time": lags, "data": segments}
+        )
         truncated |= is_cut
-    savemat(matrices := io.BytesIO(), {"event_times": times, "channels": signals})
 
     spikes = [
         (str(number), shield(train.name), format_time(spike - time))
@@ -73,16 +70,12 @@ def export_events(
             slice(*np.searchsorted(train.times, [time - before - 1e-9, time + after + 1e-9]))
         ]
     ]
-    folder.mkdir(parents=True, exist_ok=True)
     contents = {
         "events.csv": to_csv([_COLUMNS, *_described(dataset, rows, truncated.tolist())]),
         "event_spikes.csv": to_csv([("Event", "Unit", "Time from event (s)"), *spikes]),
-        "event_signals.mat": matrices.getvalue(),
+        "event_signals.mat": mat_bytes({"event_times": times, "channels": structs(signals)}),
     }
-    for name in contents:
-        dataset.protect(folder / name)
-    for name, content in contents.items():
-        write_atomically(folder / name, content)
+    write_files(dataset, folder, contents)
 
 
 def cut_segments(

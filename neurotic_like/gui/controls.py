@@ -5,10 +5,19 @@ from collections.abc import Callable, Mapping
 
 from PyQt5.QtCore import QLocale, QSize, Qt
 from PyQt5.QtGui import QPainter, QPaintEvent, QValidator
-from PyQt5.QtWidgets import QAction, QComboBox, QDoubleSpinBox, QMenu, QToolButton, QWidget
+from PyQt5.QtWidgets import (
+    QAction,
+    QComboBox,
+    QDoubleSpinBox,
+    QHBoxLayout,
+    QMenu,
+    QToolButton,
+    QWidget,
+)
 
 from neurotic_like.base.cells import parse_time
 from neurotic_like.base.errors import InputError
+from neurotic_like.gui.actions import ActionTable
 from neurotic_like.gui.application import show_error
 
 
@@ -129,6 +138,11 @@ def menu_button(
     button.setAutoRaise(True)
     button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     return button
+
+
+def add_revert_and_save(row: QHBoxLayout, actions: ActionTable) -> None:
+    for id in ("revert_tuning", "save_tuning"):
+        row.addWidget(button_for(actions[id]))
 
 
 def button_for(action: QAction) -> QToolButton:

@@ -136,12 +136,11 @@ class Tuning(QObject):
         except DescriptorError as error:
             raise InputError(error.summary) from error
         self._set_up(trial, changes)
-        before = self._dataset.trying({})
         if trial.result_errors:  # only a fault that the change brings is held against it
-            self._set_up(before, changes)
-        texts = [Counter(problem.text for problem in d.result_errors) for d in (trial, before)]
-        if faults := texts[0] - texts[1]:
-            raise InputError(next(iter(faults)))
+            self._set_up(before := self._dataset.trying({}), changes)
+            texts = [Counter(problem.text for problem in d.result_errors) for d in (trial, before)]
+            if faults := texts[0] - texts[1]:
+                raise InputError(next(iter(faults)))
         return trial
 
     def _set_up(self, trial: Dataset, changes: Mapping[str, Any]) -> None:

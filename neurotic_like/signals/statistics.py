@@ -30,6 +30,11 @@ def means(signals: Sequence[Signal]) -> list[float]:
     return [total / count if count else np.nan for total, count in zip(sums, counts, strict=True)]
 
 
+def robust_sd(values: Floats) -> float:
+    """The median absolute deviation, scaled to equal the standard deviation of Gaussian noise."""
+    return float(1.4826 * np.median(np.abs(values - np.median(values))))
+
+
 def median(signal: Signal, most_in_memory: int = 2**22) -> float:
     count, low, high = 0, np.inf, -np.inf
     for chunk in _finite_chunks(signal):

@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 from neurotic_like.base.errors import InputError, explain
 from neurotic_like.base.job import Job
 from neurotic_like.gui.actions import ActionTable
-from neurotic_like.gui.controls import Hint, button_for
+from neurotic_like.gui.controls import Hint, add_revert_and_save
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.worker import Worker
@@ -52,8 +52,7 @@ class ComputedDock(View):
         raise NotImplementedError
 
     def install(self, actions: ActionTable) -> None:
-        for id in ("revert_tuning", "save_tuning"):
-            self._bottom.addWidget(button_for(actions[id]))
+        add_revert_and_save(self._bottom, actions)
 
     def refresh(self) -> None:
         """The result does not depend on the time."""

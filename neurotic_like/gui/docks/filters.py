@@ -8,7 +8,7 @@ from PyQt5.QtWidgets import QHBoxLayout, QListWidget, QVBoxLayout
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.descriptor.filters import ALL, BUTTERWORTH, CHEBYSHEV, Filter
 from neurotic_like.gui.actions import Action, ActionTable
-from neurotic_like.gui.controls import button_for, small_button
+from neurotic_like.gui.controls import add_revert_and_save, button_for, small_button
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
@@ -100,8 +100,7 @@ class FilterDock(View):
         if "raw" in actions:
             self._bottom.addWidget(button_for(actions["raw"]))
         self._bottom.addStretch()
-        for id in ("revert_tuning", "save_tuning"):
-            self._bottom.addWidget(button_for(actions[id]))
+        add_revert_and_save(self._bottom, actions)
 
     def refresh(self) -> None:
         """The list does not depend on the time."""

@@ -10,7 +10,12 @@ from neurotic_like.base.errors import InputError, counted
 from neurotic_like.dataset.traces import plot_units
 from neurotic_like.descriptor.settings import BurstDetector
 from neurotic_like.gui.actions import Action, ActionTable
-from neurotic_like.gui.controls import Hint, button_for, choice_box, small_button
+from neurotic_like.gui.controls import (
+    Hint,
+    add_revert_and_save,
+    choice_box,
+    small_button,
+)
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.docks.waveforms import WaveformPlot
 from neurotic_like.gui.document import Document
@@ -53,8 +58,7 @@ class UnitDock(View):
 
     def install(self, actions: ActionTable) -> None:
         actions.add([Action("units", "Spike detection…", "Process", self._summon)])
-        for id in ("revert_tuning", "save_tuning"):
-            self._bottom.addWidget(button_for(actions[id]))
+        add_revert_and_save(self._bottom, actions)
 
     def refresh(self) -> None:
         self.waveforms.update()

@@ -118,7 +118,11 @@ class _Cut:
 
     @property
     def prefix(self) -> str:
-        return f"{self.block.name}: " if self.block.name else ""
+        return _prefix(self.block)
+
+
+def _prefix(block: Block) -> str:
+    return f"{block.name}: " if block.name else ""
 
 
 def analyse(request: Request, job: Job) -> Analysis:
@@ -137,7 +141,7 @@ def analyse(request: Request, job: Job) -> Analysis:
     scores, broken = _screen(request, cuts, job.part(0.1, 0.3))
     if response.align == "artifact":
         bad = {finding.channel for finding in broken if not finding.is_used}
-        good = [i for i in range(request.electrodes) if analysis.names[i] not in bad]
+        good = [i for i in range(request.electrodes) if request.channels[i].name not in bad]
         cuts = [_aligned(cut, response.artifact_window, good, job) for cut in cuts]
         scores, broken = _screen(request, cuts, job.part(0.3, 0.5))
     analysis.findings += broken
@@ -167,7 +171,7 @@ def _locate(
             "is more "
             f'than {MAX_VALUES:,} samples. Make "before" and "after" shorter; they are in seconds.'
         )
-    prefix = f"{block.name}: " if block.name else ""
+    prefix = _prefix(block)
     if request.stimulus:
         channel, share = part.channels.get(request.stimulus), response.stimulus_level / 100
         pulses = sweeps.pulses_in(channel, share, job) if channel else np.empty(0)

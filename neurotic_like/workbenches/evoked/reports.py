@@ -11,11 +11,11 @@ from neurotic_like.base.table import shield, to_csv
 from neurotic_like.dataset.context import note, noting
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.descriptor import DescriptorError
+from neurotic_like.export.matfile import cells, mat_bytes, structs
 from neurotic_like.workbenches.evoked.averages import Analysis, Request, analyse, units_of
 from neurotic_like.workbenches.evoked.checking import KEY
 from neurotic_like.workbenches.evoked.keys import Response
 from neurotic_like.workbenches.evoked.measures import MEASURES, measured
-from neurotic_like.workbenches.matfile import cells, mat_bytes, structs
 from neurotic_like.workbenches.probe import setting
 
 Done = Sequence[tuple[Response, Analysis]]

@@ -8,6 +8,7 @@ import numpy as np
 from neurotic_like.analysis.averaging import Accumulator, Average, Cutter
 from neurotic_like.base.job import Job
 from neurotic_like.readers.signal import Floats
+from neurotic_like.signals.statistics import robust_sd
 
 FACTOR, FEWEST = 7, 5  # with fewer values the rule raises too many false alarms
 _FLAT = 0.01  # of the median channel's variation
@@ -48,7 +49,7 @@ def distances(values: Floats) -> Floats:
     """From the median, in scaled MADs. All NaN if there are too few values, or their MAD is 0."""
     known = values[np.isfinite(values)]
     if len(known) >= FEWEST:
-        spread = 1.4826 * np.median(np.abs(known - np.median(known)))
+        spread = robust_sd(known)
         if spread > 1e-12 * np.abs(known).max():
             return (values - np.median(known)) / spread
     return np.full(len(values), np.nan)

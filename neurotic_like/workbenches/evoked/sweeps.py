@@ -10,6 +10,7 @@ from neurotic_like.analysis.averaging import Cutter
 from neurotic_like.base.job import Job
 from neurotic_like.readers.recording import Block, Channel, Recording
 from neurotic_like.readers.signal import Floats
+from neurotic_like.signals.statistics import robust_sd
 from neurotic_like.workbenches.evoked.keys import Response
 
 _CLEAR = 6  # times the noise, by which a level must stand clear of the baseline
@@ -48,7 +49,7 @@ def pulses_in(channel: Channel, share: float, job: Job) -> Floats:
     if not (middle := middle[np.isfinite(middle)]).size:
         return np.empty(0)
     baseline = float(np.median(middle))
-    noise, up, down = 1.4826 * np.median(np.abs(middle - baseline)), 0.0, 0.0
+    noise, up, down = robust_sd(middle), 0.0, 0.0
     for piece, part in job.part(0, 0.5).each(channel.pieces):
         for _, chunk in piece.chunks(part):
             up = np.fmax.reduce(chunk - baseline, initial=up)

@@ -9,12 +9,12 @@ from neurotic_like.base.job import Job
 from neurotic_like.dataset.context import note, note_absent, noting
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.traces import raw_channel
+from neurotic_like.export.matfile import cells, mat_bytes, structs
 from neurotic_like.readers.recording import Channel, Train
 from neurotic_like.readers.signal import Floats
 from neurotic_like.signals.design import band_filter
 from neurotic_like.workbenches.laminar.depth import Profile, conditions_of, periods_of, profiles
 from neurotic_like.workbenches.laminar.multiunit import spike_times
-from neurotic_like.workbenches.matfile import cells, mat_bytes, structs
 from neurotic_like.workbenches.probe import Probe, electrodes_in, probe_of, setting
 from neurotic_like.workbenches.triggers import check_type
 
@@ -43,9 +43,8 @@ def check(dataset: Dataset) -> None:
 
 
 def detect(dataset: Dataset, job: Job) -> None:
-    keys, searched = setting(dataset, MULTIUNIT), _searched(dataset)
-    if searched and dataset.extras[MULTIUNIT] is None:
-        channels = list(searched.values())
+    if dataset.extras[MULTIUNIT] is None and (searched := _searched(dataset)):
+        keys, channels = setting(dataset, MULTIUNIT), list(searched.values())
         times = spike_times(channels, keys, job.part(0, 1, "Detecting multi-unit spikes"))
         _put_trains(dataset, dict(zip(searched, times, strict=True)))
         dataset.extras = dataset.extras | {MULTIUNIT: (keys, channels)}

@@ -16,7 +16,12 @@ from neurotic_like.dataset.model import Trace
 from neurotic_like.dataset.traces import default_units
 from neurotic_like.gui.actions import ActionTable
 from neurotic_like.gui.application import plain_label
-from neurotic_like.gui.controls import NumberBox, button_for, choice_box, small_button
+from neurotic_like.gui.controls import (
+    NumberBox,
+    add_revert_and_save,
+    choice_box,
+    small_button,
+)
 from neurotic_like.gui.docks.bands import paint_pending
 from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_elided
 from neurotic_like.gui.docks.graphs import ColorBar, colored, usual_limit
@@ -217,7 +222,7 @@ class LaminarDock(ViewWithBar):
         self._follow()
 
     def install(self, actions: ActionTable) -> None:
-        self.fill_bar([button_for(actions[id]) for id in ("revert_tuning", "save_tuning")])
+        add_revert_and_save(self.bar, actions)
 
     def set_seen(self, is_seen: bool) -> None:
         if is_seen:
