@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 import yaml
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QApplication
+from PyQt5.QtWidgets import QApplication, QToolButton
+from scipy.io import loadmat
 
 from neurotic_like.base.job import Job
 from neurotic_like.cli.main import main
@@ -156,3 +157,40 @@ def test_the_launcher_opens_a_folder_as_a_series(launcher, qtbot, tmp_path, monk
     QApplication.activeModalWidget().accept()
     series = opened(qtbot, launcher).document.dataset.recording.series
     assert [(block.value, block.start) for block in series] == [(1, 0), (2, 7), (4, 14), (8, 21)]
+
+
+def test_layers_channel_keys_and_the_laminar_exports(show, answer, qtbot, tmp_path, monkeypatch):
+    window = show(recordings=SERIES, probe=PROBE, event_searches=SEARCH)
+    dock = window.view("laminar")
+    next(b for b in dock.findChildren(QToolButton) if b.text() == "Layer…").click()
+    fill(qtbot, window, name="L4", channels=["ch6", "ch7"])
+    assert saved(window, tmp_path)["probe"]["layers"] == {"L4": ["ch6", "ch7"]}
+    for command in ("fewer_lanes", "lanes_down"):
+        window.commands[command].trigger()
+        settle(window)
+    assert [index for index, _ in dock.plot.lanes()] == list(range(8, 16))
+
+    monkeypatch.setattr(forms, "ask_to_save", lambda _, __, suggested, ___: suggested)
+    window.commands["lfp"].trigger()
+    settle(window)
+    assert (tmp_path / "converted.lfp").stat().st_size == 2 * 17 * 4 * cortex.RATE * cortex.SECONDS
+    answer(window, "depth", events="go")
+    window.view("depth").buttons["Export…"].click()
+    settle(window)
+    profile = loadmat(tmp_path / "depth_overview.mat", simplify_cells=True)["profiles"]
+    assert profile["events_used"] == 44
+
+
+def test_a_sweep_left_out_in_the_dialog_comes_back_when_unticked(show, qtbot):
+    window = show(
+        recordings=SERIES,
+        evoked_responses=[{"name": "r", "stimulus_channel": "Stimulus", "after": 0.1}],
+    )
+    dock = window.view("evoked")
+    dock.leave_button.click()
+    fill(qtbot, window, recording=2, sweep=4)
+    assert [one.counts[0] for one in dock.result.recordings] == [11, 10, 11, 11]
+    dock.findings.item(0).setCheckState(Qt.Unchecked)
+    qtbot.waitUntil(lambda: not dock.editor.response.overrule)
+    settle(window)
+    assert [one.counts[0] for one in dock.result.recordings] == [11] * 4
