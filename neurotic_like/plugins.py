@@ -49,6 +49,8 @@ class Plugin:
     results: Hook | None = None  # (dataset, job) -> {file name: bytes}
     docks: Sequence[Dock] = ()
     actions: Hook | None = None  # (window) -> actions
+    # By their name as a `method`: (band-passed samples, rate, *, parameters) -> [(first, last)]
+    hfo_detectors: Mapping[str, Hook] = field(default_factory=dict)
 
 
 @cache

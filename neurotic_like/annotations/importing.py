@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from neurotic_like.annotations import bids, boris
+from neurotic_like.annotations import bids, boris, hfoapp
 from neurotic_like.annotations import columns as c
 from neurotic_like.annotations.model import OTHER, Annotation
 from neurotic_like.annotations.table import Table, find_header, interpret
@@ -24,14 +24,19 @@ _RECORDINGS = (".edf", ".bdf")
 
 
 def is_text_table(path: Path) -> bool:
-    return path.suffix.lower() not in (*_SPREADSHEETS, *_RECORDINGS)
+    return path.suffix.lower() not in (*_SPREADSHEETS, *_RECORDINGS, ".mat")
 
 
-def read_table(path: Path) -> Table:
+def read_table(path: Path, recording: Recording | None = None) -> Table:
+    """`recording` gives the times of a file that counts samples."""
     require(path)
+    if path.suffix.lower() == ".mat":
+        return hfoapp.read_mat_events(path, recording)
     if path.suffix.lower() not in _RECORDINGS:
         raw = read_bytes(path, MAX_BYTES)
         is_excel = path.suffix.lower() in _SPREADSHEETS and is_workbook(raw)
+        if hfoapp.is_hfoapp(raw):
+            return hfoapp.read_text_events(decode(raw, str(path)).content, path, recording)
         return _read_spreadsheet(path, raw) if is_excel else parse_table(raw, path)
     from neurotic_like.readers.opening import open_recording
 

@@ -100,6 +100,15 @@ class AnnotationSet:
     def __iter__(self) -> Iterator[Annotation]:
         return iter(sorted(chain(*self._groups.values())))
 
+    def unordered(self) -> Iterator[Annotation]:
+        return chain(*self._groups.values())
+
+    def copy(self) -> "AnnotationSet":
+        twin = AnnotationSet()
+        twin._groups = {key: list(rows) for key, rows in self._groups.items()}
+        twin._kinds = self._kinds.copy()
+        return twin
+
     def __contains__(self, row: Annotation) -> bool:
         return self.count(row) > 0
 

@@ -27,18 +27,32 @@ def decides(decision: Annotation, proposal: Annotation) -> bool:
 
 
 def _matches(row: Annotation, others: AnnotationSet) -> list[Annotation]:
-    return [o for o in others.between(row.start - NEAR, row.end + NEAR) if decides(row, o)]
+    near = others.between(row.start - NEAR, row.end + NEAR, channels=[row.channel])
+    return [other for other in near if decides(row, other)]
+
+
+def gathered(proposals: Mapping[str, list[Annotation]]) -> AnnotationSet:
+    return AnnotationSet(chain(*proposals.values()))
 
 
 class Review:
-    def __init__(self, proposals: Mapping[str, list[Annotation]], stored: AnnotationSet) -> None:
-        """`proposals` are by the name of their detector, which is also their source."""
-        self._all, self._stored = AnnotationSet(chain(*proposals.values())), stored
+    def __init__(
+        self,
+        proposals: Mapping[str, list[Annotation]],
+        stored: AnnotationSet,
+        every: AnnotationSet | None = None,
+    ) -> None:
+        """`proposals` are by the name of their detector, which is also their source.
+
+        `every` is `gathered(proposals)`, if another thread has done that already.
+        """
+        self._all, self._stored = gathered(proposals) if every is None else every, stored
         self.sources = proposals.keys()
         has_decisions = any(source in self.sources for _, source in stored.kinds)
         decisions = (row for row in stored if row.source in self.sources) if has_decisions else ()
         decided = {proposal for row in decisions for proposal in self._settled_by(row)}
-        self.open = AnnotationSet(row for row in self._all if row not in decided)
+        self.open = self._all.copy()
+        self.open.apply(Edit(tuple(row for row in decided for _ in range(self._all.count(row)))))
 
     def _settled_by(self, decision: Annotation) -> list[Annotation]:
         """An instant settles only the nearest one: events may be closer together than `NEAR`."""

@@ -29,7 +29,7 @@ def existing(dataset: Dataset, key: Key) -> Path | None:
 def attach_table(dataset: Dataset) -> None:
     with noting(dataset, ("annotations_file",)):
         if path := existing(dataset, ("annotations_file",)):
-            table = read_table(path)
+            table = read_table(path, dataset.raw)
             dataset.table_rows = sorted(table.rows)
             for notice in table.notices:
                 note(dataset, ("annotations_file",), notice)

@@ -36,9 +36,12 @@ def named_channel(recording: Recording, name: str) -> Channel | None:
     return channels.get(name) or next(aliased, None)
 
 
-def find_channel(dataset: Dataset, key: Key, name: str) -> Channel | None:
-    if (channel := named_channel(dataset.recording, name)) is None:
-        file, known = dataset.settings.data_file or "the recording", dataset.recording.channels
+def find_channel(
+    dataset: Dataset, key: Key, name: str, recording: Recording | None = None
+) -> Channel | None:
+    recording = recording or dataset.recording
+    if (channel := named_channel(recording, name)) is None:
+        file, known = dataset.settings.data_file or "the recording", recording.channels
         note_absent(dataset, key, f'"{name}" is not in {file}. {suggest(name, known)}')
     return channel
 

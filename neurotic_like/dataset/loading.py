@@ -12,20 +12,30 @@ from neurotic_like.dataset.sources import read_recordings
 from neurotic_like.descriptor import DescriptorError, Entry, Problem, Settings
 from neurotic_like.readers.recording import Recording
 
+_WORTH_DEFERRING = 2**24  # samples
+
 
 def load(
-    entry: Entry, job: Job, recording: Recording | None = None, *, with_video: bool = True
+    entry: Entry,
+    job: Job,
+    recording: Recording | None = None,
+    *,
+    with_video: bool = True,
+    defers: bool = False,
 ) -> Dataset:
     """Open and analyse. `recording` takes the place of `data_file`.
 
     Raises only if the settings are wrong or the recording cannot be read. Any other fault is in
-    `Dataset.problems`, and what depends on it is left out.
+    `Dataset.problems`, and what depends on it is left out. With `defers`, the detectors of plug-ins
+    are left to the window if the recording is long.
     """
     settings = entry.settings
     recording = recording or read_recordings(entry, job.part(0.0, 0.2, "Opening the recording"))
     dataset = _prepare(entry, settings, recording)
     if with_video:
         attach_cameras(dataset, job.part(0.2, 0.3, "Indexing the video"))
+    values = sum(signal.length for sweep in recording.sweeps for signal in sweep.signals)
+    dataset.is_pending = defers and values > _WORTH_DEFERRING
     processing.detect(dataset, job.part(0.3, 0.95))
     dataset.activity = spiking.activity_of(dataset)
     job.report(1.0, "Loaded")

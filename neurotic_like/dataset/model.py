@@ -2,8 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from neurotic_like.annotations.model import REJECTED, Annotation, AnnotationSet
 from neurotic_like.annotations.review import Review
@@ -13,6 +16,7 @@ from neurotic_like.descriptor import Entry, Key, Problem, Settings
 from neurotic_like.descriptor.searches import EventSearch
 from neurotic_like.descriptor.settings import Discriminator
 from neurotic_like.readers.recording import Channel, Recording, Train
+from neurotic_like.readers.signal import Floats
 from neurotic_like.video.camera import Camera
 
 
@@ -38,6 +42,20 @@ class Activity:
     onsets: dict[str, list[Annotation]] = field(default_factory=dict)  # by their search
 
 
+@dataclass(frozen=True)
+class Exclusions:
+    """Spans that analyses leave out."""
+
+    rows: tuple[tuple[str, float, float], ...] = ()  # channel (empty for all), start and end
+
+    @cached_property
+    def by_channel(self) -> dict[str, Floats]:
+        spans: dict[str, list[tuple[float, float]]] = {}
+        for channel, start, end in self.rows:
+            spans.setdefault(channel, []).append((start, end))
+        return {channel: np.array(own) for channel, own in spans.items()}
+
+
 @dataclass
 class Dataset:
     entry: Entry
@@ -54,7 +72,9 @@ class Dataset:
     given_trains: list[Train] = field(default_factory=list)  # from files
     windows: list[Discriminator] = field(default_factory=list)  # those that fit the recording
     detected: list[tuple[Discriminator, Train]] = field(default_factory=list)
-    # Of plug-ins, which replace these two instead of changing them: a trial shares them.
+    # Of plug-ins, which replace these instead of changing them: a trial shares them.
+    made_rows: dict[str, dict[str, list[Annotation]]] = field(default_factory=dict)  # by detector
+    exclusions: Exclusions = field(default_factory=Exclusions)
     made_trains: dict[str, list[Train]] = field(default_factory=dict)
     extras: dict[str, Any] = field(default_factory=dict)
     activity: Activity = field(default_factory=Activity)
@@ -62,6 +82,7 @@ class Dataset:
     # Proposals from the signals, by the name of their detector.
     found: dict[str, list[Annotation]] = field(default_factory=dict)
     cameras: dict[Key, Camera] = field(default_factory=dict)  # by their place in the settings
+    is_pending: bool = False  # the long work of plug-ins is still to be done
     is_live: bool = True  # False if the activity was given, and cannot be computed again
 
     @property
@@ -92,7 +113,8 @@ class Dataset:
     @property
     def proposals(self) -> dict[str, list[Annotation]]:
         """By the name of their detector, whatever has been decided on them."""
-        return self.activity.bursts | self.found | self.activity.onsets
+        made = {name: rows for own in self.made_rows.values() for name, rows in own.items()}
+        return self.activity.bursts | self.found | self.activity.onsets | made
 
     @property
     def detections(self) -> list[Annotation]:

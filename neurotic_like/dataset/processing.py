@@ -55,7 +55,8 @@ def detect(dataset: Dataset, job: Job) -> None:
             *searching.search_signal(dataset.recording, search, part),
         ]
     dataset.found = found
-    for hook, part in job.part(0.7, 1).each(list(plugins.hooks("detect"))):
+    hooks = [] if dataset.is_pending else list(plugins.hooks("detect"))
+    for hook, part in job.part(0.7, 1).each(hooks):
         hook(dataset, part)
 
 

@@ -6,22 +6,22 @@ from functools import partial
 
 from neurotic_like.analysis.rauc import rauc
 from neurotic_like.base.errors import InputError
-from neurotic_like.dataset.context import find_channel, note, noting
+from neurotic_like.dataset.context import find_channel, named_channel, note, noting
 from neurotic_like.dataset.model import Dataset
-from neurotic_like.descriptor.filters import ALL, CHEBYSHEV, Filter
+from neurotic_like.descriptor.filters import ALL, CHEBYSHEV, MONTAGE, Filter
 from neurotic_like.readers.recording import Channel, Recording
 from neurotic_like.readers.signal import Floats, Signal
 from neurotic_like.signals.design import band_filter, notch_filter
 from neurotic_like.signals.filter import filtered
 from neurotic_like.signals.groups import groups_of
-from neurotic_like.signals.reference import referenced
+from neurotic_like.signals.reference import neighbours, paired, referenced
 
 
 def apply_filters(dataset: Dataset) -> None:
     """From `dataset.raw` to `dataset.recording`. Each step sees the channels of the one before."""
     dataset.recording = dataset.raw
     for i, step in enumerate(dataset.settings.filters or ()):
-        key = ("filters", i, "channel" if step.channel else "channels")
+        key = ("filters", i, "channel" if step.channel else "pairs" if step.pairs else "channels")
         names = (
             list(dataset.recording.channels)
             if step.names == [ALL] and not step.channel
@@ -42,6 +42,8 @@ def apply_filters(dataset: Dataset) -> None:
 
 
 def _after(recording: Recording, step: Filter, channels: list[Channel]) -> Recording:
+    if step.reference == MONTAGE:
+        return _in_montage(recording, step, channels)
     pieces = [piece for channel in channels for piece in channel.pieces]
     groups: list[list[Signal]] = [[pieces[i] for i in group] for group in groups_of(pieces, None)]
     apply: Callable[[Sequence[Signal]], list[Signal]]
@@ -67,6 +69,32 @@ def _after(recording: Recording, step: Filter, channels: list[Channel]) -> Recor
     return replace(
         recording, sweeps=sweeps, order=[names.get(name, name) for name in recording.order]
     )
+
+
+def _in_montage(recording: Recording, step: Filter, channels: list[Channel]) -> Recording:
+    """Pairs take the place of their contacts. A channel in no pair stays."""
+    own = {name: (named_channel(recording, name) or channels[0]).name for name in step.names}
+    pairs = [(own[a], own[b]) for a, b in step.pairs or ()] or neighbours(
+        [c.name for c in channels]
+    )
+    if not (pairs := list(dict.fromkeys(pairs))):
+        raise InputError(
+            "no two channels have one name and consecutive numbers, as HL1 and HL2 do. List the "
+            '"pairs", as in [[A, B], [B, C]].'
+        )
+    used, sweeps = {name for pair in pairs for name in pair}, []
+    for sweep in recording.sweeps:
+        present, made = {signal.name: signal for signal in sweep.signals}, []
+        alike: dict[object, list[tuple[str, str]]] = {}
+        for a, b in (pair for pair in pairs if present.keys() >= set(pair)):
+            alike.setdefault((present[a].rate, present[a].units), []).append((a, b))
+        for group in alike.values():
+            names = list(dict.fromkeys(name for pair in group for name in pair))
+            places = [(names.index(a), names.index(b)) for a, b in group]
+            made += paired([present[name] for name in names], places)
+        rest = [signal for signal in sweep.signals if signal.name not in used]
+        sweeps.append(replace(sweep, signals=made + rest))
+    return replace(recording, sweeps=sweeps, order=())
 
 
 def _design(step: Filter, signal: Signal) -> Floats:

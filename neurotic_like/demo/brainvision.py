@@ -1,11 +1,14 @@
 """The three files of a 16-bit multiplexed BrainVision recording, as bytes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+
+from neurotic_like.base.files import write_atomically
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,25 @@ class Channel:
     name: str
     units: str
     step: float  # units per count of the digitizer
+
+
+def write(
+    stem: Path,
+    channels: Sequence[Channel],
+    rate: float,
+    comment: str,
+    began: datetime,
+    record: Callable[[], NDArray[np.float64]],
+) -> None:
+    """Those of the files that are missing. `record` gives channels × samples."""
+    contents = {
+        ".eeg": lambda: samples(dict(zip(channels, record(), strict=True))),
+        ".vmrk": lambda: markers(stem.name, began),
+        ".vhdr": lambda: header(stem.name, channels, rate, comment),
+    }
+    for suffix, content in contents.items():
+        if not (path := stem.with_suffix(suffix)).exists():
+            write_atomically(path, content())
 
 
 def header(stem: str, channels: Sequence[Channel], rate: float, comment: str) -> bytes:

@@ -1,6 +1,7 @@
 """A simulated probe through the cortex, stimulated at four intensities."""
 
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -25,16 +26,14 @@ def make_cortex(folder: Path, job: Job) -> None:
     """Write the files that are missing."""
     for (k, intensity), _ in job.each(list(enumerate(INTENSITIES))):
         stem, began = f"synthetic-cortex-{k + 1}", datetime(2025, 3, 17, 14) + timedelta(minutes=k)
-        contents = {
-            ".vmrk": brainvision.markers(stem, began),
-            ".vhdr": brainvision.header(stem, [*_CHANNELS, _STIMULUS], RATE, _COMMENT),
-        }
-        if not (folder / f"{stem}.eeg").exists():
-            signals = dict(zip([*_CHANNELS, _STIMULUS], _record(intensity), strict=True))
-            write_atomically(folder / f"{stem}.eeg", brainvision.samples(signals))
-        for suffix, content in contents.items():
-            if not (folder / f"{stem}{suffix}").exists():
-                write_atomically(folder / f"{stem}{suffix}", content)
+        brainvision.write(
+            folder / stem,
+            [*_CHANNELS, _STIMULUS],
+            RATE,
+            _COMMENT,
+            began,
+            partial(_record, intensity),
+        )
     if not (periods := folder / "synthetic-cortex-periods.csv").exists():
         rows = "Start (s),End (s),Type,Label\n0,13,Period,weak\n14,27,Period,strong\n"
         write_atomically(periods, rows.encode())

@@ -123,3 +123,21 @@ Synthetic cortex:
       windows:
         - {name: early sink, variable: csd, channel: ch7, start: 0.004, end: 0.025, polarity: negative}
         - {name: late, channel: ch11, start: 0.025, end: 0.1, polarity: negative}
+
+Synthetic HFOs:
+  description: A depth electrode with ripples and fast ripples. Press F, D and A, or review with N.
+  data_file: synthetic-ieeg.vhdr
+  epoch_encoder_file: synthetic-ieeg-epochs.csv
+  t_width: 1
+
+  # HL1-HL2, HL2-HL3 and HL3-HL4 take the place of the four contacts.
+  filters:
+    - {reference: montage, channels: all}
+
+  hfo_marking:
+    bands: [[80, 250]]  # each gets a view
+    spectrogram: [60, 450]
+
+  hfo_detectors:
+    - {name: ripple, method: hilbert, band: [80, 250], onset_z: 3, inclusion_z: 5, min_cycles: 3}
+    - {name: fast ripple, method: ste, band: [250, 500]}

@@ -13,6 +13,7 @@ _DESCRIPTOR = "demo.yml"
 def make_demo(folder: Path | None = None, job: Job | None = None) -> Path:
     """Make the demo's missing files and return its descriptor. Existing files are left alone."""
     from neurotic_like.demo.cortex import make_cortex  # NumPy, Pillow and PyAV load slowly
+    from neurotic_like.demo.ieeg import make_ieeg
     from neurotic_like.demo.slug.files import make_slug
 
     folder = folder or data_folder() / "demo"
@@ -20,6 +21,7 @@ def make_demo(folder: Path | None = None, job: Job | None = None) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     make_slug(folder, job.part(0, 0.95))
     make_cortex(folder, job.part(0.95, 1, "Simulating the cortex"))
+    make_ieeg(folder)
     # Last, so that a cancelled run leaves no descriptor that names absent files.
     descriptor = folder / _DESCRIPTOR
     if not descriptor.exists():

@@ -9,7 +9,8 @@ from neurotic_like.descriptor.section import Section
 
 ALL = "all"
 BUTTERWORTH, CHEBYSHEV = DESIGNS = ("butterworth", "chebyshev2")
-REFERENCES = ("average", "median", "bipolar")
+MONTAGE = "montage"
+REFERENCES = ("average", "median", "bipolar", MONTAGE)
 MAX_ORDER, MAX_HARMONICS = 12, 40
 
 
@@ -27,10 +28,16 @@ class Filter(Section):
     harmonics: Whole = 1  # counting the notch's own frequency
     quality: Positive = 30.0
     reference: Annotated[str, one_of(*REFERENCES)] | None = None
+    pairs: Many[Many[Name]] | None = None  # of a montage; None: neighbours on each electrode
 
     @model_validator(mode="after")
     def _is_one_step(self) -> Self:
-        if bool(self.channel) == bool(self.channels):
+        if self.pairs:
+            if self.reference != MONTAGE or any(len(p) != 2 or p[0] == p[1] for p in self.pairs):
+                raise ValueError(
+                    '"pairs" go with "reference: montage", as in [[A1, A2], [A2, B1]].'
+                )
+        elif bool(self.channel) == bool(self.channels):
             raise ValueError(
                 'needs one of "channel" and "channels". For every channel, write "channels: all".'
             )
@@ -60,4 +67,6 @@ class Filter(Section):
 
     @property
     def names(self) -> list[str]:
+        if self.pairs:
+            return list(dict.fromkeys(name for pair in self.pairs for name in pair))
         return self.channels or [self.channel or ""]

@@ -6,7 +6,7 @@ from itertools import chain
 from pathlib import Path
 
 from neurotic_like import plugins
-from neurotic_like.annotations.columns import CHANNEL, LABEL, SOURCE, STATUS
+from neurotic_like.annotations.columns import CHANNEL, DURATION, LABEL, SOURCE, STATUS
 from neurotic_like.annotations.editing import with_periods
 from neurotic_like.annotations.table import Table, table_bytes
 from neurotic_like.base.cells import format_time
@@ -50,4 +50,5 @@ def _spikes(dataset: Dataset) -> bytes:
 def _detections(dataset: Dataset) -> bytes:
     rows = with_periods(recounted(dataset, dataset.detections), dataset.marks)
     features = dict.fromkeys(name for row in rows for name, _ in row.extra)
-    return table_bytes(Table(rows, [LABEL, CHANNEL, *features, SOURCE, STATUS]))
+    columns = [LABEL, CHANNEL, *features, DURATION, SOURCE, STATUS]
+    return table_bytes(Table(rows, list(dict.fromkeys(columns)), durations=(DURATION, 1.0)))

@@ -76,7 +76,8 @@ class ActionTable:
 
     def _run(self, action: Action, _checked: bool = False) -> None:
         try:
-            action.run()
+            if action.enabled is None or action.enabled():  # it may have changed unannounced
+                action.run()
         except (InputError, OSError) as error:
             show_error(self._window, error)
         self.refresh()

@@ -10,7 +10,7 @@ from PyQt5.QtCore import QObject, pyqtSignal
 
 from neurotic_like.annotations.editing import period_names
 from neurotic_like.annotations.model import Annotation, AnnotationSet, Edit
-from neurotic_like.annotations.review import Review
+from neurotic_like.annotations.review import Review, gathered
 from neurotic_like.base import colors
 from neurotic_like.base.errors import InputError, explain
 from neurotic_like.base.job import Job
@@ -43,6 +43,7 @@ class Document(QObject):
     selection_changed = pyqtSignal()
     settings_changed = pyqtSignal()
     cameras_changed = pyqtSignal()  # one has a new clock, or another is chosen
+    escaped = pyqtSignal()
     span_changed = pyqtSignal()
     box_wanted = pyqtSignal()
     box_drawn = pyqtSignal(tuple)  # left, top, right, bottom, in shares of the picture
@@ -63,6 +64,7 @@ class Document(QObject):
         self.stored = dataset.store.rows if dataset.store else AnnotationSet()
         self.read_only = AnnotationSet([*dataset.file_rows, *dataset.table_rows])
         self.review = Review(dataset.proposals, self.stored)
+        self.revisers: list[Callable[[Edit], Edit]] = []  # each sees an edit before it is stored
         self.unsaved_settings: dict[str, Any] = {}
         self._saved = dataset.entry  # as it was last read or written
         self._colors = self._chosen_colors()
@@ -126,6 +128,18 @@ class Document(QObject):
     def all_rows(self) -> Iterable[Annotation]:
         return chain(self.read_only, self.stored, self.review.open)
 
+    def snapshot(self) -> list[Annotation]:
+        """All rows in no order: quick, and safe to hand to another thread."""
+        return [
+            *self.read_only.unordered(),
+            *self.stored.unordered(),
+            *self.review.open.unordered(),
+        ]
+
+    def require_results(self) -> None:
+        if self.tuning.is_busy or self._follower.is_busy:
+            raise InputError("The detectors are still running. Try again when they are done.")
+
     def types(self) -> list[str]:
         return sorted({*self.read_only.types, *self.stored.types, *self.review.open.types})
 
@@ -148,6 +162,8 @@ class Document(QObject):
     def edit(self, edit: Edit, what: str) -> None:
         """Store an edit of visible rows, say `what` was done, and select the first new row."""
         assert self.dataset.store is not None
+        for revise in self.revisers:
+            edit = revise(edit)
         self.dataset.store.edit(self.review.as_decisions(edit))
         self.said.emit(f"{what}." if edit.rows else "There was nothing to change.")
         if edit.added:
@@ -186,8 +202,13 @@ class Document(QObject):
 
     def recompute(self) -> None:
         """Bring gated spikes, bursts, rates and proposals up to date."""
+
+        def work(_: Job) -> tuple[Activity, AnnotationSet]:
+            activity = spiking.activity_of(self.dataset)
+            return activity, gathered(replace(self.dataset, activity=activity).proposals)
+
         if self.dataset.is_live:
-            self._follower.submit(lambda _: spiking.activity_of(self.dataset), self._show)
+            self._follower.submit(work, lambda done: self._show(*done))
         else:
             self._show(self.dataset.activity)
 
@@ -231,10 +252,10 @@ class Document(QObject):
         if any(row.type in gates for row in edit.rows):
             self.recompute()
 
-    def _show(self, activity: Activity) -> None:
+    def _show(self, activity: Activity, proposals: AnnotationSet | None = None) -> None:
         self.dataset.activity = activity
         self._colors = self._chosen_colors() | self._colors
-        self.review = Review(self.dataset.proposals, self.stored)
+        self.review = Review(self.dataset.proposals, self.stored, proposals)
         self.activity_changed.emit()
 
 

@@ -17,6 +17,7 @@ def selecting_actions(document: Document) -> list[Action]:
 
     def escape() -> None:
         document.said.emit("")
+        document.escaped.emit()
         document.stop()
         document.select()
 

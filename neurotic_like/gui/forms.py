@@ -14,7 +14,7 @@ from PyQt5.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFileDialog,
-    QFormLayout,
+    QGridLayout,
     QLineEdit,
     QListWidget,
     QPushButton,
@@ -65,11 +65,12 @@ class Form(QDialog):
         self.finished.connect(self.worker.cancel)
         self.advice, lead = plain_label(), plain_label(intro)
         self.advice.setStyleSheet("color: #d9483b")
-        self._rows = QFormLayout()
-        for field in fields:
-            self._rows.addRow(
-                plain_label("" if field.kind == "flag" else field.title), self.inputs[field.key]
-            )
+        self._rows = QGridLayout()  # a form layout would keep the spacing of hidden rows
+        self._rows.setColumnStretch(1, 1)
+        self._titles = {f.key: plain_label("" if f.kind == "flag" else f.title) for f in fields}
+        for row, (key, label) in enumerate(self._titles.items()):
+            self._rows.addWidget(label, row, 0)
+            self._rows.addWidget(self.inputs[key], row, 1)
         buttons = QDialogButtonBox()
         buttons.addButton(button, QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.addButton(QDialogButtonBox.StandardButton.Cancel)
@@ -149,9 +150,11 @@ class Form(QDialog):
             key: self._raw(f) for key, f in self._fields.items() if f.kind in ("choice", "flag")
         }
         for key, field in self._fields.items():
-            widgets: list[Any] = [self.inputs[key], self._rows.labelForField(self.inputs[key])]
-            for widget in widgets:
+            for widget in (self.inputs[key], self._titles[key]):
                 widget.setVisible(field.shown_if is None or field.shown_if(chosen))
+        if self.isVisible():
+            self.column.activate()
+            self.resize(self.width(), self.sizeHint().height())
 
     def _raw(self, field: Field) -> Any:
         widget = self.inputs[field.key]
@@ -187,6 +190,8 @@ def _set(widget: Any, field: Field, value: Any) -> None:
     elif field.kind == "many":
         for i, name in enumerate(field.choices):
             widget.item(i).setSelected(name in (value or ()))
+        if chosen := widget.selectedItems():
+            widget.scrollToItem(chosen[0], QListWidget.ScrollHint.PositionAtTop)
     elif field.kind == "color":
         swatch = QPixmap(16, 16)
         swatch.fill(QColor(value[:7]))

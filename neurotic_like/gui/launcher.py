@@ -90,7 +90,7 @@ class Launcher(QMainWindow):
             from neurotic_like.dataset.context import noting
             from neurotic_like.dataset.loading import load
 
-            dataset = load(entry, job)
+            dataset = load(entry, job, defers=True)
             if to_save:
                 with noting(dataset, ()):
                     dataset.entry = save_settings(entry, to_save)

@@ -11,7 +11,7 @@ from neurotic_like.base.job import Job
 from neurotic_like.dataset import processing
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.descriptor import DescriptorError
-from neurotic_like.descriptor.settings import Discriminator
+from neurotic_like.descriptor.settings import Discriminator, Settings
 from neurotic_like.gui.worker import Worker
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ class Tuning(QObject):
         self._before: dict[str, Any] = {}  # the saved value of each key that has been tuned
         self._whole = self._dataset.detected  # the spikes of the whole recording, with no preview
         self._is_detecting = False  # in the whole recording, which a preview need not wait for
+        self._told = {problem.text for problem in self._dataset.problems}
         self._worker = Worker(self)
         self._worker.failed.connect(document.report)
         self._worker.progressed.connect(self._on_progress)
@@ -76,7 +77,7 @@ class Tuning(QObject):
             trial.windows,
             trial.searches,
         )
-        dataset.extras, dataset.made_trains = trial.extras, trial.made_trains
+        self._take_made(trial)
         if FILTERS in changes:  # the old spikes belong to other signals, so they go at once
             dataset.recording, dataset.traces, dataset.rauc = (
                 trial.recording,
@@ -152,11 +153,24 @@ class Tuning(QObject):
         dataset = self._dataset
         dataset.detected = trial.detected
         if is_whole:
-            dataset.extras, dataset.made_trains = trial.extras, trial.made_trains
+            self._take_made(trial)
+            self._tell_problems(trial)
             self._whole, dataset.found = trial.detected, trial.found | dataset.found
             self._document.said.emit("")
         self._document.recompute()
         self.changed.emit()
+
+    def _take_made(self, trial: Dataset) -> None:
+        for name in ("extras", "made_trains", "made_rows", "exclusions"):
+            setattr(self._dataset, name, getattr(trial, name))
+
+    def _tell_problems(self, trial: Dataset) -> None:
+        """Those of plug-ins' keys, which may show only once their detectors have run."""
+        for problem in trial.problems:
+            is_ours = not problem.key or problem.key[0] in Settings.model_fields
+            if not is_ours and problem.text not in self._told:
+                self._told.add(problem.text)
+                self._document.noticed.emit(problem.brief)
 
     def _on_progress(self, fraction: float, text: str) -> None:
         if text:

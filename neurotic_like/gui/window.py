@@ -110,6 +110,9 @@ class DatasetWindow(MainViewer):
         self._is_sized = remembers and restore_session(self)
         self.saver: Saver | None = None
         self.transport.setFocus()
+        if dataset.is_pending:
+            dataset.is_pending = False
+            document.tuning.change({})
 
     @property
     def is_busy(self) -> bool:

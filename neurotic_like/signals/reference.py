@@ -1,5 +1,6 @@
 """Re-referencing as lazy steps: against the common average or median, or the next channel."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -8,7 +9,7 @@ import numpy as np
 
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.readers.signal import Floats, Indexes, Signal
 from neurotic_like.signals.blocks import BlockSource
 from neurotic_like.signals.groups import derived, read_together
 
@@ -17,6 +18,40 @@ _BLOCK_VALUES = 2**20
 
 def referenced(signals: Sequence[Signal], kind: str) -> list[Signal]:
     """One signal for each. A bipolar "A-B" takes the place of A, and the last stays as it is."""
+    scales = _scales(signals)
+    if kind != "bipolar":
+        return derived(
+            signals, _Common(signals, scales, _Centre(signals, scales, kind)), kind, scales.tolist()
+        )
+    return [*_differences(signals, scales, list(pairwise(range(len(signals))))), signals[-1]]
+
+
+def paired(signals: Sequence[Signal], pairs: Sequence[tuple[int, int]]) -> list[Signal]:
+    """ "A-B" for each pair of places in `signals`, which are sampled together."""
+    return _differences(signals, _scales(signals), pairs)
+
+
+def neighbours(names: Sequence[str]) -> list[tuple[str, str]]:
+    """Contacts with one name and consecutive numbers, such as "EEG HL1-Ref" and "EEG HL2-Ref"."""
+    contacts = {
+        (found[1], int(found[2]), found[3]): name
+        for name in names
+        if (found := re.fullmatch(r"(.*?)([0-9]{1,9})([^0-9]*|-[^-]*)", name))
+    }
+    return [
+        (name, contacts[before, number + 1, after])
+        for (before, number, after), name in contacts.items()
+        if (before, number + 1, after) in contacts
+    ]
+
+
+def recorded_names(signal: Signal) -> list[str]:
+    """Of the channels in the file that it is made of."""
+    return list(signal.annotations.get("pair") or [signal.name])
+
+
+def _scales(signals: Sequence[Signal]) -> Floats:
+    """To the first one's unit."""
     first = signals[0]
     if len(signals) < 2:
         raise InputError("a reference needs two or more channels. List them under channels.")
@@ -33,26 +68,23 @@ def referenced(signals: Sequence[Signal], kind: str) -> list[Signal]:
                 f'"{signal.name}" and "{first.name}" measure different things. List only '
                 "channels of one kind."
             )
-    scales = np.array([units.factor(signal.units, first.units) for signal in signals], dtype=float)
-    if kind != "bipolar":
-        return derived(
-            signals, _Common(signals, scales, _Centre(signals, scales, kind)), kind, scales.tolist()
-        )
-    pairs = derived(
-        signals, _Bipolar(signals, scales), kind, scales.tolist(), count=len(signals) - 1
-    )
+    return np.array([units.factor(signal.units, first.units) for signal in signals], dtype=float)
+
+
+def _differences(
+    signals: Sequence[Signal], scales: Floats, pairs: Sequence[tuple[int, int]]
+) -> list[Signal]:
+    firsts, source = [signals[a] for a, _ in pairs], _Bipolar(signals, scales, np.array(pairs))
+    made = derived([*firsts, *signals], source, "pairs", pairs, scales.tolist(), count=len(pairs))
     return [
         replace(
-            pair,
-            name=f"{a.name}-{b.name}",
-            annotations={**a.annotations, "alias": _recorded_name(a), "is_pair": True},
+            one,
+            name=f"{signals[a].name}-{signals[b].name}",
+            annotations={**one.annotations, "alias": names[0], "pair": names},
         )
-        for pair, (a, b) in zip(pairs, pairwise(signals), strict=True)
-    ] + [signals[-1]]
-
-
-def _recorded_name(signal: Signal) -> str:
-    return str(signal.annotations["alias"]) if signal.annotations.get("is_pair") else signal.name
+        for one, (a, b) in zip(made, pairs, strict=True)
+        for names in [recorded_names(signals[a]) + recorded_names(signals[b])]
+    ]
 
 
 class _Centre(BlockSource):
@@ -95,11 +127,11 @@ class _Common:
 class _Bipolar:
     parents: Sequence[Signal]
     scales: Floats
+    pairs: Indexes
 
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
-        own, needed = np.array(columns), sorted({*columns, *(c + 1 for c in columns)})
-        samples, at = (
-            read_together([self.parents[c] for c in needed], start, stop),
-            np.searchsorted(needed, own),
-        )
-        return samples[:, at] - samples[:, at + 1] * (self.scales[own + 1] / self.scales[own])
+        own, other = self.pairs[list(columns)].T
+        needed = np.union1d(own, other)
+        samples = read_together([self.parents[c] for c in needed], start, stop)
+        first, second = (samples[:, np.searchsorted(needed, side)] for side in (own, other))
+        return first - second * (self.scales[other] / self.scales[own])

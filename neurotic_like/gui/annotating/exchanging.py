@@ -1,6 +1,7 @@
 """Commands that bring annotations in from files and send them out."""
 
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
 from PyQt5.QtWidgets import QWidget
@@ -19,7 +20,7 @@ from neurotic_like.gui.actions import Action
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
 
-TABLES = "Annotations (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.edf *.bdf);;All files (*)"
+TABLES = "Annotations (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.edf *.bdf *.mat);;All files (*)"
 
 _CLOCK, _RECORDING, _VIDEO = (
     "This dataset's clock",
@@ -42,7 +43,7 @@ class Exchanging:
 
         return [
             Action(
-                "import", "Import annotations…", "File", self._ask_to_import, "Ctrl+I", can_write
+                "import", "Import annotations…", "File", self.ask_to_import, "Ctrl+I", can_write
             ),
             Action("export", "Export annotations…", "File", self.ask_to_export, "Ctrl+E", has_rows),
             Action(
@@ -67,12 +68,14 @@ class Exchanging:
     def _first_sample(self) -> float:
         return (self._dataset.signal_span or (0.0,))[0]
 
-    def _ask_to_import(self) -> None:
+    def ask_to_import(self, convert: Callable[[Table], Table] = lambda table: table) -> None:
         if paths := forms.ask_to_open(
             self._parent, "Import annotations", self._dataset.entry.data_dir, TABLES
         ):
             self._document.start(
-                "Reading", lambda _: [(p, read_table(p)) for p in paths], self._offer
+                "Reading",
+                lambda _: [(p, convert(read_table(p, self._dataset.recording))) for p in paths],
+                self._offer,
             )
 
     def _offer(self, tables: list[tuple[Path, Table]]) -> None:

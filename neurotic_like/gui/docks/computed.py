@@ -16,6 +16,8 @@ from neurotic_like.gui.worker import Worker
 
 
 class ComputedDock(View):
+    doing = "Averaging"
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.is_seen = self._is_built = False
@@ -31,7 +33,9 @@ class ComputedDock(View):
         self.column.addLayout(self._bottom)
         self._worker = Worker(self)
         self._worker.failed.connect(self._fail)
-        self._worker.progressed.connect(lambda done, _: self.status.say(f"Averaging: {done:.0%}"))
+        self._worker.progressed.connect(
+            lambda done, _: self.status.say(f"{self.doing}: {done:.0%}")
+        )
         for changed in (
             document.tuning.changed,
             document.activity_changed,
@@ -76,7 +80,7 @@ class ComputedDock(View):
             self._asked, self.result = asked, None
             self._worker.cancel()
             if work:
-                self.status.say("Averaging…")
+                self.status.say(f"{self.doing}…")
                 self._worker.submit(work, self._take)
         self.draw()
 

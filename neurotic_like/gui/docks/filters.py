@@ -6,7 +6,7 @@ from typing import Any
 from PyQt5.QtWidgets import QHBoxLayout, QListWidget, QVBoxLayout
 
 from neurotic_like.base.errors import InputError, listing
-from neurotic_like.descriptor.filters import ALL, BUTTERWORTH, CHEBYSHEV, Filter
+from neurotic_like.descriptor.filters import ALL, BUTTERWORTH, CHEBYSHEV, MONTAGE, Filter
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.controls import add_revert_and_save, button_for, small_button
 from neurotic_like.gui.docks.view import View
@@ -23,6 +23,7 @@ _KINDS = {
     "Common average reference": "average",
     "Common median reference": "median",
     "Bipolar reference": "bipolar",
+    "Bipolar montage, by electrode": MONTAGE,
 }
 _BANDS = ("band", "high", "low", "stop")
 
@@ -130,6 +131,8 @@ class FilterDock(View):
     def _ask(self, row: int | None) -> None:
         dataset, tuning = self.document.dataset, self.document.tuning
         step = None if row is None else (dataset.settings.filters or [])[row]
+        if step and step.pairs:
+            raise InputError("Change these pairs in the HFO dock, under Views > Bipolar montage…")
         every = list((dataset.recording if step is None else dataset.raw).channels)
         kind, low, high = _kind_and_band(step) if step else ("band", None, None)
         chosen = step.names if step and step.channels != [ALL] else every

@@ -1,0 +1,43 @@
+"""The spans that analyses leave out, as they fall on a channel after its filters."""
+
+import numpy as np
+
+from neurotic_like.analysis.spans import Spans, touching, united
+from neurotic_like.dataset.model import Dataset
+from neurotic_like.readers.signal import Signal
+from neurotic_like.signals.reference import recorded_names
+
+
+def recorded_as(dataset: Dataset, signal: Signal) -> list[Signal]:
+    """The signals of the file that this one comes from: two for a bipolar pair."""
+    channels = [
+        dataset.raw.channels[n] for n in recorded_names(signal) if n in dataset.raw.channels
+    ]
+    middle = (signal.t_start + signal.t_stop) / 2
+    return [p for c in channels for p in c.between(middle, middle) if p.length == signal.length]
+
+
+def excluded_times(dataset: Dataset, names: list[str]) -> Spans:
+    """On any of these channels, in order and apart."""
+    channels = dataset.recording.channels
+    sources = (
+        n for name in names if name in channels for n in recorded_names(channels[name].pieces[0])
+    )
+    wanted = {"", *names, *sources}
+    parts = [spans for name, spans in dataset.exclusions.by_channel.items() if name in wanted]
+    return united(np.vstack([np.empty((0, 2)), *parts]))
+
+
+def excluded_samples(dataset: Dataset, signal: Signal) -> Spans:
+    return samples_in(signal, excluded_times(dataset, [signal.name]))
+
+
+def samples_in(signal: Signal, times: Spans) -> Spans:
+    """Of spans in order and apart. An instant gives its nearest sample; an end does not belong."""
+    at = (touching(times, signal.t_start, signal.t_stop) - signal.t_start) * signal.rate
+    slack = 0.6e-6 * signal.rate  # stored times are rounded to a microsecond
+    spans = np.ceil(at - slack).astype(np.int64) - [0, 1]
+    is_empty = spans[:, 1] < spans[:, 0]
+    spans[is_empty] = np.rint(at[is_empty, :1])
+    spans = spans[(spans[:, 1] >= 0) & (spans[:, 0] < signal.length)]
+    return united(spans.clip(0, signal.length - 1), 1)

@@ -1,0 +1,32 @@
+"""High-frequency oscillations: detectors, assisted marking and summaries, after HFOApp."""
+
+from typing import Any
+
+from neurotic_like.descriptor.fields import Many
+from neurotic_like.plugins import Dock, Plugin
+from neurotic_like.workbenches.hfo.keys import DETECTORS, MARKING, Detector, Marking
+
+_GUI = f"{__name__}.gui"
+
+
+def _is_set_up(dataset: Any) -> object:
+    return dataset.settings.hfo_detectors or dataset.settings.hfo_marking
+
+
+PLUGIN = Plugin(
+    keys={DETECTORS: Many[Detector], MARKING: Marking},
+    prepare=f"{__name__}.stages:prepare",
+    detect=f"{__name__}.stages:detect",
+    results=f"{__name__}.summary:results",
+    docks=[
+        Dock("hfo", "HFOs", "signals", f"{_GUI}.dock:HfoDock", lambda d: d.traces, _is_set_up),
+        Dock(
+            "hfo_summary",
+            "HFO rates",
+            "lists",
+            f"{_GUI}.summary:SummaryDock",
+            lambda dataset: dataset.traces,
+            _is_set_up,
+        ),
+    ],
+)

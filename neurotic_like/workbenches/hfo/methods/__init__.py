@@ -1,0 +1,1 @@
+"""The detectors. Each is a function whose keyword parameters are its descriptor keys."""
