@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from neurotic_like.compat.configurator import EphyviewerConfigurator, quick_launch
     from neurotic_like.compat.data import load_dataset
     from neurotic_like.compat.metadata import MetadataSelector
+    from neurotic_like.demo import make_demo
     from neurotic_like.video import open_video
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "MetadataSelector",
     "__version__",
     "load_dataset",
+    "make_demo",
     "open_video",
     "quick_launch",
     "read_annotations",
@@ -37,6 +39,7 @@ _HOMES = {
     "InputError": "base.errors",
     "MetadataSelector": "compat.metadata",
     "load_dataset": "compat.data",
+    "make_demo": "demo",
     "open_video": "video",
     "quick_launch": "compat.configurator",
 }

@@ -45,12 +45,14 @@ class Plugin:
     readers: Sequence[Reader] = ()
     prepare: Hook | None = None  # (dataset); quick, and before spike trains are looked up by name
     check: Hook | None = None  # (dataset); quick, and after every plug-in has prepared
+    clean: Hook | None = None  # (dataset, job); may replace its recording, before spikes are found
     detect: Hook | None = None  # (dataset, job)
     results: Hook | None = None  # (dataset, job) -> {file name: bytes}
     docks: Sequence[Dock] = ()
     actions: Hook | None = None  # (window) -> actions
     # By their name as a `method`: (band-passed samples, rate, *, parameters) -> [(first, last)]
     hfo_detectors: Mapping[str, Hook] = field(default_factory=dict)
+    networks: Mapping[str, Hook] = field(default_factory=dict)  # (samples in a window) -> nn.Module
 
 
 @cache

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from neurotic_like.analysis.spans import Spans, touches
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.readers.recording import Channel
@@ -47,6 +48,11 @@ class Cutter:
 
     def fits(self, time: float) -> bool:
         return any(self._place(channel, time) for channel in self.channels)
+
+    def touches(self, spans: Spans, times: Sequence[float]) -> Any:
+        """For each event, whether its sweep has a sample in these spans, which lack their ends."""
+        at = np.array(times, float)
+        return touches(spans - 5e-7, at + self.lags[0], at + self.lags[-1])
 
     def cut(self, time: float) -> Floats:
         """Channels × lags in `result_units`; NaN for a channel that lacks the whole span."""

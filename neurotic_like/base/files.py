@@ -1,6 +1,8 @@
 """Finding files, and writing them so that a crash leaves the old content or the new."""
 
+import hashlib
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -8,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PureWindowsPath
 
 from neurotic_like.base.errors import InputError, closest
+from neurotic_like.base.job import Job
 
 
 def require(path: Path) -> None:
@@ -56,6 +59,23 @@ def write_atomically(path: Path, content: bytes) -> None:
         temporary.write_bytes(content)
 
 
+def relative_name(path: Path, folder: Path) -> str:
+    """As a descriptor names it; absolute only if it is on another drive."""
+    path, folder = path.absolute(), folder.absolute()
+    return Path(os.path.relpath(path, folder) if path.anchor == folder.anchor else path).as_posix()
+
+
+def safe_name(text: str) -> str:
+    """A file name that every system takes."""
+    name = (
+        re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", text)
+        .encode(errors="replace")[:120]
+        .decode(errors="ignore")
+        .strip(" .")
+    )
+    return f"_{name}" if re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d|)(\.|$)", name) else name
+
+
 def make_shared_folder(folder: Path) -> None:
     """With the permissions of its parent, so that all who share that can use it."""
     if not folder.is_dir():
@@ -73,3 +93,12 @@ def sync_folder(folder: Path) -> None:
             os.fsync(handle)
         finally:
             os.close(handle)
+
+
+def sha256_of(path: Path, job: Job) -> str:
+    digest, size = hashlib.sha256(), max(path.stat().st_size, 1)
+    with path.open("rb") as file:
+        while chunk := file.read(2**22):
+            digest.update(chunk)
+            job.report(file.tell() / size, f"Taking the checksum of {path.name}")
+    return digest.hexdigest()

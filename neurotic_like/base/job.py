@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -45,3 +46,18 @@ class Job:
         """Every item with an equal share of this job."""
         for i, item in enumerate(items):
             yield item, self.part(i / len(items), (i + 1) / len(items))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Job]:
+    """A job that shows a bar if someone is watching and it takes a while."""
+    from tqdm import tqdm
+
+    shape = "{desc} {percentage:3.0f}%|{bar}|"
+    with tqdm(total=1.0, disable=None, leave=False, delay=0.5, bar_format=shape) as bar:
+
+        def show(fraction: float, text: str) -> None:
+            bar.set_description_str(text, refresh=False)
+            bar.update(min(fraction, 0.999) - bar.n)
+
+        yield Job(show)

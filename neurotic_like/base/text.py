@@ -143,3 +143,8 @@ def _by_byte_ranges(lines: bytes) -> str | None:
         is_korean = len(set(high[::2])) > 4 and all(0xB0 <= byte <= 0xC8 for byte in high[::2])
         return "cp949" if is_korean else "gb18030"
     return None
+
+
+def without_login(url: str) -> str:
+    """For messages and logs, in case a password was written into the address."""
+    return re.sub(r"(?i)^((?:https?|ftp)://)[^/]*@", r"\1", url)

@@ -18,6 +18,9 @@ _COMMANDS = {
     "fetch": "download a dataset's files",
     "snapshot": "save a picture of the window; needs no screen",
     "process": "write spikes and detections as tables; needs no screen",
+    "batch": "process many datasets, and combine their tables",
+    "export": "write signals, spikes and annotations as NWB, MAT, EDF or text",
+    "pack": "put a dataset, or a span of it, into a folder or zip file",
 }
 _WITH_VALUE = ("--theme", "--ui-scale")
 
@@ -56,6 +59,17 @@ def _parser(command: str) -> argparse.ArgumentParser:
     if command == "info":
         add("file", metavar="RECORDING", type=Path, help="a recording's file or folder")
         add("--json", action="store_true", help="print JSON")
+    elif command == "batch":
+        add(
+            "files",
+            metavar="FILE",
+            type=Path,
+            nargs="+",
+            help="descriptors; all their datasets are taken",
+        )
+        add("--scheduler", metavar="ADDRESS", help="of a Dask cluster (default: local processes)")
+        add("--jobs", metavar="N", type=_count, help="local processes (default: one for each core)")
+        add("--force", action="store_true", help="also process what is unchanged")
     elif command != "demo":
         what = "a descriptor, or a recording or video as it is"
         add("file", metavar="FILE", type=Path, nargs="?" if command == "open" else None, help=what)
@@ -65,7 +79,33 @@ def _parser(command: str) -> argparse.ArgumentParser:
         add("--time", metavar="T", type=float, help="seconds on the recording's clock")
         add("--out", metavar="PICTURE", type=Path, required=True, help="a .png or .jpg file")
         add("--size", metavar="WxH", type=_size, default=(1366, 768), help="default: 1366x768")
-    if command == "process":
+    if command == "fetch":
+        add(
+            "--allow-outside",
+            action="store_true",
+            help="let files go outside the descriptor's folder",
+        )
+    if command in ("export", "pack"):
+        what = (
+            "a new folder, or a .zip file"
+            if command == "pack"
+            else "a .nwb, .mat, .edf, .csv or .txt file"
+        )
+        add("--out", metavar="PATH", type=Path, required=True, help=what)
+        add(
+            "--span",
+            metavar=("FROM", "TO"),
+            nargs=2,
+            type=_finite,
+            help="seconds on the recording's clock",
+        )
+    if command == "export":
+        add("--channel", metavar="NAME", action="append", help="repeat it for each, in their order")
+        add("--rate", metavar="HZ", type=_finite, help="resample to this")
+        add("--raw", action="store_true", help="without filters and cleaning")
+        add("--split", choices=("sweep", "channel"), help="one file for each")
+        add("--join", action="store_true", help="lay the sweeps end to end")
+    if command in ("process", "batch"):
         add("--out", metavar="DIR", type=Path, required=True, help="the folder to write to")
     if command == "open":
         add("-V", "--version", action="version", version=f"{PROGRAM} {VERSION}")
@@ -81,6 +121,18 @@ def _parser(command: str) -> argparse.ArgumentParser:
     add("--debug", action=switch, help="log details, and show the traceback of an error")
     add("--use-factory-defaults", action="store_true", help="ignore your saved options")
     return parser
+
+
+def _count(text: str) -> int:
+    if not (text.isdecimal() and int(text)):
+        raise argparse.ArgumentTypeError("write a whole number from 1")
+    return int(text)
+
+
+def _finite(text: str) -> float:
+    if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?", text):
+        raise argparse.ArgumentTypeError("write a number, with a decimal point and no unit")
+    return float(text)
 
 
 def _size(text: str) -> tuple[int, int]:

@@ -4,13 +4,13 @@ import json
 import logging
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from neurotic_like.base.errors import counted
-from neurotic_like.base.job import Job
+from neurotic_like.base.job import progress_bar
 from neurotic_like.base.preferences import Preferences
 from neurotic_like.gui.system import require_qt
 
@@ -76,10 +76,18 @@ def run_info(arguments: Namespace, preferences: Preferences) -> None:
 
 
 def run_fetch(arguments: Namespace, preferences: Preferences) -> None:
-    from neurotic_like.remote import download_all
+    from neurotic_like.descriptor import DescriptorError
+    from neurotic_like.remote.download import changed_files
+    from neurotic_like.remote.prompting import download_asking
 
-    with _progress() as job:
-        fetched = download_all(_entry(arguments), job)
+    entry = _entry(arguments)
+    _warn(problem for problem in entry.problems if problem.key[:1] == ("remote_data_dir",))
+    with progress_bar() as job:
+        fetched = download_asking(
+            entry, job.part(0, 0.9), overwrite=False, allow_outside=arguments.allow_outside
+        )
+        if changed := changed_files(entry, job.part(0.9, 1), fetched):
+            raise DescriptorError(entry.problem(*item) for item in changed.items())
     print("\n".join(map(str, fetched)) or "All files are here already.")
 
 
@@ -87,7 +95,7 @@ def run_snapshot(arguments: Namespace, preferences: Preferences) -> None:
     from neurotic_like.dataset.loading import load
 
     require_qt(needs_screen=False)
-    with _progress() as job:
+    with progress_bar() as job:
         dataset = load(_entry(arguments), job)
     _warn(dataset.problems)
     from neurotic_like.gui.snapshot import take_snapshot
@@ -98,16 +106,68 @@ def run_snapshot(arguments: Namespace, preferences: Preferences) -> None:
 
 def run_process(arguments: Namespace, preferences: Preferences) -> None:
     from neurotic_like.dataset.loading import load
-    from neurotic_like.descriptor import DescriptorError
     from neurotic_like.export.results import write_results
 
-    with _progress() as job:
+    with progress_bar() as job:
         dataset = load(_entry(arguments), job.part(0, 0.8), with_video=False)
-        if dataset.result_errors:  # tables that silently lack a part would mislead
-            raise DescriptorError(dataset.result_errors)
         written = write_results(dataset, arguments.out, job.part(0.8, 1))
     _warn(dataset.problems)
     print("\n".join(map(str, written)))
+
+
+def run_batch(arguments: Namespace, preferences: Preferences) -> int:
+    from neurotic_like.batch.study import REPORT, run_study
+    from neurotic_like.batch.task import FAILED, Outcome, Task
+
+    def tell(task: Task, outcome: Outcome) -> None:
+        name = task.dataset or task.file.name
+        print(f"{outcome.status}: {name}", flush=True)
+        if outcome.message:
+            print(f"{name}: {outcome.message}", file=sys.stderr)
+
+    outcomes = run_study(
+        arguments.files,
+        arguments.out,
+        tell,
+        scheduler=arguments.scheduler,
+        jobs=arguments.jobs,
+        force=arguments.force,
+    )
+    if failed := sum(outcome.status == FAILED for outcome in outcomes.values()):
+        print(f"{failed} of {len(outcomes)} failed. See {arguments.out / REPORT}.", file=sys.stderr)
+    return 1 if failed else 0
+
+
+def run_export(arguments: Namespace, preferences: Preferences) -> None:
+    from neurotic_like.dataset.loading import load
+    from neurotic_like.export.signals.excerpt import WHOLE
+    from neurotic_like.export.signals.writing import Options, export_signals
+
+    options = Options(
+        arguments.channel,
+        arguments.span or WHOLE,
+        arguments.rate,
+        arguments.split,
+        arguments.join,
+        arguments.raw,
+    )
+    with progress_bar() as job:
+        dataset = load(_entry(arguments), job.part(0, 0.4), with_video=False)
+        written, remarks = export_signals(
+            dataset, arguments.out, options, job.part(0.4, 1, "Exporting")
+        )
+    _warn([*dataset.problems, *remarks])
+    print("\n".join(map(str, written)))
+
+
+def run_pack(arguments: Namespace, preferences: Preferences) -> None:
+    from neurotic_like.dataset.loading import opened
+    from neurotic_like.export.packing.pack import pack
+
+    with progress_bar() as job, closing(opened(_entry(arguments), job.part(0, 0.1))) as dataset:
+        remarks = pack(dataset, arguments.out, arguments.span, job.part(0.1, 1))
+    _warn([*dataset.problems, *remarks])
+    print(arguments.out)
 
 
 def _entry(arguments: Namespace) -> "Entry":
@@ -123,24 +183,9 @@ def _entry(arguments: Namespace) -> "Entry":
     return entry
 
 
-def _warn(problems: Iterable["Problem"]) -> None:
+def _warn(problems: Iterable["Problem | str"]) -> None:
     for problem in problems:
         _log.warning("%s", problem)
-
-
-@contextmanager
-def _progress() -> Iterator[Job]:
-    """A job that shows a bar if someone is watching and it takes a while."""
-    from tqdm import tqdm
-
-    shape = "{desc} {percentage:3.0f}%|{bar}|"
-    with tqdm(total=1.0, disable=None, leave=False, delay=0.5, bar_format=shape) as bar:
-
-        def show(fraction: float, text: str) -> None:
-            bar.set_description_str(text, refresh=False)
-            bar.update(min(fraction, 0.999) - bar.n)
-
-        yield Job(show)
 
 
 def _launcher(preferences: Preferences) -> "Launcher":

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from neurotic_like.base.errors import InputError
-from neurotic_like.base.job import Job
+from neurotic_like.base.job import progress_bar
 from neurotic_like.descriptor import Descriptor, DescriptorError, Entry, read_descriptor
 from neurotic_like.descriptor.nodes import resolved
-from neurotic_like.remote import download, download_all
+from neurotic_like.remote.prompting import download_asking
 
 PathLike = str | os.PathLike[str]
 
@@ -123,11 +123,21 @@ class MetadataSelector:
     def abs_url(self, file: str) -> str | None:
         return entry_of(self).url(file)
 
-    def download(self, file: str, overwrite_existing: bool = False, **_: Any) -> None:
-        download(entry_of(self), (file,), Job(), overwrite=overwrite_existing)
+    def download(
+        self, file: str, overwrite_existing: bool = False, *, allow_outside: bool = False, **_: Any
+    ) -> None:
+        self._download((file,), overwrite_existing, allow_outside)
 
-    def download_all_data_files(self, overwrite_existing: bool = False, **_: Any) -> None:
-        download_all(entry_of(self), Job(), overwrite=overwrite_existing)
+    def download_all_data_files(
+        self, overwrite_existing: bool = False, *, allow_outside: bool = False, **_: Any
+    ) -> None:
+        self._download(None, overwrite_existing, allow_outside)
+
+    def _download(self, only: tuple[str] | None, overwrite: bool, allow_outside: bool) -> None:
+        with progress_bar() as job:
+            download_asking(
+                entry_of(self), job, only, overwrite=overwrite, allow_outside=allow_outside
+            )
 
     def get(self, key: str, default: Any = None) -> Any:
         return self._selected().get(key, default)

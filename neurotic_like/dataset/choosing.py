@@ -17,6 +17,8 @@ from neurotic_like.descriptor import (
 from neurotic_like.readers.detection import identify
 from neurotic_like.video import VIDEO_SUFFIXES
 
+PACKED = "dataset.yml"  # the descriptor of a pack
+
 
 def is_descriptor(path: Path) -> bool:
     # Windows' Notepad adds .txt to a name without showing it.
@@ -27,6 +29,12 @@ def describe_files(paths: Sequence[Path], *, lenient: bool = False) -> Descripto
     """The descriptor among `paths`, or one made up for recordings and videos."""
     for path in paths:
         require(path)
+    if len(paths) == 1 and (paths[0] / PACKED).is_file():
+        paths = [paths[0] / PACKED]
+    if len(paths) == 1 and paths[0].suffix.lower() == ".zip":
+        raise InputError(
+            f"{paths[0]} is a zip file. Unpack it, and open the {PACKED} or the recording inside."
+        )
     if len(paths) == 1 and is_descriptor(paths[0]):
         return read_descriptor(paths[0], lenient=lenient)
     videos = [path.resolve() for path in paths if path.suffix.lower() in VIDEO_SUFFIXES]

@@ -11,6 +11,7 @@ from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.sources import read_recordings
 from neurotic_like.descriptor import DescriptorError, Entry, Problem, Settings
 from neurotic_like.readers.recording import Recording
+from neurotic_like.remote.download import changed_files
 
 _WORTH_DEFERRING = 2**24  # samples
 
@@ -29,16 +30,24 @@ def load(
     `Dataset.problems`, and what depends on it is left out. With `defers`, the detectors of plug-ins
     are left to the window if the recording is long.
     """
-    settings = entry.settings
-    recording = recording or read_recordings(entry, job.part(0.0, 0.2, "Opening the recording"))
-    dataset = _prepare(entry, settings, recording)
-    if with_video:
-        attach_cameras(dataset, job.part(0.2, 0.3, "Indexing the video"))
-    values = sum(signal.length for sweep in recording.sweeps for signal in sweep.signals)
+    dataset = opened(entry, job.part(0, 0.3), recording, with_video=with_video)
+    values = sum(signal.length for sweep in dataset.raw.sweeps for signal in sweep.signals)
     dataset.is_pending = defers and values > _WORTH_DEFERRING
     processing.detect(dataset, job.part(0.3, 0.95))
     dataset.activity = spiking.activity_of(dataset)
     job.report(1.0, "Loaded")
+    return dataset
+
+
+def opened(
+    entry: Entry, job: Job, recording: Recording | None = None, *, with_video: bool = True
+) -> Dataset:
+    """With all its files, and nothing detected."""
+    settings = entry.settings
+    recording = recording or read_recordings(entry, job.part(0.0, 0.7, "Opening the recording"))
+    dataset = _prepare(entry, settings, recording)
+    if with_video:
+        attach_cameras(dataset, job.part(0.7, 1, "Indexing the video"))
     return dataset
 
 
@@ -69,6 +78,7 @@ def check(entry: Entry) -> list[Problem]:
     elif "amplitude_discriminators" in faulty:
         users = ("burst_detectors", "firing_rates", "event_searches")
         found = [p for p in found if not (p.is_absence and p.key[0] in users)]
+    found += [entry.problem(*item) for item in changed_files(entry, Job()).items()]
     if entry.remote_dir:  # a file that is still to be downloaded is no fault of the descriptor
         awaited = entry.missing_files()
         found = [replace(p, is_error=False) if p.key in awaited else p for p in found]
@@ -78,7 +88,7 @@ def check(entry: Entry) -> list[Problem]:
 def start(entry: Entry, settings: Settings, recording: Recording) -> Dataset:
     """A dataset with its recording and its epoch table, and nothing processed."""
     recording = replace(recording, started=settings.rec_datetime or recording.started)
-    dataset = Dataset(entry, settings, recording, recording, list(entry.problems))
+    dataset = Dataset(entry, settings, recording, recording, recording, list(entry.problems))
     for notice in recording.notices:
         note(dataset, ("data_file",), notice)
     dataset.file_rows = recorded_rows(recording)

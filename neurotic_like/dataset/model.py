@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from neurotic_like.annotations.model import REJECTED, Annotation, AnnotationSet
+from neurotic_like.annotations.model import CLEANED, REJECTED, Annotation, AnnotationSet
 from neurotic_like.annotations.review import Review
 from neurotic_like.annotations.store import AnnotationStore
 from neurotic_like.base.errors import InputError
@@ -56,12 +56,21 @@ class Exclusions:
         return {channel: np.array(own) for channel, own in spans.items()}
 
 
+@dataclass(frozen=True)
+class Cleaning:
+    unfiltered: Recording | None = None  # as recorded, less the artifacts of stimuli
+    changed: AnnotationSet = field(default_factory=AnnotationSet)  # spans whose samples are made up
+    watched: frozenset[str] = frozenset()  # the types of mark that it follows
+    artifact_types: frozenset[str] = frozenset()
+
+
 @dataclass
 class Dataset:
     entry: Entry
     settings: Settings
     raw: Recording
-    recording: Recording  # after the filters
+    uncleaned: Recording  # after the filters
+    recording: Recording  # after the filters and the cleaning
     problems: list[Problem] = field(default_factory=list)
     traces: list[Trace] = field(default_factory=list)
     rauc: list[Channel] = field(default_factory=list)
@@ -74,6 +83,7 @@ class Dataset:
     detected: list[tuple[Discriminator, Train]] = field(default_factory=list)
     # Of plug-ins, which replace these instead of changing them: a trial shares them.
     made_rows: dict[str, dict[str, list[Annotation]]] = field(default_factory=dict)  # by detector
+    cleaning: Cleaning = field(default_factory=Cleaning)
     exclusions: Exclusions = field(default_factory=Exclusions)
     made_trains: dict[str, list[Train]] = field(default_factory=dict)
     extras: dict[str, Any] = field(default_factory=dict)
@@ -122,6 +132,13 @@ class Dataset:
         proposals, stored = self.proposals, self.store.rows if self.store else AnnotationSet()
         decided = [row for row in stored if row.source in proposals and row.status != REJECTED]
         return sorted([*Review(proposals, stored).open, *decided])
+
+    @property
+    def cleaned_rows(self) -> list[Annotation]:
+        excluded = (
+            Annotation(a, b, CLEANED, "exclude", name) for name, a, b in self.exclusions.rows
+        )
+        return sorted([*self.cleaning.changed, *excluded])
 
     def trying(self, changes: Mapping[str, Any]) -> "Dataset":
         """A copy with other settings and no problems yet, to check them on.

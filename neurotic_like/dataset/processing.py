@@ -20,10 +20,15 @@ from neurotic_like.readers.recording import Train
 
 def set_up_signals(dataset: Dataset) -> None:
     """Quick, since every step is lazy."""
-    steps.apply_filters(dataset)
+    dataset.recording = dataset.uncleaned = steps.after_filters(dataset, dataset.raw)
+    dataset.found = {}
+    _follow_recording(dataset)
+
+
+def _follow_recording(dataset: Dataset) -> None:
     dataset.rauc = steps.rauc_channels(dataset)
     dataset.traces = choose_traces(dataset)
-    dataset.detected, dataset.found = [], {}
+    dataset.detected = []
 
 
 def set_up_detectors(dataset: Dataset) -> None:
@@ -38,8 +43,10 @@ def set_up_detectors(dataset: Dataset) -> None:
 
 def detect(dataset: Dataset, job: Job) -> None:
     """What has been found already, with the same signals and settings, is not looked for again."""
+    _search(dataset, job.part(0, 0.1, "Searching for events"))
+    _clean(dataset, job.part(0.1, 0.3))
     new = [w for w in dataset.windows if not any(w == known for known, _ in dataset.detected)]
-    trains = discriminate(dataset.recording, new, job.part(0, 0.6, "Detecting spikes"))
+    trains = discriminate(dataset.recording, new, job.part(0.3, 0.7, "Detecting spikes"))
     for window, train in zip(new, trains, strict=True):
         if not train.times.size:
             bounds = "{:g} and {:g}".format(*window.amplitude)
@@ -47,17 +54,32 @@ def detect(dataset: Dataset, job: Job) -> None:
             note(dataset, ("amplitude_discriminators",), text)
     every = [*dataset.detected, *zip(new, trains, strict=True)]
     dataset.detected = [next(item for item in every if item[0] == w) for w in dataset.windows]
-    found = dict(dataset.found)
-    searches = [s for s in dataset.searches if s.method != DENSITY and s.name not in found]
-    for search, part in job.part(0.6, 0.7, "Searching for events").each(searches):
-        found[search.name] = [
-            *found.get(search.name, ()),
-            *searching.search_signal(dataset.recording, search, part),
-        ]
-    dataset.found = found
     hooks = [] if dataset.is_pending else list(plugins.hooks("detect"))
     for hook, part in job.part(0.7, 1).each(hooks):
         hook(dataset, part)
+
+
+def _search(dataset: Dataset, job: Job) -> None:
+    """Before cleaning, which may remove the very artifacts that mark the stimuli."""
+    found = dict(dataset.found)
+    searches = [s for s in dataset.searches if s.method != DENSITY and s.name not in found]
+    for search, part in job.each(searches):
+        found[search.name] = [
+            *found.get(search.name, ()),
+            *searching.search_signal(dataset.uncleaned, search, part),
+        ]
+    dataset.found = found
+
+
+def _clean(dataset: Dataset, job: Job) -> None:
+    recording, exclusions = dataset.recording, dataset.exclusions
+    for hook, part in job.each([] if dataset.is_pending else list(plugins.hooks("clean"))):
+        hook(dataset, part)
+    if dataset.recording is not recording:
+        _follow_recording(dataset)
+    if dataset.recording is not recording or dataset.exclusions is not exclusions:
+        set_up_detectors(dataset)
+        dataset.problems = list(dict.fromkeys(dataset.problems))
 
 
 def preview(dataset: Dataset, span: tuple[float, float], job: Job) -> None:

@@ -6,11 +6,13 @@ import numpy as np
 
 from neurotic_like.analysis.bursts import find_bursts
 from neurotic_like.analysis.rates import firing_rate
+from neurotic_like.analysis.spans import touches
 from neurotic_like.analysis.spikes import within
 from neurotic_like.annotations.model import PROPOSED, Annotation
 from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.dataset.context import find_channel, has_train, note, noting
 from neurotic_like.dataset.detecting import GATE
+from neurotic_like.dataset.excluding import excluded_times
 from neurotic_like.dataset.model import Activity, Dataset
 from neurotic_like.dataset.searching import search_spikes
 from neurotic_like.dataset.traces import plot_units, require_convertible
@@ -83,7 +85,7 @@ def activity_of(dataset: Dataset) -> Activity:
     """Quick, since no signal is read: it is done again when an epoch is edited."""
     is_gated = any(GATE in train.annotations for train in dataset.candidates)
     marks = [row for row in dataset.marks if row.counts] if is_gated else []
-    trains = [_gated(train, marks) for train in dataset.candidates]
+    trains = [_outside_artifacts(dataset, _gated(train, marks)) for train in dataset.candidates]
     by_name = {train.name: train for train in reversed(trains)}
     bursts: dict[str, list[Annotation]] = {}
     for detector in dataset.settings.burst_detectors or ():
@@ -117,6 +119,16 @@ def _gated(train: Train, marks: list[Annotation]) -> Train:
     kept = within(train.times, starts, ends)
     values = None if train.values is None else train.values[kept]
     return Train(train.name, train.times[kept], annotations | {"epoch": epoch}, values)
+
+
+def _outside_artifacts(dataset: Dataset, train: Train) -> Train:
+    if not dataset.exclusions.rows:
+        return train
+    spans = excluded_times(dataset, train.channels) - 5e-7  # a span's end is not part of it
+    kept = ~touches(spans, train.times, train.times)
+    return replace(
+        train, times=train.times[kept], values=None if train.values is None else train.values[kept]
+    )
 
 
 def _bursts(recording: Recording, train: Train, detector: BurstDetector) -> list[Annotation]:

@@ -17,28 +17,24 @@ from neurotic_like.signals.groups import groups_of
 from neurotic_like.signals.reference import neighbours, paired, referenced
 
 
-def apply_filters(dataset: Dataset) -> None:
-    """From `dataset.raw` to `dataset.recording`. Each step sees the channels of the one before."""
-    dataset.recording = dataset.raw
+def after_filters(dataset: Dataset, recording: Recording) -> Recording:
+    """Each step sees the channels of the one before."""
     for i, step in enumerate(dataset.settings.filters or ()):
         key = ("filters", i, "channel" if step.channel else "pairs" if step.pairs else "channels")
-        names = (
-            list(dataset.recording.channels)
-            if step.names == [ALL] and not step.channel
-            else step.names
-        )
+        names = list(recording.channels) if step.names == [ALL] and not step.channel else step.names
         channels = [
             channel
             for name in dict.fromkeys(names)
-            if (channel := find_channel(dataset, key, name))
+            if (channel := find_channel(dataset, key, name, recording))
         ]
         if step.reference and len(channels) < len(set(names)):
             continue  # a reference over fewer channels is another reference
         try:
-            dataset.recording = _after(dataset.recording, step, list(dict.fromkeys(channels)))
+            recording = _after(recording, step, list(dict.fromkeys(channels)))
         except InputError as error:
             rest = " This step is skipped on all its channels." * (len(channels) > 1)
             note(dataset, ("filters", i), f"{error}{rest}", is_error=True)
+    return recording
 
 
 def _after(recording: Recording, step: Filter, channels: list[Channel]) -> Recording:

@@ -141,3 +141,15 @@ Synthetic HFOs:
   hfo_detectors:
     - {name: ripple, method: hilbert, band: [80, 250], onset_z: 3, inclusion_z: 5, min_cycles: 3}
     - {name: fast ripple, method: ste, band: [250, 500]}
+
+Synthetic artifacts:
+  description: Movements that a power threshold finds, and hum that takes a network. Train on both.
+  data_file: synthetic-lfp.vhdr
+  annotations_file: synthetic-lfp-hum.csv  # where the hum was put
+  epoch_encoder_file: synthetic-lfp-epochs.csv
+  t_width: 10
+
+  artifact_detectors:
+    - {name: movement, method: power, window: 0.1}  # with no threshold, an automatic one
+  cleaning:
+    - {method: exclude, marks: movement}

@@ -1,5 +1,6 @@
 """The demo's folder: whichever of its files are missing get made."""
 
+import os
 from importlib.resources import files
 from pathlib import Path
 
@@ -10,18 +11,20 @@ from neurotic_like.base.job import Job
 _DESCRIPTOR = "demo.yml"
 
 
-def make_demo(folder: Path | None = None, job: Job | None = None) -> Path:
+def make_demo(folder: str | os.PathLike[str] | None = None, *, job: Job | None = None) -> Path:
     """Make the demo's missing files and return its descriptor. Existing files are left alone."""
     from neurotic_like.demo.cortex import make_cortex  # NumPy, Pillow and PyAV load slowly
     from neurotic_like.demo.ieeg import make_ieeg
+    from neurotic_like.demo.lfp import make_lfp
     from neurotic_like.demo.slug.files import make_slug
 
-    folder = folder or data_folder() / "demo"
+    folder = Path(folder) if folder else data_folder() / "demo"
     job = job or Job()
     folder.mkdir(parents=True, exist_ok=True)
     make_slug(folder, job.part(0, 0.95))
     make_cortex(folder, job.part(0.95, 1, "Simulating the cortex"))
     make_ieeg(folder)
+    make_lfp(folder)
     # Last, so that a cancelled run leaves no descriptor that names absent files.
     descriptor = folder / _DESCRIPTOR
     if not descriptor.exists():

@@ -1,5 +1,6 @@
 """Warnings about keys that are each in order, but doubtful together."""
 
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,12 @@ def doubts(entry: "Entry") -> Iterator[tuple[Key, str]]:
                 "before it, so "
                 "nothing can be downloaded. Give a full URL."
             ),
+        )
+    if entry.remote_dir and re.match(r"\w+://[^/]*:[^/]*@", entry.remote_dir):
+        yield (
+            ("remote_data_dir",),
+            "has a password in it, for all who get this file. Remove it: it is asked for "
+            "when needed.",
         )
     if settings.annotations_file and entry.path("annotations_file") == entry.path(
         "epoch_encoder_file"

@@ -8,9 +8,11 @@ from functools import cached_property
 from pathlib import Path, PureWindowsPath
 from typing import Any, Self
 
+from neurotic_like.base.files import relative_name
 from neurotic_like.descriptor.doubts import doubts
 from neurotic_like.descriptor.nodes import line_of
 from neurotic_like.descriptor.problems import DescriptorError, Key, Problem, errors_in
+from neurotic_like.descriptor.section import Section
 from neurotic_like.descriptor.settings import CameraSettings, Settings, Source, with_plugins
 from neurotic_like.descriptor.validation import Validated
 
@@ -133,10 +135,18 @@ class Entry:
     def path(self, key: str | Key) -> Path | None:
         """The place of the file that `key` names."""
         name = self.file_name(key)
-        return _join(self.data_dir, name) if name else None
+        return self.located(name) if name else None
+
+    def located(self, name: str) -> Path:
+        return _join(self.data_dir, name)
+
+    def name_for(self, path: Path) -> str:
+        return relative_name(path, self.data_dir)
 
     def file_name(self, key: str | Key) -> str | None:
         """As written. Scripts also ask for files under keys of their own."""
+        if key[0] == "checksums" and len(key) == 2:
+            return str(key[1])
         value: Any = self.usable_settings
         for part in [key] if isinstance(key, str) else key:
             value = value[part] if isinstance(part, int) else getattr(value, part, None)
@@ -148,7 +158,15 @@ class Entry:
         for camera in self.cameras():
             keys += [*self.video_keys(camera), (*camera, "frame_times_file")]
         keys += [("annotations_file",), ("epoch_encoder_file",), ("tridesclous_file",)]
-        return {key: path for key in keys if (path := self.path(key))}
+        for key in sorted(with_plugins().model_fields.keys() - Settings.model_fields.keys()):
+            keys += _file_keys(getattr(self.usable_settings, key), (key,))
+        named = {key: path for key in keys if (path := self.path(key))}
+        listed: dict[Key, Path] = {("checksums", n): self.located(n) for n in self.checksums()}
+        known = set(named.values())
+        return named | {key: path for key, path in listed.items() if path not in known}
+
+    def checksums(self) -> dict[str, str]:
+        return dict(self.usable_settings.checksums or {})
 
     def missing_files(self) -> dict[Key, Path]:
         """The epoch table is not among them: it is started by the first mark."""
@@ -168,6 +186,19 @@ class Entry:
     def url(self, key: str) -> str | None:
         name = self.file_name(key)
         return f"{self.remote_dir.rstrip('/')}/{name}" if name and self.remote_dir else None
+
+
+def _file_keys(value: Any, key: Key) -> list[Key]:
+    """A plug-in's key names a file if it ends in _file."""
+    if isinstance(value, list):
+        return [found for i, item in enumerate(value) for found in _file_keys(item, (*key, i))]
+    if isinstance(value, Section):
+        return [
+            k
+            for name in type(value).model_fields
+            for k in _file_keys(getattr(value, name), (*key, name))
+        ]
+    return [key] if isinstance(value, str) and str(key[-1]).endswith("_file") else []
 
 
 def _join(folder: Path, name: str) -> Path:

@@ -99,7 +99,7 @@ def _to_list(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
-def _to_pair(value: Any) -> list[Any]:
+def to_pair(value: Any) -> list[Any]:
     items = _to_list(value)
     if len(items) != 2:
         raise ValueError(f"needs two numbers in brackets, as in [10, 50], not {describe(value)}.")
@@ -159,7 +159,14 @@ def one_of(*choices: str, or_none: bool = False) -> BeforeValidator:
             raise ValueError(f'"{word}" is not allowed. {suggest(word, choices)}')
         return by_lower[word.lower()]
 
+    choose.choices = choices + ("none",) * or_none  # type: ignore[attr-defined]
     return BeforeValidator(choose)
+
+
+def _to_checksum(value: Any) -> str:
+    if not re.fullmatch(r"[0-9a-f]{64}", text := to_text(value).strip().lower()):
+        raise ValueError(f"needs a SHA-256 sum of 64 digits and letters, not {describe(value)}.")
+    return text
 
 
 def _unless_blank(convert: Callable[[Any], str]) -> BeforeValidator:
@@ -175,10 +182,11 @@ Positive = Annotated[Number, AfterValidator(_positive)]
 NotNegative = Annotated[Number, AfterValidator(_not_negative)]
 Fraction = Annotated[Number, AfterValidator(_fraction)]
 Many = Annotated[list[T], BeforeValidator(_to_list)]
-Pair = Annotated[list[T], BeforeValidator(_to_pair)]
+Pair = Annotated[list[T], BeforeValidator(to_pair)]
 FilePath = Annotated[str, BeforeValidator(_to_path)]
 OptionalPath = Annotated[str | None, _unless_blank(_to_path)]
 Paths = Annotated[str | list[str] | None, BeforeValidator(_to_paths)]
+Checksum = Annotated[str, BeforeValidator(_to_checksum)]
 Units = Annotated[str, BeforeValidator(_to_units)]
 Color = Annotated[Name, AfterValidator(_color)]
 Moment = Annotated[datetime.datetime, BeforeValidator(_to_datetime)]

@@ -15,20 +15,36 @@ MAX_ORDER, MAX_HARMONICS = 12, 40
 
 
 class Filter(Section):
+    """Filters and references, in order. Each item does one thing.
+
+    channel: the one that it applies to
+    channels: or several, or all
+    highpass: in Hz; 0 for none
+    lowpass: in Hz; 0 for none
+    bandstop: its two edges, in Hz
+    order: from 1 to 12
+    design: of a pass or stop band
+    attenuation: of one pass in the stop band of chebyshev2, from 6 to 200 dB
+    notch: in Hz
+    harmonics: how many multiples of the notch, counting the first; up to 40
+    quality: the notch's frequency divided by its width
+    reference: what is subtracted
+    pairs: of a montage; default: neighbouring contacts of each electrode
+    """
+
     channel: Name | None = None
     channels: Many[Name] | None = None
-    # 0 turns a cutoff off, as it does in neurotic.
     highpass: NotNegative | None = None
     lowpass: NotNegative | None = None
     bandstop: Pair[Positive] | None = None
     order: Whole = 4
     design: Annotated[str, one_of(*DESIGNS)] = BUTTERWORTH
-    attenuation: Positive = 40.0  # dB in the stop band of one pass of Chebyshev II
+    attenuation: Positive = 40.0
     notch: Positive | None = None
-    harmonics: Whole = 1  # counting the notch's own frequency
+    harmonics: Whole = 1
     quality: Positive = 30.0
     reference: Annotated[str, one_of(*REFERENCES)] | None = None
-    pairs: Many[Many[Name]] | None = None  # of a montage; None: neighbours on each electrode
+    pairs: Many[Many[Name]] | None = None
 
     @model_validator(mode="after")
     def _is_one_step(self) -> Self:

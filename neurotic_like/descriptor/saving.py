@@ -1,14 +1,14 @@
 """Writes settings that were made in the window into the descriptor."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from neurotic_like.base.errors import InputError, cause
-from neurotic_like.base.files import write_atomically
+from neurotic_like.base.files import relative_name, write_atomically
 from neurotic_like.base.text import decode, read_bytes
 from neurotic_like.descriptor.entry import Entry
 from neurotic_like.descriptor.file import MAX_BYTES, read_descriptor
@@ -29,7 +29,7 @@ def save_settings(entry: Entry, changes: Mapping[str, Any]) -> Entry:
     try:
         changes = _keeping_theirs(entry, path, changes) if path.exists() else changes
         content = (
-            _changed(path, entry.name, changes) if path.exists() else _new(entry.name, changes)
+            _changed(path, entry.name, changes) if path.exists() else new_text(entry.name, changes)
         )
         if path.exists() and not os.access(path, os.W_OK):
             raise PermissionError(13, "Permission denied")
@@ -42,6 +42,56 @@ def save_settings(entry: Entry, changes: Mapping[str, Any]) -> Entry:
     return read_descriptor(path, local_root=entry.folder, remote_root=entry.remote_root).entry(
         entry.name
     )
+
+
+def add_dataset(path: Path, name: str, settings: Mapping[str, Any]) -> None:
+    """To the end of a descriptor, which is started if it is missing."""
+    added = new_text(name, settings if settings else {"description": name})
+    if not path.exists():
+        return write_atomically(path, added)
+    _require_free(path, name)
+    wanted = parse(added.decode(), str(path))[0]
+    _rewrite(path, lambda text, tree: (f"{text.rstrip()}\n\n{added.decode()}", {**tree, **wanted}))
+
+
+def rename_dataset(path: Path, old: str, new: str) -> None:
+    def renamed(text: str, tree: Any) -> tuple[str, Any]:
+        root: Any = yaml.compose(text, Loader=yaml.SafeLoader)
+        key = next(key for key, _ in root.value if key.value == old)
+        changed = text[: key.start_mark.index] + flow(new) + text[key.end_mark.index :]
+        return changed, {new if name == old else name: value for name, value in tree.items()}
+
+    read_descriptor(path).entry(old)
+    _require_free(path, new)
+    _rewrite(path, renamed)
+
+
+def _require_free(path: Path, name: str) -> None:
+    if name in [*read_descriptor(path).entries, "neurotic_config"]:
+        raise InputError(f'{path.name} has a "{name}" already. Choose another name.')
+
+
+def _rewrite(path: Path, change: Callable[[str, Any], tuple[str, Any]]) -> None:
+    """`change` gives the new text, and the tree that this must have."""
+    raw = read_bytes(path, MAX_BYTES)
+    text = repaired(decode(raw, str(path)).content, str(path))
+    try:
+        text, wanted = change(text, parse(text, str(path))[0])
+        is_right = same(parse(text, str(path))[0], wanted)
+    except (InputError, yaml.YAMLError, StopIteration):
+        is_right = False
+    if not is_right or not os.access(path, os.W_OK):
+        raise InputError(
+            f"{path} is read-only, or is laid out so that it cannot be changed safely. Use "
+            "another file."
+        )
+    write_atomically(path, _encoded(text, raw, path))
+
+
+def _encoded(text: str, like: bytes, path: Path) -> bytes:
+    original = decode(like, str(path))
+    text = text.replace("\n", "\r\n") if b"\r" in like else text
+    return text.encode("utf-8" if original.guessed else original.encoding)
 
 
 def _keeping_theirs(entry: Entry, path: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -84,14 +134,13 @@ def _is_extended(before: Any, now: Any) -> bool:
 
 def _portable(value: Any, folder: Path) -> Any:
     if isinstance(value, Path):
-        is_near = value.anchor == folder.anchor
-        return Path(os.path.relpath(value, folder) if is_near else value).as_posix()
+        return relative_name(value, folder)
     if isinstance(value, dict):
         return {key: _portable(item, folder) for key, item in value.items()}
     return [_portable(item, folder) for item in value] if isinstance(value, list) else value
 
 
-def _new(name: str, settings: Mapping[str, Any]) -> bytes:
+def new_text(name: str, settings: Mapping[str, Any]) -> bytes:
     lines = (entry_text(key, value, 2) for key, value in settings.items() if value is not None)
     return f"{flow(name)}:\n{''.join(lines)}".encode()
 
@@ -99,8 +148,7 @@ def _new(name: str, settings: Mapping[str, Any]) -> bytes:
 def _changed(path: Path, name: str, changes: Mapping[str, Any]) -> bytes:
     read_descriptor(path).entry(name)  # says so if it is broken, or the dataset is gone
     raw = read_bytes(path, MAX_BYTES)
-    original = decode(raw, str(path))
-    text = repaired(original.content, str(path))
+    text = repaired(decode(raw, str(path)).content, str(path))
     tree, _ = parse(text, str(path))
     wanted = {**tree, name: {**(tree[name] or {}), **changes}}
     try:
@@ -118,6 +166,4 @@ def _changed(path: Path, name: str, changes: Mapping[str, Any]) -> bytes:
             f"{path} is laid out so that it cannot be changed safely. Put this under "
             f'"{name}" yourself:\n{lines}'
         )
-    if b"\r" in raw:
-        text = text.replace("\n", "\r\n")
-    return text.encode("utf-8" if original.guessed else original.encoding)
+    return _encoded(text, raw, path)

@@ -12,14 +12,29 @@ EDGES = ("rising", "falling", "both")
 
 
 class EventSearch(Section):
+    """Events to find in the signals or the spikes.
+
+    name: the type of what it finds
+    method: peaks beyond a threshold, the edges of pulses, or the onsets of firing
+    min_interval: between two events, in s
+    channel: to search
+    threshold: in units; for spike_density, in Hz
+    units: default: those of the channel's plot
+    type: default: by the sign of the threshold
+    level: for ttl, in % of the channel's maximum
+    edge: for ttl
+    spiketrains: for spike_density; default: all
+    window: for spike_density, in s
+    """
+
     name: Name
     method: Annotated[str, one_of(*METHODS)] = THRESHOLD
     min_interval: NotNegative = 0.0
     channel: Name | None = None
-    threshold: Number | None = None  # in `units`; for spike density, in Hz
+    threshold: Number | None = None
     units: Units | None = None
     type: Annotated[str, one_of("peak", "trough")] | None = None
-    level: Positive = 50.0  # % of the channel's maximum
+    level: Positive = 50.0
     edge: Annotated[str, one_of(*EDGES)] = "rising"
     spiketrains: Many[Name] = Field(default_factory=list)
     window: Positive = 0.1

@@ -1,7 +1,7 @@
 """The base of every group of descriptor keys."""
 
 from collections.abc import Iterator
-from typing import Any, get_args, get_origin
+from typing import Any, ClassVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
@@ -11,9 +11,13 @@ from neurotic_like.descriptor.problems import Key
 
 
 class Section(BaseModel):
-    """Unknown keys are kept, and a key with no value counts as absent."""
+    """Unknown keys are kept, and a key with no value counts as absent.
+
+    A subclass's docstring explains its keys to users, in the manual, the schema and the form.
+    """
 
     model_config = ConfigDict(extra="allow", frozen=True)
+    positional: ClassVar[tuple[str, ...]] = ()  # keys that count sweeps from the recording's start
 
     @model_validator(mode="before")
     @classmethod
@@ -33,6 +37,11 @@ class Section(BaseModel):
             elif not is_null(value) or (field.is_required() and value):  # a channel named null
                 prepared[str(key)] = value
         return prepared
+
+    @classmethod
+    def variants(cls) -> dict[str, type["Section"]]:
+        """The further keys of each `method`, where those are checked apart."""
+        return {}
 
     @classmethod
     def example_key(cls) -> str:

@@ -8,6 +8,7 @@ from pydantic import Field, create_model, field_validator, model_validator
 from neurotic_like import plugins
 from neurotic_like.descriptor.fields import (
     Arguments,
+    Checksum,
     Color,
     FilePath,
     Fraction,
@@ -42,6 +43,15 @@ KERNELS = (
 
 
 class Plot(Section):
+    """The channels to draw, in order. Default: all but Clock and Analog Input #…
+
+    channel: its name in the recording
+    ylabel: the name to show
+    units: to show it in; default: µV for voltages and mN for forces
+    ylim: the lowest and the highest value in view; default: from the data
+    color: a letter, a CSS name or a hex code
+    """
+
     channel: Name
     ylabel: Text | None = None
     units: Units | None = None
@@ -57,6 +67,17 @@ class Plot(Section):
 
 
 class Discriminator(Section):
+    """Spikes: the peaks or troughs whose height lies between two bounds.
+
+    name: of the spike train
+    channel: to search
+    amplitude: the two bounds
+    units: of the bounds; default: those of its plot, or else µV or mN
+    type: default: by the sign of the bounds
+    epoch: keep only the spikes within annotations of this type
+    color: a letter, a CSS name or a hex code
+    """
+
     name: Name
     channel: Name
     amplitude: Pair[Number]
@@ -80,6 +101,13 @@ class Discriminator(Section):
 
 
 class BurstDetector(Section):
+    """Bursts in a spike train.
+
+    spiketrain: its name
+    thresholds: the firing rates (Hz) at which a burst starts and stops
+    name: default: that of the train, with "burst"
+    """
+
     spiketrain: Name
     thresholds: Pair[NotNegative]
     name: Name | None = None
@@ -90,24 +118,49 @@ class BurstDetector(Section):
 
 
 class FiringRate(Section):
+    """Spike trains smoothed into rates.
+
+    name: of the spike train
+    kernel: the shape that each spike adds
+    sigma: its standard deviation, in s
+    """
+
     name: Name
     kernel: Annotated[str, one_of(*KERNELS)]
     sigma: Positive
 
 
 class Source(Section):
-    """A recording, and how to read it."""
+    """Further recordings on the same clock, or the recordings of a series.
+
+    data_file: a file, or a folder
+    io_class: its reader; default: detected
+    io_args: the reader's options, such as sampling_rate and units
+    data_offset: s that are added to its times
+    name: goes before its channels' names, or names it in a series
+    value: makes it one of a series, as the intensity of a stimulus does
+    """
 
     data_file: FilePath
     io_class: Name | None = None
     io_args: Arguments | None = None
     data_offset: Number | None = None
     name: Name | None = None
-    value: Number | None = None  # makes it one of a series, as the stimulus's intensity does
+    value: Number | None = None
 
 
 class _VideoKeys(Section):
-    video_file: Paths = None  # several are consecutive files of one camera
+    """The keys of one camera.
+
+    video_file: the video; several are consecutive files of one camera
+    video_offset: the recording time of its first frame, in s
+    video_rate_correction: seconds of video in one second of recording; default 1
+    video_jumps: for each pause of the acquisition, its time and its length, in s
+    frame_times_file: a table with the recording time of each frame
+    frame_trigger: the channel or event whose pulses triggered the frames
+    """
+
+    video_file: Paths = None
     video_offset: Number | None = None
     video_rate_correction: Positive | None = None
     video_jumps: Many[Pair[Number]] | None = None
@@ -116,6 +169,11 @@ class _VideoKeys(Section):
 
 
 class CameraSettings(_VideoKeys):
+    """Further cameras.
+
+    name: default: that of its file
+    """
+
     name: Name | None = None
 
     @model_validator(mode="after")
@@ -126,11 +184,41 @@ class CameraSettings(_VideoKeys):
 
 
 class Settings(_VideoKeys):
+    """One dataset.
+
+    description: text for the launcher's list
+    recording_notes: the text of the Notes dock
+    data_dir: the folder of the files, absolute or from the descriptor's; default: that one
+    remote_data_dir: where the files can be downloaded: an http, https, ftp or gdrive address, or a
+        path under remote_data_root
+    checksums: the SHA-256 of files, by their names. All of them are downloaded, and checked
+    data_file: the recording: a file, or a folder
+    io_class: its reader; default: detected
+    io_args: the reader's options, such as sampling_rate and units
+    data_offset: s that are added to the recording's times
+    value_units: of the values of a series
+    rec_datetime: the date and time at 0 s, such as 2020-01-31 13:45:00; overrules the file's
+    annotations_file: a table of annotations that is only read
+    epoch_encoder_file: the table in which your marks are saved; default: beside the data
+    epoch_encoder_possible_labels: the labels to mark with, in the order of their keys
+    label_colors: by label or type
+    tridesclous_file: sorted spikes, as rows of sample index and cluster. Negative clusters are
+        dropped. Indexes count along the first channel, on through the sweeps
+    tridesclous_channels: for each cluster, the channels on which to mark it
+    tridesclous_merge: groups of clusters to merge under their first number. Unlisted ones are
+        dropped
+    t_width: s in view; default: 40, or less for a short or dense recording
+    past_fraction: the place of the cursor, from 0 (left) to 1
+    rauc_bin_duration: in s; turns the rectified area under the curve on, for all channels
+    rauc_baseline: what is subtracted before rectifying
+    """
+
     description: Text | None = None
     recording_notes: Text | None = None
 
     data_dir: OptionalPath = None
     remote_data_dir: OptionalPath = None
+    checksums: dict[FilePath, Checksum] | None = None
     data_file: OptionalPath = None
     io_class: Name | None = None
     io_args: Arguments | None = None
@@ -181,7 +269,11 @@ def with_plugins() -> type[Settings]:
 
 
 class Config(Section):
-    """The reserved `neurotic_config` entry."""
+    """Settings that all datasets of a file share. Any other key here is a home for YAML anchors.
+
+    remote_data_root: the address under which each remote_data_dir lies
+    neurotic_version: a requirement such as '>=1.4'; a mismatch with 1.5.0 only warns
+    """
 
     remote_data_root: Name | None = None
     neurotic_version: Name | None = None

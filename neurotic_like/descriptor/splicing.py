@@ -52,6 +52,8 @@ def entry_text(key: Any, value: Any, indent: int) -> str:
     start = f"{' ' * indent}{flow(key)}:"
     if value and isinstance(value, list) and all(isinstance(item, dict) for item in value):
         return start + "\n" + "".join(f"{' ' * indent}  - {flow(item)}\n" for item in value)
+    if isinstance(value, dict) and len(flow(value)) > 100:
+        return start + "\n" + "".join(entry_text(k, v, indent + 2) for k, v in value.items())
     return f"{start} {flow(value)}\n"
 
 

@@ -11,7 +11,8 @@ from PIL import Image, ImageDraw
 from neurotic_like.base.errors import InputError, cause
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.sounds import CameraSound, Samples
-from neurotic_like.export.clip_plot import Plot, Scene, font
+from neurotic_like.export.clip_plot import Plot, font
+from neurotic_like.export.scene import Scene
 from neurotic_like.video.camera import Camera
 from neurotic_like.video.sound import RATE
 from neurotic_like.video.writing import FINE, write_mp4

@@ -1,39 +1,21 @@
 """The scrolling plot of a clip. It is drawn in tiles, once, and each frame is cut from them."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
-from neurotic_like.annotations.model import AnnotationSet
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
 from neurotic_like.dataset.drawn import read_traces
 from neurotic_like.dataset.model import Trace
-from neurotic_like.readers.recording import Train
-from neurotic_like.video.camera import Camera
+from neurotic_like.export.scene import Scene
 
 _FINER = 2  # tiles are drawn this much larger and then shrunk, which smooths the lines
-
-
-@dataclass(frozen=True)
-class Scene:
-    cameras: Sequence[Camera]
-    traces: Sequence[Trace]  # each with its limits
-    trains: Sequence[Train]
-    marks: AnnotationSet
-    labels: Sequence[str]  # the types of mark that get a lane
-    colors: Mapping[str, str]  # of the trains and the labels
-    seconds_shown: float
-    past_fraction: float
-    background: str
-    ink: str
-    cursor: str
 
 
 @cache

@@ -12,12 +12,10 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.base.table import shield, to_csv
 from neurotic_like.dataset.model import Dataset
-from neurotic_like.export.matfile import mat_bytes, structs
+from neurotic_like.export.matfile import MAX_VALUES, mat_bytes, structs
 from neurotic_like.export.results import write_files
 from neurotic_like.readers.recording import Channel
 from neurotic_like.readers.signal import Floats
-
-MAX_VALUES = 200_000_000  # a MAT file of version 5 holds 2 GB
 
 _COLUMNS = [
     "Event",

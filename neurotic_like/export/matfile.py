@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+MAX_VALUES = 200_000_000  # a MAT file of version 5 holds 2 GB
+
 
 def cells(texts: Sequence[str]) -> Any:
     """Else SciPy pads them to one length."""

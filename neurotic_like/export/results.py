@@ -1,7 +1,7 @@
 """What `process` writes: the tables of spikes and detections, and their provenance."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import chain
 from pathlib import Path
 
@@ -15,11 +15,18 @@ from neurotic_like.base.job import Job
 from neurotic_like.base.table import shield, to_csv
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.spiking import recounted
+from neurotic_like.descriptor import DescriptorError
 from neurotic_like.export.provenance import provenance
+from neurotic_like.readers.recording import Train
 
 
 def write_results(dataset: Dataset, folder: Path, job: Job) -> list[Path]:
-    files = {"spikes.csv": _spikes(dataset), "detections.csv": _detections(dataset)}
+    if dataset.result_errors:  # tables that silently lack a part would mislead
+        raise DescriptorError(dataset.result_errors)
+    files = {
+        "spikes.csv": spike_table(dataset.activity.trains),
+        "detections.csv": _detections(dataset),
+    }
     for results, part in job.part(0, 0.5).each(list(plugins.hooks("results"))):
         files |= results(dataset, part)
     record = provenance(dataset, job.part(0.5, 1))
@@ -37,10 +44,10 @@ def write_files(dataset: Dataset, folder: Path, files: Mapping[str, bytes]) -> l
     return list(contents)
 
 
-def _spikes(dataset: Dataset) -> bytes:
+def spike_table(trains: Iterable[Train]) -> bytes:
     rows = (
         (name, format_time(time))
-        for train in dataset.activity.trains
+        for train in trains
         for name in [shield(train.name)]
         for time in train.times.tolist()
     )

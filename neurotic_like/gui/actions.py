@@ -21,6 +21,7 @@ class Action:
     enabled: Callable[[], bool] | None = None
     checked: Callable[[], bool] | None = None
     starts_group: bool = False  # a line is drawn above it
+    before: str = ""  # the id of the action that it goes above; otherwise it comes last
 
 
 class ActionTable:
@@ -64,7 +65,9 @@ class ActionTable:
             item.triggered.connect(partial(self._run, action))
             if action.starts_group:
                 self.menu(action.menu).addSeparator()
-            self.menu(action.menu).addAction(item)
+            self.menu(action.menu).insertAction(
+                self[action.before] if action.before else None, item
+            )
             self._entries[action.id] = action, item
         self.refresh()
 

@@ -136,6 +136,13 @@ class Document(QObject):
             *self.review.open.unordered(),
         ]
 
+    def as_it_stands(self) -> Dataset:
+        """For an export: with the settings in use, saved or not, and the problems that those
+        have."""
+        dataset = self.dataset
+        entry = dataset.entry.changed(dataset.settings.model_dump(exclude_unset=True))
+        return replace(dataset, entry=entry, problems=list(self.tuning.problems))
+
     def require_results(self) -> None:
         if self.tuning.is_busy or self._follower.is_busy:
             raise InputError("The detectors are still running. Try again when they are done.")
@@ -249,7 +256,9 @@ class Document(QObject):
         if not set(seen.removed).isdisjoint(self.selection):
             self.select()
         gates = {train.annotations.get(GATE) for train in self.dataset.candidates}
-        if any(row.type in gates for row in edit.rows):
+        if any(row.type in self.dataset.cleaning.watched for row in edit.rows):
+            self.tuning.change({})
+        elif any(row.type in gates for row in edit.rows):
             self.recompute()
 
     def _show(self, activity: Activity, proposals: AnnotationSet | None = None) -> None:

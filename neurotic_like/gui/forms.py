@@ -1,5 +1,6 @@
 """Small dialogs, declared as a list of fields."""
 
+import html
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,12 +19,15 @@ from PyQt5.QtWidgets import (
     QLineEdit,
     QListWidget,
     QPushButton,
+    QStyle,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
 
 from neurotic_like.base.cells import decimal_mark, parse_time
 from neurotic_like.base.errors import InputError, explain
+from neurotic_like.base.files import relative_name
 from neurotic_like.gui.actions import menu_text
 from neurotic_like.gui.application import plain_label
 from neurotic_like.gui.worker import Worker
@@ -35,13 +39,21 @@ Values = dict[str, Any]
 class Field:
     key: str
     title: str
-    kind: Literal["text", "number", "choice", "flag", "color", "many"] = "text"
+    kind: Literal[
+        "text", "number", "choice", "flag", "color", "many", "file", "secret", "group"
+    ] = "text"
     value: Any = None
     # Of a choice, its values by their text. A text field offers them as suggestions.
     choices: Mapping[str, Any] | Sequence[str] = ()
     is_required: bool = True
     hint: str = ""
     shown_if: Callable[[Values], bool] | None = None  # sees the choices and flags
+    folder: Path = Path()  # from which a file is named
+    page: str = ""  # with several, each is a tab
+    tip: str = ""
+    # Of a group: the text of its button, and what opens its own dialog, which hands back a value.
+    summary: Callable[[Any], str] = str
+    edit: Callable[[QWidget, Any, Callable[[Any], None]], None] | None = None
 
 
 class Form(QDialog):
@@ -61,16 +73,12 @@ class Form(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._fields, self._on_accept = {field.key: field for field in fields}, on_accept
         self.inputs: dict[str, Any] = {field.key: self._input(field) for field in fields}
+        self.picked: set[str] = set()  # the files that were chosen in a dialog, not typed
         self.worker = Worker(self)  # for suggestions that take reading
         self.finished.connect(self.worker.cancel)
         self.advice, lead = plain_label(), plain_label(intro)
         self.advice.setStyleSheet("color: #d9483b")
-        self._rows = QGridLayout()  # a form layout would keep the spacing of hidden rows
-        self._rows.setColumnStretch(1, 1)
         self._titles = {f.key: plain_label("" if f.kind == "flag" else f.title) for f in fields}
-        for row, (key, label) in enumerate(self._titles.items()):
-            self._rows.addWidget(label, row, 0)
-            self._rows.addWidget(self.inputs[key], row, 1)
         buttons = QDialogButtonBox()
         buttons.addButton(button, QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.addButton(QDialogButtonBox.StandardButton.Cancel)
@@ -78,7 +86,7 @@ class Form(QDialog):
         buttons.rejected.connect(self.reject)
         self.column = QVBoxLayout(self)
         self.column.addWidget(lead)
-        self.column.addLayout(self._rows)
+        self.column.addWidget(self._lay_out(fields))
         self.column.addWidget(self.advice)
         self.column.addStretch()
         self.column.addWidget(buttons)
@@ -110,6 +118,29 @@ class Form(QDialog):
         else:
             super().accept()
 
+    def _lay_out(self, fields: Sequence[Field]) -> QWidget:
+        pages = {field.page: QWidget() for field in fields} or {"": QWidget()}
+        for name, page in pages.items():
+            grid = QGridLayout(page)  # a form layout would keep the spacing of hidden rows
+            grid.setColumnStretch(1, 1)
+            for row, field in enumerate(field for field in fields if field.page == name):
+                for column, widget in enumerate([self._titles[field.key], self.inputs[field.key]]):
+                    grid.addWidget(widget, row, column)
+                    if field.tip:
+                        widget.setToolTip(f"<p>{html.escape(field.tip)}")
+            if len(pages) == 1:
+                grid.setContentsMargins(0, 0, 0, 0)
+                return page
+            grid.setRowStretch(grid.rowCount(), 1)
+        tabs = QTabWidget()
+        for name, page in pages.items():
+            tabs.addTab(page, name)
+        return tabs
+
+    def _edit_group(self, field: Field) -> None:
+        if field.edit:
+            field.edit(self, self._raw(field), lambda value: self.fill(**{field.key: value}))
+
     def _input(self, field: Field) -> QWidget:
         widget: Any
         if field.kind == "flag":
@@ -120,6 +151,10 @@ class Form(QDialog):
             widget.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
             widget.setToolTip("Ctrl or Shift + click chooses several, and Ctrl + A all.")
             widget.setMaximumHeight(8 * self.fontMetrics().height())
+        elif field.kind == "group":
+            widget = QPushButton()
+            widget.setAutoDefault(False)
+            widget.clicked.connect(lambda: self._edit_group(field))
         elif field.kind == "color":
             widget = QPushButton("Choose…")
             widget.clicked.connect(lambda: self._pick_color(field))
@@ -133,12 +168,27 @@ class Form(QDialog):
         else:
             widget = QLineEdit()
             widget.setPlaceholderText(field.hint)
+        if field.kind == "secret":
+            widget.setEchoMode(QLineEdit.EchoMode.Password)
+        if field.kind == "file":
+            style: Any = self.style()
+            browse = widget.addAction(
+                style.standardIcon(QStyle.StandardPixmap.SP_DirOpenIcon),
+                QLineEdit.ActionPosition.TrailingPosition,
+            )
+            browse.setToolTip("Choose the file")
+            browse.triggered.connect(lambda: self._pick_file(field))
         _set(widget, field, field.value)
         if field.kind in ("flag", "choice"):
             (widget.toggled if field.kind == "flag" else widget.currentIndexChanged).connect(
                 self._show_relevant
             )
         return widget
+
+    def _pick_file(self, field: Field) -> None:
+        for path in ask_to_open(self, field.title, field.folder)[:1]:
+            self.picked.add(name := relative_name(path, field.folder))
+            self.fill(**{field.key: name})
 
     def _pick_color(self, field: Field) -> None:
         color = QColorDialog.getColor(QColor(self._value(field)), self, field.title)
@@ -160,6 +210,8 @@ class Form(QDialog):
         widget = self.inputs[field.key]
         if field.kind == "choice":
             return _values_of(field)[widget.currentIndex()] if widget.currentIndex() >= 0 else None
+        if field.kind in ("group", "secret"):
+            return widget.value if field.kind == "group" else widget.text() or None
         if field.kind == "many":
             return [
                 name for i, name in enumerate(field.choices) if widget.item(i).isSelected()
@@ -192,6 +244,9 @@ def _set(widget: Any, field: Field, value: Any) -> None:
             widget.item(i).setSelected(name in (value or ()))
         if chosen := widget.selectedItems():
             widget.scrollToItem(chosen[0], QListWidget.ScrollHint.PositionAtTop)
+    elif field.kind == "group":
+        widget.value = value
+        widget.setText(menu_text(field.summary(value)))
     elif field.kind == "color":
         swatch = QPixmap(16, 16)
         swatch.fill(QColor(value[:7]))
@@ -227,3 +282,10 @@ def ask_to_save(
 def ask_for_folder(parent: QWidget, title: str, folder: Path) -> Path | None:
     name = QFileDialog.getExistingDirectory(parent, title, str(folder))
     return Path(name) if name else None
+
+
+def unused(path: Path) -> Path:
+    numbered = (path.with_name(f"{path.name} {n}") for n in range(2, 10**6))
+    return next(
+        candidate for group in ([path], numbered) for candidate in group if not candidate.exists()
+    )

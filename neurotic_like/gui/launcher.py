@@ -1,6 +1,7 @@
 """The first window: choose files, choose a dataset, and watch it load."""
 
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,9 +21,11 @@ from neurotic_like.gui.application import NAME, show_error
 from neurotic_like.gui.common_actions import help_actions, look_actions, reveal
 from neurotic_like.gui.launcher_page import LauncherPage
 from neurotic_like.gui.options_dialog import ask_options
+from neurotic_like.gui.sharing.downloading import ask_about
+from neurotic_like.gui.sharing.editor import edit_dataset, edit_open_dataset, new_dataset
 from neurotic_like.gui.theme import Look
 from neurotic_like.gui.worker import Worker
-from neurotic_like.remote import download_all
+from neurotic_like.remote.download import download
 
 if TYPE_CHECKING:
     from neurotic_like.dataset.model import Dataset
@@ -38,6 +41,7 @@ class Launcher(QMainWindow):
         self.windows: list[DatasetWindow] = []
         self._look = look
         self._descriptor: Descriptor | None = None
+        self._is_outside_allowed = False  # for the download that is under way
         self.worker = Worker(self)
         self.commands = ActionTable(self, ["File", "View", "Help"])
         self.page = LauncherPage()
@@ -115,19 +119,21 @@ class Launcher(QMainWindow):
             return self._descriptor is not None
 
         def can_download() -> bool:
-            return listed() and bool(self._entry().remote_dir and self._entry().missing_files())
+            return listed() and bool(self._entry().remote_dir)
 
         return [
             Action("open", "Open files…", "File", self._ask_for_files, "Ctrl+O"),
             Action("open_folder", "Open a folder…", "File", self._ask_for_folder),
             Action("series", "Open a series of recordings…", "File", self._ask_for_series),
+            Action("new", "New dataset…", "File", self._new_dataset, "Ctrl+N"),
             Action("demo", "Try the demo", "File", self.open_demo),
             Action("launch", "Open dataset", "File", self._launch, "Ctrl+L", listed, None, True),
             Action("download", "Download", "File", self._download, "Ctrl+D", can_download),
             Action(
                 "folder", "Show folder", "File", lambda: reveal(self._entry().data_dir), "", listed
             ),
-            Action("edit", "Edit descriptor", "File", self._edit, "Ctrl+E", listed),
+            Action("edit_dataset", "Edit dataset…", "File", self._edit_dataset, "Ctrl+E", listed),
+            Action("edit", "Edit as text", "File", self._edit, "", listed),
             Action("reload", "Reload", "File", self._reload, "Ctrl+R", listed),
             Action("cancel", "Cancel", "File", self._cancel, "Esc", lambda: self.worker.is_busy),
             Action("close", "Close", "File", self.close, "Ctrl+W", starts_group=True),
@@ -158,6 +164,12 @@ class Launcher(QMainWindow):
         from neurotic_like.dataset.sources import Unanswered, with_answers
 
         self._rest()
+        if ask_about(
+            self,
+            error,
+            lambda agreed: self._download(allow_outside=agreed or self._is_outside_allowed),
+        ):
+            return
         if not isinstance(error, Unanswered):
             show_error(self, error)
             return
@@ -191,9 +203,31 @@ class Launcher(QMainWindow):
         if self._descriptor:
             reveal(self._descriptor.path)
 
-    def _download(self) -> None:
-        entry = self._entry()
-        self._start("Downloading", lambda job: download_all(entry, job), self._reload)
+    def _download(self, *, allow_outside: bool = False) -> None:
+        entry, self._is_outside_allowed = self._entry(), allow_outside
+        self._start(
+            "Downloading",
+            lambda job: download(entry, job, allow_outside=allow_outside),
+            self._reload,
+        )
+
+    def _edit_dataset(self) -> None:
+        if self._descriptor:
+            entry = describe_files([self._descriptor.path]).entry(self.page.selected)
+            edit_dataset(self, entry, self.list_file)
+
+    def _new_dataset(self) -> None:
+        new_dataset(
+            self,
+            self._descriptor.path if self._descriptor else None,
+            _last_folder(),
+            self.list_file,
+        )
+
+    def _reopen(self, window: "DatasetWindow", path: Path, name: str) -> None:
+        self._come_up()  # or closing the last window would end the program
+        if window.close():
+            self.open_files([path], name)
 
     def _ask_for_files(self) -> None:
         title = "Open a descriptor, a recording, a video, or a recording and its video"
@@ -220,7 +254,13 @@ class Launcher(QMainWindow):
 
         window = DatasetWindow(dataset, self._look, remembers=True)
         window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        window.commands.add([Action("launcher", "Open another…", "File", self._come_up, "Ctrl+O")])
+        window.commands.add(
+            [Action("launcher", "Open another…", "File", self._come_up, "Ctrl+O", before="close")]
+        )
+        edit = partial(edit_open_dataset, window, partial(self._reopen, window))
+        window.commands.add(
+            [Action("edit_dataset", "Edit the dataset…", "File", edit, before="folder")]
+        )
         window.closed.connect(lambda: self.windows.remove(window))
         self.windows.append(window)
         window.show()

@@ -78,7 +78,9 @@ class LauncherPage(QWidget):
         group = QVBoxLayout(self._dataset_group)
         group.addWidget(self.datasets, 2)
         group.addWidget(self.remarks, 1)
-        group.addLayout(row("edit", "reload", "folder", "", "download", "launch"))
+        group.addLayout(
+            row("new", "edit_dataset", "edit", "reload", "folder", "", "download", "launch")
+        )
 
         busy = QHBoxLayout(self._busy_row)
         busy.setContentsMargins(0, 0, 0, 0)

@@ -11,7 +11,7 @@ from neurotic_like.base.job import Job
 from neurotic_like.dataset import processing
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.descriptor import DescriptorError
-from neurotic_like.descriptor.settings import Discriminator, Settings
+from neurotic_like.descriptor.settings import Discriminator, Settings, with_plugins
 from neurotic_like.gui.worker import Worker
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ class Tuning(QObject):
         self._before: dict[str, Any] = {}  # the saved value of each key that has been tuned
         self._whole = self._dataset.detected  # the spikes of the whole recording, with no preview
         self._is_detecting = False  # in the whole recording, which a preview need not wait for
+        self.problems = self._dataset.problems  # of the settings in use
         self._told = {problem.text for problem in self._dataset.problems}
         self._worker = Worker(self)
         self._worker.failed.connect(document.report)
@@ -79,16 +80,12 @@ class Tuning(QObject):
         )
         self._take_made(trial)
         if FILTERS in changes:  # the old spikes belong to other signals, so they go at once
-            dataset.recording, dataset.traces, dataset.rauc = (
-                trial.recording,
-                trial.traces,
-                trial.rauc,
-            )
             self._whole, dataset.found = [], {}
             dataset.detected = [
                 (window, processing.no_spikes(train)) for window, train in dataset.detected
             ]
-            self._document.signals_changed.emit()
+            self._renew_problems(trial, {FILTERS, "plots", "rauc_bin_duration"})
+            self._take_signals(trial)
             self._document.recompute()
         trial.detected = self._whole
 
@@ -155,14 +152,28 @@ class Tuning(QObject):
         if is_whole:
             self._take_made(trial)
             self._tell_problems(trial)
+            of_plugins = with_plugins().model_fields.keys() - Settings.model_fields.keys()
+            self._renew_problems(trial, {UNITS, BURSTS, RATES, "event_searches", *of_plugins})
+            if trial.recording is not dataset.recording:
+                self._take_signals(trial)
             self._whole, dataset.found = trial.detected, trial.found | dataset.found
             self._document.said.emit("")
         self._document.recompute()
         self.changed.emit()
 
-    def _take_made(self, trial: Dataset) -> None:
-        for name in ("extras", "made_trains", "made_rows", "exclusions"):
+    def _take_signals(self, trial: Dataset) -> None:
+        for name in ("uncleaned", "recording", "traces", "rauc"):
             setattr(self._dataset, name, getattr(trial, name))
+        self._document.signals_changed.emit()
+
+    def _take_made(self, trial: Dataset) -> None:
+        for name in ("extras", "made_trains", "made_rows", "cleaning", "exclusions"):
+            setattr(self._dataset, name, getattr(trial, name))
+
+    def _renew_problems(self, trial: Dataset, keys: set[str]) -> None:
+        """Of the keys that the trial has checked."""
+        kept = [problem for problem in self.problems if keys.isdisjoint(problem.key[:1])]
+        self.problems = kept + [p for p in trial.problems if not keys.isdisjoint(p.key[:1])]
 
     def _tell_problems(self, trial: Dataset) -> None:
         """Those of plug-ins' keys, which may show only once their detectors have run."""

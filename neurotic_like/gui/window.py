@@ -23,10 +23,10 @@ from neurotic_like.gui.docks.catalog import DOCKS, DockSpec
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.document_actions import selecting_actions, settle_tuning, tuning_actions
 from neurotic_like.gui.ephy import MainViewer
-from neurotic_like.gui.filming.clips import ask_for_clip
 from neurotic_like.gui.filming.listening import Listening
 from neurotic_like.gui.notices import Notices
 from neurotic_like.gui.session import restore_session, save_session
+from neurotic_like.gui.sharing.exporting import export_actions
 from neurotic_like.gui.theme import Look
 from neurotic_like.gui.transport import Transport
 from neurotic_like.gui.worker import Worker
@@ -252,7 +252,7 @@ class DatasetWindow(MainViewer):
     def _commands(self) -> list[Action]:
         folder = self.document.dataset.entry.data_dir
         return [
-            Action("clip", "Export a clip…", "File", lambda: ask_for_clip(self)),
+            *export_actions(self),
             Action(
                 "folder", "Open the data folder", "File", lambda: reveal(folder), starts_group=True
             ),

@@ -65,17 +65,19 @@ def map_chunks(
         yield result
 
 
-def read_apart(signals: Sequence[Signal], start: int = 0, stop: int | None = None) -> list[Floats]:
+def read_apart(
+    signals: Sequence[Signal], start: int = 0, stop: int | None = None, job: Job | None = None
+) -> list[Floats]:
     """The samples of each signal in an array of its own, with each source read once."""
     stops = [signal.length if stop is None else min(stop, signal.length) for signal in signals]
     arrays = [np.empty(max(end - start, 0)) for end in stops]
-    for group in groups_of(signals):
+    for group, part in (job or Job()).each(groups_of(signals)):
 
         def hand_out(first: int, samples: Floats, group: list[int] = group) -> None:
             for i, column in zip(group, samples.T, strict=True):
                 arrays[i][first - start :][: len(column)] = column
 
-        list(map_chunks([signals[i] for i in group], hand_out, Job(), start, stops[group[0]]))
+        list(map_chunks([signals[i] for i in group], hand_out, part, start, stops[group[0]]))
     return arrays
 
 

@@ -8,7 +8,18 @@ from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-NAMES = ["pipeline", "signals", "redraw", "waiting", "annotation", "video", "playback", "hfo"]
+NAMES = [
+    "pipeline",
+    "signals",
+    "redraw",
+    "waiting",
+    "annotation",
+    "video",
+    "playback",
+    "hfo",
+    "night",
+    "artifacts",
+]
 
 print("| Work | Ours | Compared with | Ratio | Target | Met |\n|---|---|---|---|---|---|")
 for name in sys.argv[1:] or NAMES:

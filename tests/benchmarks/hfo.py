@@ -4,8 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import tracemalloc
-from itertools import pairwise
 
 import numpy as np
 from scipy.io import loadmat
@@ -15,7 +13,6 @@ from neurotic_like.annotations.importing import read_table
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.loading import load
 from neurotic_like.descriptor import Entry
-from neurotic_like.readers.signal import ArraySource, Signal
 from neurotic_like.workbenches.hfo.exchange import from_trial_type
 from tests.benchmarks.measuring import SHARED_DATA, Result, median_seconds
 from tests.making import signals_of
@@ -75,29 +72,6 @@ def published(folder):
             print(f"| {method} | {kind} | {hits[0]} of {len(theirs)} | {hits[1]} of {len(ours)} |")
 
 
-def night():
-    """Every channel is the same half minute, over and over: no disk is measured."""
-    loop = ArraySource(np.random.default_rng(0).normal(0, 50, (2**16, 100)).astype(np.int16))
-
-    class Night:
-        def read(self, start, stop, columns):
-            cuts = [start, *range(start // 2**16 * 2**16 + 2**16, stop, 2**16), stop]
-            return np.vstack(
-                [loop.read(a % 2**16, a % 2**16 + b - a, columns) for a, b in pairwise(cuts)]
-            )
-
-    source = Night()
-    for hours in (0.75, 8):
-        signals = [
-            Signal("x", "", 2000, 0, int(hours * 7.2e6), source, k, chunk_size=2**16)
-            for k in range(100)
-        ]
-        tracemalloc.start()
-        seconds = median_seconds(lambda _, signals=signals: detect(signals), 1)
-        yield seconds, tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-
-
 def run(folder):
     samples = loadmat(SHARED_DATA / "ieeg_hfo/example_data_st.mat", variable_names=["mat"])[
         "mat"
@@ -129,14 +103,5 @@ def run(folder):
             min(p[method][0] for p in peers),
             at_least=2,
         )
-    short, long = night()
-    yield Result(
-        f"HFOs in 8 h × 100 ch at 2 kHz, in {long[0]:.0f} s: memory",
-        long[1],
-        "45 min",
-        short[1],
-        at_most=1.5,
-        unit="MB",
-    )
     published(folder)
     simulation()

@@ -40,7 +40,7 @@ def test_deleted_files_come_back_the_same(demo, demo_copy):
         if path.suffix != ".mp4":
             path.unlink()
     progress = []
-    make_demo(demo_copy, Job(lambda done, _: progress.append(done)))
+    make_demo(demo_copy, job=Job(lambda done, _: progress.append(done)))
     assert contents(demo_copy) == contents(demo.parent)
     assert progress == sorted(progress)
     assert (progress[0], progress[-1]) == (0, 1)
@@ -52,7 +52,7 @@ def test_cancelling_leaves_no_partial_video_and_no_descriptor(demo_copy):
     before = contents(demo_copy)
     job = Job(lambda done, _: done > 0.2 and job.cancel())
     with pytest.raises(Cancelled):
-        make_demo(demo_copy, job)
+        make_demo(demo_copy, job=job)
     assert contents(demo_copy) == before
 
 

@@ -48,3 +48,14 @@ def drag(widget, start, end, button=Qt.LeftButton, keys=Qt.NoModifier):
 def scales(window):
     view = window.view("traces")
     return [view.scales.of(trace) for trace in view.traces]
+
+
+def fill(qtbot, window, **values):
+    (dialog := form(qtbot)).fill(**values)
+    dialog.accept()
+    assert not dialog.isVisible(), dialog.advice.text()
+    settle(window)
+
+
+def choose(button, text):
+    next(action for action in button.menu().actions() if action.text() == text).trigger()

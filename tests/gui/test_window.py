@@ -154,7 +154,7 @@ def test_the_event_list_jumps(show, plain, qtbot, tmp_path):
 
 def test_every_dock_can_be_hidden_floated_and_brought_back(show, aplysia):
     window = show(aplysia / "analysis.yml")
-    assert len(window.viewers) == 18
+    assert len(window.viewers) == 21
     assert window.minimumSizeHint().width() < 1000
     for viewer in window.viewers.values():
         viewer["dock"].close()

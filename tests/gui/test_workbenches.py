@@ -11,7 +11,7 @@ from neurotic_like.cli.main import main
 from neurotic_like.demo import cortex
 from neurotic_like.gui import forms
 from neurotic_like.gui.snapshot import settle
-from tests.gui.driving import form, opened, pixels
+from tests.gui.driving import choose, fill, form, opened, pixels
 
 pytestmark = pytest.mark.usefixtures("closing")
 
@@ -26,17 +26,6 @@ SEARCH = [{"name": "go", "method": "ttl", "channel": "Stimulus"}]
 @pytest.fixture(autouse=True)
 def files(tmp_path):
     cortex.make_cortex(tmp_path, Job())
-
-
-def fill(qtbot, window, **values):
-    (dialog := form(qtbot)).fill(**values)
-    dialog.accept()
-    assert not dialog.isVisible(), dialog.advice.text()
-    settle(window)
-
-
-def choose(button, text):
-    next(action for action in button.menu().actions() if action.text() == text).trigger()
 
 
 def saved(window, tmp_path):

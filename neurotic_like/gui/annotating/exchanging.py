@@ -181,7 +181,7 @@ class Exchanging:
             if folder := forms.ask_for_folder(
                 self._parent, "Folder for the export", dataset.entry.data_dir
             ):
-                target = _unused(folder / "events export")
+                target = forms.unused(folder / "events export")
                 document.start(
                     "Exporting",
                     lambda job: export_events(
@@ -237,10 +237,3 @@ class Exchanging:
 
 def _count(path: Path) -> int:
     return max(path.read_bytes().count(b"\n") - 1, 0)
-
-
-def _unused(path: Path) -> Path:
-    numbered = (path.with_name(f"{path.name} {n}") for n in range(2, 10**6))
-    return next(
-        candidate for group in ([path], numbered) for candidate in group if not candidate.exists()
-    )

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from PyQt5.QtCore import QLineF, QPoint, QRectF, Qt
-from PyQt5.QtGui import QMouseEvent, QPainter, QPen
+from PyQt5.QtGui import QBrush, QMouseEvent, QPainter, QPen
 
 from neurotic_like.annotations.model import BAD, PROPOSED, REJECTED
 from neurotic_like.base import units
@@ -16,6 +16,7 @@ from neurotic_like.gui.docks.traces import TraceView
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import BAD_COLOR, qcolor
 from neurotic_like.readers.recording import Train
+from neurotic_like.signals.reference import recorded_names
 
 _GRIP = 5  # pixels
 
@@ -115,6 +116,7 @@ class SignalView(TraceView):
 
     def _paint_marks(self, painter: QPainter) -> None:
         """A mark on one channel is a thin bar along the top of that channel."""
+        self._shade_artifacts(painter)
         document, area, start = self.document, self.area, self.span[0]
         tops = {self.traces[index].channel.name: box.top() + 1 for index, box in self.lanes()}
         left, per_second = area.left(), area.width() / self.xsize
@@ -127,6 +129,32 @@ class SignalView(TraceView):
                     color = BAD_COLOR if row.status == BAD else document.color_of(row.type)
                     bar = QRectF(x0 - 1, tops[row.channel], x1 - x0 + 2, 7 if row.is_instant else 3)
                     painter.fillRect(bar, qcolor(color, 0.45 if row.status == PROPOSED else 1))
+
+    def _shade_artifacts(self, painter: QPainter) -> None:
+        """Artifacts are tinted, and what cleaning has made up is hatched."""
+        document, cleaning = self.document, self.document.dataset.cleaning
+        lanes = [(self.traces[index], box) for index, box in self.lanes()]
+        boxes = {"": [self.area]}
+        for trace, box in lanes:
+            for name in {trace.channel.name, *recorded_names(trace.channel.pieces[0])}:
+                boxes.setdefault(name, []).append(box)
+        hatch = QBrush(qcolor(document.look.theme.faint, 0.5), Qt.BrushStyle.BDiagPattern)
+        marked = [document.review.open, document.stored] * bool(cleaning.artifact_types)
+        for rows in [*marked, cleaning.changed]:
+            for row in rows.between(*self.span, blur=self.blur, channels=boxes.keys()):
+                is_artifact = row.type in cleaning.artifact_types and row.status != REJECTED
+                if is_artifact or rows is cleaning.changed:
+                    tint = (
+                        qcolor(document.color_of(row.type), 0.16 if row.status == PROPOSED else 0.3)
+                        if is_artifact
+                        else None
+                    )
+                    left, right = (min(max(self.x_of(t), 0), self.width()) for t in row[:2])
+                    for box in boxes[row.channel]:
+                        painter.fillRect(
+                            QRectF(left, box.top(), max(right - left, 1), box.height()),
+                            tint or hatch,
+                        )
 
     def _bounds(self) -> Iterator[tuple[int, float, Trace, QRectF]]:
         """Each bound of the unit that is being tuned, with its height, held within its lane."""

@@ -11,6 +11,7 @@ from neurotic_like.analysis.events import spaced
 from neurotic_like.base.errors import InputError, counted, listing
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.context import named_channel
+from neurotic_like.dataset.excluding import excluded_times
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.traces import raw_channel
 from neurotic_like.readers.recording import Block, Channel, Recording
@@ -21,7 +22,7 @@ from neurotic_like.workbenches.evoked.keys import Response
 from neurotic_like.workbenches.probe import Probe, electrodes_in
 from neurotic_like.workbenches.triggers import Trigger, triggers_of
 
-BY_HAND = "left out by hand"
+BY_HAND, EXCLUDED = "left out by hand", "touches an excluded artifact"
 MAX_VALUES = 2**25  # channels × samples in one sweep
 
 
@@ -73,6 +74,7 @@ class Request:
     probe: Probe | None
     stimulus: str | None
     triggers: tuple[Trigger, ...] | None
+    excluded: tuple[tuple[tuple[float, float], ...], ...]  # spans, for each channel
 
     @classmethod
     def of(cls, dataset: Dataset, response: Response) -> "Request":
@@ -106,6 +108,7 @@ class Request:
             probe,
             (raw_channel(dataset, stimulus) or stimulus).name if stimulus else None,
             triggers_of(dataset, response.events) if response.events else None,
+            tuple(tuple(map(tuple, excluded_times(dataset, [c.name]).tolist())) for c in channels),
         )
 
 
@@ -257,6 +260,9 @@ def _judge(
                 f"{cut.prefix}outliers are not looked for in {listing(skipped, 4)}, where most "
                 "sweeps score exactly alike."
             )
+    for name, spans in zip(names, request.excluded, strict=True):
+        is_hit = cut.cutter.touches(np.array(spans).reshape(-1, 2), list(cut.times.values()))
+        reasons |= {(numbers[k], name): EXCLUDED for k in np.flatnonzero(is_hit)}
     words = {
         (word.sweep, word.channel or ""): word.use
         for word in response.overrule

@@ -21,11 +21,22 @@ AREAS = ("total", "positive", "negative", "rectified")
 
 
 class Window(Section):
+    """Spans of the average in which to measure.
+
+    name: for the results
+    start: in s from the stimulus
+    end: in s from the stimulus
+    variable: the potential, or its current source density
+    channel: default: each. A row of the CSD is named after its centre electrode
+    polarity: of the peak
+    area: the one that the column Area gives
+    """
+
     name: Name
     start: Number
     end: Number
     variable: Annotated[str, one_of(LFP, CSD)] = LFP
-    channel: Name | None = None  # None: each channel
+    channel: Name | None = None
     polarity: Annotated[str, one_of("positive", "negative")] = "positive"
     area: Annotated[str, one_of(*AREAS)] = "total"
 
@@ -37,7 +48,13 @@ class Window(Section):
 
 
 class Overrule(Section):
-    """A person's word on a sweep, on one channel of a sweep, or on a whole channel."""
+    """A person's word on a sweep, on one channel of a sweep, or on a whole channel.
+
+    use: whether it goes into the average
+    recording: its place in the series, from 1
+    sweep: from 1
+    channel: its name
+    """
 
     use: Flag
     recording: Whole = 1
@@ -52,11 +69,32 @@ class Overrule(Section):
 
 
 class Response(Section):
+    """Averaged responses to a stimulus.
+
+    name: for the results
+    events: the type of annotation or event that marks a stimulus. Those marked bad are left out
+    stimulus_channel: or: the channel whose pulses, up or down, do. Further pulses within after do
+        not count
+    stimulus_level: that a pulse must pass, in % of the greatest in each recording
+    onset: or: the file's own sweeps, with the stimulus this many s into each. This is the default,
+        with before, or else 0, as the onset
+    before: in s; default: 5% of the sweep
+    after: in s; default: 0.95, or the file's own sweeps whole
+    align: on the trigger, or on the largest deviation from the baseline, summed over the good
+        electrodes
+    artifact_window: s after the trigger in which that is looked for
+    signals: which are averaged. Sweeps are aligned and judged on the raw ones
+    subtract_baseline: each sweep's mean before time 0
+    reject_outliers: find outlier sweeps and broken channels
+    reject_on_all_channels: else an outlier is left out of its own channel only, and a CSD may mix
+        different sweeps
+    """
+
     name: Name
     events: Name | None = None
     stimulus_channel: Name | None = None
-    stimulus_level: Positive = 50.0  # % of the highest pulse in each recording
-    onset: NotNegative | None = None  # of the stimulus in each of the file's own sweeps
+    stimulus_level: Positive = 50.0
+    onset: NotNegative | None = None
     before: NotNegative | None = None
     after: Positive | None = None
     align: Annotated[str, one_of("trigger", "artifact")] = "trigger"
@@ -67,6 +105,8 @@ class Response(Section):
     reject_on_all_channels: Flag = False
     overrule: Many[Overrule] = Field(default_factory=list)
     windows: Many[Window] = Field(default_factory=list)
+
+    positional = ("overrule",)
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

@@ -32,21 +32,55 @@ Band = Annotated[Pair[Positive], AfterValidator(_rising)]
 
 
 class Filtering(Section):
+    """The keys that detecting and marking share.
+
+    filter: the design of the band-pass
+    notch: the mains frequency, in Hz, which is removed with its multiples
+    channels: default: all
+    type: of the events; default: by the middle of the band
+    """
+
     filter: Annotated[str, one_of(FIR, BUTTERWORTH)] = FIR
     notch: Annotated[Positive, _between(10, 500, "Hz")] | None = None
     channels: Many[Name] | None = None
-    type: Many[Annotated[str, one_of(*KINDS)]] | None = None  # None: by the band
+    type: Many[Annotated[str, one_of(*KINDS)]] | None = None
 
 
 class Detector(Filtering):
-    """Its other keys are the parameters of its method."""
+    """Detectors of high-frequency oscillations. Their other keys are their method's parameters.
+
+    name: the type of what it finds
+    method: hilbert, hilbert_ripplelab, ste, sll, mni, or a plug-in's
+    band: in Hz; below half the sampling rate
+    """
 
     name: Name
     method: Name = "hilbert"
     band: Band = Field(default_factory=lambda: [80.0, 250.0])
 
+    @classmethod
+    def variants(cls) -> dict[str, type[Section]]:
+        from neurotic_like.workbenches.hfo.methods.registry import methods
+
+        return {name: method.model for name, method in methods().items()}
+
 
 class Marking(Filtering):
+    """Marking high-frequency oscillations by eye.
+
+    bands: in Hz; each gets a view
+    onset_z: an event lasts while the envelope's z-score is at least this
+    inclusion_z: its peak must reach this
+    min_cycles: it must have this many
+    baseline: of the z-score: around the point, the page, or the whole record
+    baseline_length: around the point, in s
+    merge: join events less than 50 ms apart, if z stays above 1.5 between them
+    spectrogram: its range, in Hz
+    hot_spot_time: s over which the spectrogram's profile is averaged
+    hot_spot_width: of the band around a clicked peak, in Hz
+    hot_spot_percent: or: the band in which the profile stays above this share of the peak
+    """
+
     bands: Many[Band] = Field(default_factory=lambda: [[80.0, 250.0]])
     onset_z: Positive = 3.0
     inclusion_z: Positive = 5.0

@@ -11,6 +11,7 @@ from neurotic_like.analysis.averaging import Cutter, average, result_units
 from neurotic_like.annotations.model import PERIOD
 from neurotic_like.base.errors import counted, listing
 from neurotic_like.base.job import Job
+from neurotic_like.dataset.excluding import excluded_times
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.readers.signal import Floats
 from neurotic_like.workbenches.laminar.keys import DepthOverview
@@ -56,7 +57,15 @@ def periods_of(dataset: Dataset) -> dict[str, list[tuple[float, float]]]:
 
 
 def conditions_of(dataset: Dataset, keys: DepthOverview) -> Conditions:
+    """An event counts as bad if its span touches an artifact that is excluded on the probe."""
     triggers, periods = triggers_of(dataset, keys.events), periods_of(dataset)
+    if dataset.exclusions.rows and (probe := dataset.extras.get("probe")):
+        cutter = Cutter(probe.channels, probe.channels[0].pieces[0].rate, keys.before, keys.after)
+        spans = excluded_times(dataset, [name for name in probe.names if name not in probe.bad])
+        hits = cutter.touches(spans, [trigger.time for trigger in triggers]).tolist()
+        triggers = tuple(
+            Trigger(t.time, t.is_bad or hit) for t, hit in zip(triggers, hits, strict=True)
+        )
     return tuple(
         (name, tuple(t for t in triggers if any(a <= t.time < b for a, b in periods.get(name, ()))))
         for name in keys.periods

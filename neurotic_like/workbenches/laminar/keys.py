@@ -13,7 +13,20 @@ MAX_BINS = 10_000
 
 
 class ProbeKeys(Section):
-    spacing: Positive  # mm
+    """The channels that lie along a linear probe.
+
+    spacing: between neighbours, in mm
+    channels: from the top. Default: the voltage channels of one rate and stream, in the file's
+        order
+    bad: drawn faintly, and interpolated for the CSD
+    hidden: not drawn, but still used, so that the spacing stays true
+    auxiliary: inputs for a dock of their own, each with its own scale
+    layers: for each layer's name, its channels
+    background: the image behind the traces
+    limit: of its colours, in V/mm² or spikes/s; default: from the first view
+    """
+
+    spacing: Positive
     channels: Many[Name] = Field(default_factory=list)
     bad: Many[Name] = Field(default_factory=list)
     hidden: Many[Name] = Field(default_factory=list)
@@ -32,9 +45,17 @@ class ProbeKeys(Section):
 
 
 class MultiUnit(Section):
+    """Multi-unit spikes on each good channel of the probe.
+
+    band: in Hz; below half the sampling rate
+    noise: the median absolute deviation / 0.6745, or the standard deviation
+    threshold: times the noise
+    dead_time: s within which only the deepest trough counts
+    """
+
     band: Pair[Positive] = Field(default_factory=lambda: [400.0, 4000.0])
     noise: Annotated[str, one_of("mad", "sd")] = "mad"
-    threshold: Positive = 5.0  # times the noise
+    threshold: Positive = 5.0
     dead_time: NotNegative = 0.001
 
     @model_validator(mode="after")
@@ -45,6 +66,16 @@ class MultiUnit(Section):
 
 
 class DepthOverview(Section):
+    """Potentials, CSD and spikes along the probe, averaged around events.
+
+    events: their type
+    before: in s
+    after: in s
+    bin: of the spike histograms, in s
+    periods: one name to keep to, or two to set side by side
+    target: the channel that is shown in detail
+    """
+
     events: Name
     before: NotNegative = 0.05
     after: Positive = 0.2

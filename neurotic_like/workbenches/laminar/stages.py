@@ -103,7 +103,8 @@ def _searched(dataset: Dataset) -> dict[str, Channel]:
     with noting(dataset, (MULTIUNIT, "band")):
         for piece in {p.rate: p for raw in raws.values() for p in raw.pieces}.values():
             band_filter(piece, *keys.band)
-        return {name: dataset.raw.channels.get(raw.name, raw) for name, raw in raws.items()}
+        unfiltered = dataset.cleaning.unfiltered or dataset.raw
+        return {name: unfiltered.channels.get(raw.name, raw) for name, raw in raws.items()}
     return {}
 
 

@@ -3,60 +3,30 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from neurotic_like.annotations.model import AnnotationSet
 from neurotic_like.gui import forms
 from neurotic_like.gui.forms import Field, Form, Values
+from neurotic_like.gui.sharing.scene import LABELS, MOST_LANES, scene_of
 
 if TYPE_CHECKING:
     from neurotic_like.gui.window import DatasetWindow
 
 _SIZES = {"1280 × 720": (1280, 720), "1920 × 1080": (1920, 1080)}
-_MOST_LANES = 12
 
 
 def ask_for_clip(window: "DatasetWindow") -> None:
     from neurotic_like.export.clip import export_clip
-    from neurotic_like.export.clip_plot import Scene
 
     document, dataset = window.document, window.document.dataset
-    width, past = window.transport.seconds_shown, dataset.settings.past_fraction
+    width = window.transport.seconds_shown
     chosen = document.range or document.selected
     start, stop = (
         chosen[:2] if chosen and chosen[1] > chosen[0] else (document.time, document.time + width)
     )
 
     def export(values: Values) -> None:
-        span, theme = (values["start"], values["stop"]), document.look.theme
-        rows = [
-            r
-            for r in document.all_rows()
-            if r.counts and r.end >= span[0] - width and r.start <= span[1] + width
-        ]
-        own = [row for row in rows if row in document.stored or values["labels"] == "all"]
-        labels = (
-            sorted({row.type for row in own})[:_MOST_LANES] if values["labels"] != "none" else []
-        )
-        traces, signals = [], window.viewers.get("Signals")
-        if signals:
-            view = signals["widget"]
-            traces = [
-                replace(t, limits=view.scales.of(t))
-                for t in (view.traces[i] for i, _ in view.lanes())
-            ]
-        names = [*labels, *(train.name for train in dataset.activity.trains)]
-        scene = Scene(
-            cameras=list(dataset.cameras.values()),
-            traces=traces[:_MOST_LANES],
-            trains=dataset.activity.trains,
-            marks=AnnotationSet(own),
-            labels=labels,
-            colors={name: document.color_of(name) for name in names},
-            seconds_shown=width,
-            past_fraction=past,
-            background=theme.plot,
-            ink=theme.trace,
-            cursor=theme.cursor,
-        )
+        span = values["start"], values["stop"]
+        scene = scene_of(window, span, values["labels"])
+        scene = replace(scene, traces=scene.traces[:MOST_LANES])
         if path := forms.ask_to_save(
             window, "Export a clip", dataset.entry.data_dir / "clip.mp4", {".mp4": "Video"}
         ):
@@ -76,7 +46,7 @@ def ask_for_clip(window: "DatasetWindow") -> None:
             "Labels",
             "choice",
             "mine",
-            {"My marks": "mine", "All annotations": "all", "None": "none"},
+            LABELS,
         ),
         Field("size", "Size", "choice", (1280, 720), _SIZES),
     ]

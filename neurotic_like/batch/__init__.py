@@ -1,0 +1,1 @@
+"""`process` over many datasets."""

@@ -1,0 +1,84 @@
+"""What each key takes and means, read from the models: for the manual, the schema and the form."""
+
+import datetime
+import inspect
+import re
+from dataclasses import dataclass
+from types import NoneType, UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
+
+from neurotic_like.descriptor.fields import to_pair
+from neurotic_like.descriptor.section import Section
+
+TEXT, NUMBER, WHOLE, FLAG, ANY = "text", "number", "whole number", "true or false", "any value"
+LIST, PAIR, MAPPING, GROUP = "list", "pair", "mapping", "group"
+
+_PLAIN = {str: TEXT, datetime.datetime: TEXT, float: NUMBER, int: WHOLE, bool: FLAG}
+
+
+@dataclass(frozen=True)
+class Shape:
+    kind: str
+    item: "Shape | None" = None  # of a list, a pair or a mapping
+    choices: tuple[str, ...] = ()
+    section: type[Section] | None = None  # of a group
+
+    @property
+    def group(self) -> type[Section] | None:
+        return self.section or (self.item.section if self.item else None)
+
+
+@dataclass(frozen=True)
+class KeyInfo:
+    name: str
+    shape: Shape
+    meaning: str
+    is_required: bool
+    default: Any  # None if it has none that can be written
+
+
+def keys_of(section: type[Section]) -> list[KeyInfo]:
+    """Those that are required come first."""
+    meanings = {key: text for base in section.__mro__[::-1] for key, text in _explained(base)[1]}
+    found = []
+    for name, field in section.model_fields.items():
+        shape = _shape(field.annotation, field.metadata)
+        meaning = (
+            field.description
+            or meanings.get(name)
+            or (summary_of(shape.group) if shape.group else "")
+        )
+        default = None if field.is_required() else field.get_default(call_default_factory=True)
+        found.append(
+            KeyInfo(
+                name, shape, meaning, field.is_required(), None if default in ([], {}) else default
+            )
+        )
+    return sorted(found, key=lambda key: not key.is_required)
+
+
+def summary_of(section: type[Section]) -> str:
+    return _explained(section)[0]
+
+
+def _explained(kind: type) -> tuple[str, list[tuple[str, str]]]:
+    summary, _, rest = inspect.cleandoc(vars(kind).get("__doc__") or "").partition("\n\n")
+    entries = re.findall(r"^(\w+): (.*(?:\n +.*)*)", rest, re.M)
+    return " ".join(summary.split()), [(key, " ".join(text.split())) for key, text in entries]
+
+
+def _shape(hint: Any, notes: list[Any]) -> Shape:
+    origin, parts = get_origin(hint), get_args(hint)
+    if origin is Annotated:
+        return _shape(parts[0], [*notes, *parts[1:]])
+    if origin in (Union, UnionType):  # of "one, or a list", the list
+        return _shape([part for part in parts if part is not NoneType][-1], notes)
+    checks = [note.func for note in notes if hasattr(note, "func")]
+    if origin is list:
+        return Shape(PAIR if to_pair in checks else LIST, _shape(parts[0], []))
+    if origin is dict:
+        return Shape(MAPPING, _shape(parts[1], []))
+    if isinstance(hint, type) and issubclass(hint, Section):
+        return Shape(GROUP, section=hint)
+    choices = next((check.choices for check in checks if hasattr(check, "choices")), ())
+    return Shape(_PLAIN.get(hint, ANY), choices=choices)

@@ -1,0 +1,1 @@
+"""A dataset, or a span of it, in one folder or zip file that opens anywhere."""

@@ -1,0 +1,24 @@
+"""What a picture of a dataset shows, for a clip or a figure."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from neurotic_like.annotations.model import AnnotationSet
+from neurotic_like.dataset.model import Trace
+from neurotic_like.readers.recording import Train
+from neurotic_like.video.camera import Camera
+
+
+@dataclass(frozen=True)
+class Scene:
+    cameras: Sequence[Camera]
+    traces: Sequence[Trace]  # each with its limits
+    trains: Sequence[Train]
+    marks: AnnotationSet
+    labels: Sequence[str]  # the types of mark that get a lane
+    colors: Mapping[str, str]  # of the trains and the labels
+    seconds_shown: float
+    past_fraction: float
+    background: str
+    ink: str
+    cursor: str

@@ -1,0 +1,1 @@
+"""Signals with their spikes and annotations, as NWB, MAT, EDF or text."""

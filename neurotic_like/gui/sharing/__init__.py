@@ -1,0 +1,1 @@
+"""Getting a dataset, describing it, and sending it or its results on."""

@@ -1,0 +1,140 @@
+"""Creating and editing a dataset in a form, with no YAML typed."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PyQt5.QtWidgets import QWidget
+
+from neurotic_like.base.errors import InputError
+from neurotic_like.base.files import relative_name
+from neurotic_like.descriptor import DESCRIPTOR_SUFFIXES, DescriptorError, Entry
+from neurotic_like.descriptor.nodes import resolved
+from neurotic_like.descriptor.reference import keys_of
+from neurotic_like.descriptor.saving import add_dataset, rename_dataset, save_settings
+from neurotic_like.descriptor.settings import with_plugins
+from neurotic_like.gui.forms import Field, Form, Values
+from neurotic_like.gui.sharing.key_forms import changes_in, field_for
+
+if TYPE_CHECKING:
+    from neurotic_like.gui.window import DatasetWindow
+
+Then = Callable[[Path, str], None]  # gets the descriptor, and the dataset's name
+
+# Keys that are not listed, such as those of plug-ins, go on a last page.
+_PAGES = {
+    "Files": "description data_file video_file annotations_file epoch_encoder_file "
+    "data_dir remote_data_dir",
+    "Recording": "io_args io_class data_offset rec_datetime recordings value_units checksums",
+    "Video": "video_offset video_rate_correction video_jumps frame_times_file "
+    "frame_trigger cameras",
+    "Display": "plots t_width past_fraction epoch_encoder_possible_labels label_colors",
+    "Analysis": "filters amplitude_discriminators burst_detectors firing_rates "
+    "event_searches rauc_bin_duration rauc_baseline tridesclous_file tridesclous_channels "
+    "tridesclous_merge",
+}
+_NAME, _FILE = "(name)", "(descriptor)"
+
+
+def new_dataset(parent: QWidget, listed: Path | None, folder: Path, then: Then) -> None:
+    """It joins the descriptor that is `listed`, unless the user names another."""
+    folder = listed.parent if listed else folder
+    hint = "default: a new one, beside the recording"
+    where = Field(
+        _FILE,
+        "Descriptor",
+        "file",
+        listed and listed.name,
+        is_required=False,
+        hint=hint,
+        folder=folder,
+        page="Files",
+    )
+
+    def save(name: str, changes: dict[str, Any], values: Values) -> None:
+        files = [changes.get(key) for key in ("data_file", "video_file")]
+        first = next(
+            (file[0] if isinstance(file, list) else file for file in files if file), "dataset"
+        )
+        beside = (folder / changes.get("data_dir", "") / first).with_name("datasets.yml")
+        if (
+            path := folder / values[_FILE] if values[_FILE] else beside
+        ).suffix.lower() not in DESCRIPTOR_SUFFIXES:
+            raise InputError("The name of a descriptor ends in .yml.")
+        add_dataset(path, name, _moved(changes, folder, path.parent))
+        then(path, name)
+
+    _ask(parent, "New dataset", Entry({}, folder=folder), [where], save)
+
+
+def edit_dataset(parent: QWidget, entry: Entry, then: Then) -> None:
+    def save(name: str, changes: dict[str, Any], _: Values) -> None:
+        path = save_settings(entry, changes).home
+        assert path is not None
+        if name != entry.name:
+            rename_dataset(path, entry.name, name)
+        then(path, name)
+
+    _ask(parent, "Edit dataset", entry, [], save)
+
+
+def edit_open_dataset(window: "DatasetWindow", then: Then) -> None:
+    if window.document.tuning.is_unsaved:
+        raise InputError(
+            "First save or revert the changed settings, under Process > Changed settings."
+        )
+    edit_dataset(window, window.document.dataset.entry, then)
+
+
+def _ask(
+    parent: QWidget,
+    title: str,
+    entry: Entry,
+    more: list[Field],
+    save: Callable[[str, dict[str, Any], Values], None],
+) -> None:
+    given = entry.given if isinstance(entry.given, dict) else {}
+    before = entry.usable_settings.model_dump(exclude_unset=True)
+    faulty = {problem.key[0] for problem in entry.problems if problem.is_error and problem.key}
+    before |= {str(key): resolved(given[key]) for key in faulty & given.keys()}
+    page_of = {key: page for page, keys in _PAGES.items() for key in keys.split()}
+    order = [*page_of, None]
+    keys = [
+        key for key in keys_of(with_plugins()) if key.name != "recording_notes"
+    ]  # a dock has them
+    keys.sort(key=lambda key: order.index(key.name if key.name in page_of else None))
+
+    def apply(values: Values) -> None:
+        changes = changes_in(keys, before, values)
+        if "data_dir" in changes:  # files were picked from the old one
+            picked = {k: v for k, v in changes.items() if isinstance(v, str) and v in form.picked}
+            folder = entry.changed({"data_dir": changes["data_dir"]}).data_dir
+            changes |= _moved(picked, entry.data_dir, folder)
+        if not (trial := Entry({**given, **changes})).is_valid:
+            raise InputError(DescriptorError(trial.problems).summary)
+        save(values[_NAME], changes, values)
+
+    fields = [
+        field_for(key, before.get(key.name), entry.data_dir, page_of.get(key.name, "Workbenches"))
+        for key in keys
+    ]
+    form = Form(
+        parent,
+        title,
+        [Field(_NAME, "Name", value=entry.name, page="Files"), *fields, *more],
+        apply,
+        "Save",
+    )
+    form.setMinimumWidth(40 * form.fontMetrics().height())
+
+
+def _moved(value: Any, old: Path, new: Path, key: str = "") -> Any:
+    """Settings whose files are named from `old`, with them named from `new`."""
+    if isinstance(value, dict):
+        if value.get("data_dir"):
+            return value | {"data_dir": relative_name(old / value["data_dir"], new)}
+        return {name: _moved(item, old, new, str(name)) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_moved(item, old, new, key) for item in value]
+    is_file = key.endswith("_file") and isinstance(value, str) and (old / value).exists()
+    return relative_name(old / value, new) if is_file else value

@@ -1,0 +1,43 @@
+"""What every kind of server gives, and the ways in which it can fail."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Protocol
+
+from neurotic_like.base.errors import InputError
+
+TIMEOUT = 30  # s without an answer
+CHUNK = 2**18
+
+
+@dataclass(frozen=True)
+class Answer:
+    chunks: Iterator[bytes]
+    offset: int  # of the first byte that comes
+    size: int | None  # of the whole file
+    version: str | None  # changes when the file does; None if the server does not say
+
+
+class Server(Protocol):
+    def open(self, name: str, offset: int, version: str | None) -> AbstractContextManager[Answer]:
+        """The file `name` under its folder; from `offset`, if it is still that version."""
+        ...
+
+    def close(self) -> None: ...
+
+
+class Missing(InputError):
+    """The server has no such file."""
+
+
+class Refused(InputError):
+    """Which some servers also say of a file that they do not have."""
+
+
+class Interrupted(InputError):
+    """Trying again may help."""
+
+    def __init__(self, text: str, wait: float = 0.0) -> None:
+        super().__init__(text)
+        self.wait = wait  # s that the server asks for

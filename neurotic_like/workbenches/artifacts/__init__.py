@@ -1,0 +1,22 @@
+"""Artifacts: label them by power, train and use a classifier, and clean. After SANTIA."""
+
+from neurotic_like.descriptor.fields import Many
+from neurotic_like.plugins import Dock, Plugin
+from neurotic_like.workbenches.artifacts.keys import CLEANING, DETECTORS, Detector, Step
+
+PLUGIN = Plugin(
+    keys={DETECTORS: Many[Detector], CLEANING: Many[Step]},
+    prepare=f"{__name__}.stages:prepare",
+    clean=f"{__name__}.stages:clean",
+    results=f"{__name__}.stages:results",
+    docks=[
+        Dock(
+            "artifacts",
+            "Artifacts",
+            "spikes",
+            f"{__name__}.gui.dock:ArtifactDock",
+            lambda dataset: dataset.traces,
+            lambda dataset: dataset.settings.artifact_detectors,
+        )
+    ],
+)

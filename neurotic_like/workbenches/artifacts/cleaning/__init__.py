@@ -1,0 +1,1 @@
+"""Lazy steps that take artifacts out. The file is never touched."""

@@ -1,0 +1,166 @@
+"""From a detector's keys to its proposals: runs of windows at or above a threshold."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from neurotic_like.analysis.spans import largest, runs
+from neurotic_like.annotations.model import PROPOSED, Annotation
+from neurotic_like.base.errors import InputError, listing
+from neurotic_like.base.job import Job
+from neurotic_like.dataset.attachments import missing_message
+from neurotic_like.dataset.context import find_channel, note, noting
+from neurotic_like.dataset.model import Dataset
+from neurotic_like.descriptor import Key
+from neurotic_like.readers.recording import Channel, Recording
+from neurotic_like.workbenches.artifacts.keys import DETECTORS, USUAL_WINDOW, Detector
+from neurotic_like.workbenches.artifacts.learning.model import Model, read_model
+from neurotic_like.workbenches.artifacts.power import Measured, automatic_threshold, powers
+from neurotic_like.workbenches.artifacts.windows import MAX_WINDOWS, size_of
+from neurotic_like.workbenches.detectors import chosen_channels, has_own_name
+from neurotic_like.workbenches.probe import setting
+
+MAX_PROPOSALS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Run:
+    """A detector that fits the recording."""
+
+    keys: Detector
+    place: Key
+    channels: list[Channel]
+    window: float
+    model: Model | None
+    given: dict[str, float]  # thresholds, by the channels' own names
+    measured: dict[str, Measured] = field(default_factory=dict)
+    thresholds: dict[str, float] = field(default_factory=dict)
+    rows: list[Annotation] = field(default_factory=list)
+
+    @property
+    def recipe(self) -> object:
+        """All that a channel's values depend on. The threshold is not part of it."""
+        return self.window, self.keys.remove_offset, self.model and self.model.digest
+
+
+def runs_of(dataset: Dataset) -> list[Run]:
+    return list(dataset.extras.get(DETECTORS, ()))
+
+
+def planned(dataset: Dataset, recording: Recording) -> list[Run]:
+    """Quick. Problems are noted."""
+    found = []
+    for i, keys in enumerate(setting(dataset, DETECTORS) or ()):
+        place = (DETECTORS, i)
+        with noting(dataset, place):
+            if has_own_name(dataset, DETECTORS, i):
+                found.append(_plan(dataset, recording, place, keys))
+    return found
+
+
+def _plan(dataset: Dataset, recording: Recording, place: Key, keys: Detector) -> Run:
+    model = None
+    if keys.model_file:
+        if not (path := dataset.entry.located(keys.model_file)).exists():
+            raise InputError(missing_message(dataset.entry, path))
+        model = read_model(path)
+    window = keys.window or (model.size / model.rate if model else USUAL_WINDOW)
+    channels, faults = [], {}
+    for channel in chosen_channels(dataset, place, keys.channels, recording):
+        try:
+            for piece in {(p.rate, p.units): p for p in channel.pieces}.values():
+                model.require_fit(piece, window) if model else size_of(piece, window)
+            channels.append(channel)
+        except InputError as error:
+            faults[channel.name] = error
+    if faults:
+        text = f"{next(iter(faults.values()))} Not searched: {listing(faults, 6)}."
+        note(dataset, place, text, is_error=bool(keys.channels or not channels))
+    if sum(p.length // size_of(p, window) for c in channels for p in c.pieces) > MAX_WINDOWS:
+        raise InputError(
+            f"that is more than {MAX_WINDOWS:,} windows. Use longer ones, or fewer channels."
+        )
+    given = {
+        named.name: value
+        for name, value in keys.thresholds.items()
+        if (named := find_channel(dataset, (*place, "thresholds"), name, recording))
+    }
+    return Run(keys, place, channels, window, model, given)
+
+
+def done(dataset: Dataset, run: Run, earlier: Sequence[Run], job: Job) -> Run:
+    """What an earlier run has measured is not read again."""
+    alike = [other for other in earlier if other.recipe == run.recipe]
+    for other in alike:
+        if (other.keys, other.channels) == (run.keys, run.channels) and other.measured:
+            return replace(other, place=run.place)
+    known = {one.channel: one for other in alike for one in other.measured.values()}
+    with noting(dataset, run.place):
+        if new := [channel for channel in run.channels if channel not in known]:
+            if run.model:
+                from neurotic_like.workbenches.artifacts.learning.classifying import classify
+
+                found = classify(run.model, new, job)
+            else:
+                found = powers(new, run.window, job, remove_offset=run.keys.remove_offset)
+            known.update(zip(new, found, strict=True))
+        measured = {channel.name: known[channel] for channel in run.channels}
+        thresholds = {name: _threshold(run, one) for name, one in measured.items()}
+        rows: list[Annotation] = []
+        for name, one in measured.items():
+            rows += _proposals(run, one, thresholds[name])
+            if len(rows) > MAX_PROPOSALS:
+                raise InputError(
+                    f"it finds more than {MAX_PROPOSALS:,} artifacts. Raise the threshold."
+                )
+        run = replace(run, measured=measured, thresholds=thresholds, rows=rows)
+        _tell_doubts(dataset, run)
+    return run
+
+
+def _threshold(run: Run, measured: Measured) -> float:
+    given = run.given.get(measured.channel.name) or run.keys.threshold
+    return given or (
+        run.model.threshold if run.model else automatic_threshold(measured, run.keys.spread)
+    )
+
+
+def _proposals(run: Run, measured: Measured, threshold: float) -> list[Annotation]:
+    name, column = run.keys.name, "Peak score" if run.model else "Peak power"
+    return [
+        Annotation(
+            piece.time_of(first * size),
+            piece.time_of((last + 1) * size),
+            name,
+            channel=piece.name,
+            source=name,
+            status=PROPOSED,
+            extra=((column, f"{peak:.6g}"), ("Threshold", f"{threshold:.6g}")),
+        )
+        for piece, size, values in measured.by_piece()
+        for spans in [runs(values >= threshold)]
+        for (first, last), peak in zip(spans.tolist(), largest(values, spans).tolist(), strict=True)
+    ]
+
+
+def _tell_doubts(dataset: Dataset, run: Run) -> None:
+    every = run.measured.items()
+    for names, text in [
+        ([n for n, m in every if not len(m.values)], "no sweep is as long as a window"),
+        (
+            [n for n, m in every if np.isnan(m.values).any()],
+            "windows with missing samples (NaN) are not judged",
+        ),
+        (
+            [n for n, m in every if np.size(m.is_flat) and np.all(m.is_flat)],
+            "the signal is flat or missing throughout",
+        ),
+        (
+            [n for n, m in every if m.offset_share > 0.5],
+            'most of the power is a constant offset, which hides artifacts. Choose "Remove '
+            'the offset" (remove_offset: true)',
+        ),
+    ]:
+        if names:
+            note(dataset, run.place, f'"{run.keys.name}" on {listing(names, 6)}: {text}.')

@@ -1,0 +1,1 @@
+"""The dock and dialogs of the artifact workbench."""

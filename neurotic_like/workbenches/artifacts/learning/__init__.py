@@ -1,0 +1,1 @@
+"""Classifiers of windows. Only `networks`, `training` and `classifying` import PyTorch."""

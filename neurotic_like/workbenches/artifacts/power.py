@@ -1,0 +1,109 @@
+"""The power of each window, Σx² in the channel's unit squared, and a robust threshold for it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from neurotic_like.base import cache
+from neurotic_like.base.job import Job
+from neurotic_like.readers.recording import Channel
+from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.signals.statistics import robust_sd
+from neurotic_like.workbenches.artifacts.windows import each_chunk, size_of
+
+_VERSION = 1
+_WORTH_KEEPING = 2**22  # samples
+_LEAST_SPREAD = 1e-3  # of log power; a perfectly regular signal has none
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """A value for each window of one channel, through all its sweeps."""
+
+    channel: Channel
+    window: float
+    values: Floats  # NaN where a sample is missing
+    is_flat: Any = False
+    offset_share: float = 0.0  # of the usual power, that is only the channel's offset
+
+    def by_piece(self) -> list[tuple[Signal, int, Floats]]:
+        """Each with the size of its windows."""
+        sizes = [size_of(piece, self.window) for piece in self.channel.pieces]
+        ends = np.cumsum([p.length // n for p, n in zip(self.channel.pieces, sizes, strict=True)])
+        return list(zip(self.channel.pieces, sizes, np.split(self.values, ends[:-1]), strict=True))
+
+    def at(self, time: float) -> float | None:
+        for piece, size, values in self.by_piece():
+            at = int((time - piece.t_start) * piece.rate + 1e-6) // size
+            if time >= piece.t_start and at < len(values) and np.isfinite(values[at]):
+                return float(values[at])
+        return None
+
+    @property
+    def telling(self) -> Floats:
+        """Without flat windows: a channel that was unplugged half the time has no usual power."""
+        return self.values[np.isfinite(self.values) & (self.values > 0) & ~np.asarray(self.is_flat)]
+
+
+def powers(
+    channels: Sequence[Channel], window: float, job: Job, *, remove_offset: bool = False
+) -> list[Measured]:
+    sums = _sums([piece for channel in channels for piece in channel.pieces], window, job)
+    found = []
+    for channel in channels:
+        power, mean, scatter = np.hstack([sums.pop(piece) for piece in channel.pieces])
+        is_flat = ~(scatter > 1e-18 * power)
+        share = 0.0
+        if not is_flat.all():
+            offset, size = np.median(mean[~is_flat]), size_of(channel.pieces[0], window)
+            if remove_offset:
+                power = scatter + size * (mean - offset) ** 2
+            else:
+                share = float(size * offset**2 / np.median(power[~is_flat]))
+        found.append(Measured(channel, window, power.copy(), is_flat, share))
+    return found
+
+
+def automatic_threshold(measured: Measured, spread: float) -> float:
+    """The median of log power plus `spread` robust SDs, both of the windows below that.
+
+    It is approached from the quieter half, so that even many artifacts do not raise it.
+    """
+    if not len(logs := np.sort(np.log(measured.telling))):
+        return np.inf
+    count = half = (len(logs) + 1) // 2
+    for _ in range(30):
+        usual = logs[:count]
+        limit = np.median(usual) + spread * max(robust_sd(usual), _LEAST_SPREAD)
+        if count == (count := max(int(np.searchsorted(logs, limit)), half)):
+            break
+    return float(np.exp(min(limit, 709)))
+
+
+def _sums(signals: Sequence[Signal], window: float, job: Job) -> dict[Signal, Floats]:
+    """Rows of power, mean, and the sum of squares about the mean."""
+    paths = {
+        s: cache.entry_path("power", _VERSION, s.origin.key, s.column, size_of(s, window))
+        for s in signals
+        if s.origin and s.origin.key and s.length >= _WORTH_KEEPING
+    }
+    found = {s: kept["sums"] for s, path in paths.items() if (kept := cache.load(path))}
+
+    def work(_: Signal, __: int, rows: Floats) -> Floats:
+        with np.errstate(invalid="ignore", over="ignore"):
+            rest = rows - (mean := rows.mean(axis=1))[:, np.newaxis]
+            sums = np.array(
+                [np.einsum("ij,ij->i", rows, rows), mean, np.einsum("ij,ij->i", rest, rest)]
+            )
+        return np.where(np.isfinite(sums[0]), sums, np.nan)
+
+    new = {s: np.empty((3, s.length // size_of(s, window))) for s in signals if s not in found}
+    done = dict.fromkeys(new, 0)
+    for signal, sums in each_chunk(list(new), window, work, job):
+        new[signal][:, done[signal] :][:, : sums.shape[1]] = sums
+        done[signal] += sums.shape[1]
+    for signal in new.keys() & paths.keys():
+        cache.save(paths[signal], {"sums": new[signal]})
+    return found | new

@@ -1,0 +1,58 @@
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from neurotic_like.annotations.model import Annotation, AnnotationSet
+from neurotic_like.base.job import Job
+from neurotic_like.dataset.model import Trace
+from neurotic_like.export.figure import export_figure
+from neurotic_like.export.scene import Scene
+from neurotic_like.readers.recording import Channel
+from tests.making import pulses, signal_of
+
+LABEL = "$x_1 <b> & $"
+
+
+def scene():
+    trace = Trace(
+        Channel("x", [signal_of(pulses([1, 7], rate=30_000, height=1500), 30_000)]), LABEL, "uV"
+    )
+    return Scene(
+        [],
+        [trace],
+        [],
+        AnnotationSet([Annotation(2, 3, "bite")]),
+        ["bite"],
+        {"bite": "#ff0000"},
+        10,
+        0,
+        "",
+        "",
+        "",
+    )
+
+
+def test_the_scale_bars_measure_the_traces_and_text_stays_text(tmp_path):
+    export_figure(tmp_path / "f.svg", scene(), (0, 10), (180, 60), Job())
+    root = ElementTree.parse(tmp_path / "f.svg").getroot()
+
+    def points(id):
+        paths = (p.get("d") for g in root.iter() if g.get("id") == id for p in g if p.get("d"))
+        return np.array(re.findall(r"[-\d.]+", next(paths)), float).reshape(-1, 2)
+
+    assert {text.text for text in root.iterfind(".//{*}text")} == {LABEL, "bite", "2 s", "500 µV"}
+    trace = points("trace-0")
+    assert np.ptp(trace[:, 1]) / np.ptp(points("bar-0")[:, 1]) == pytest.approx(1500 / 500)
+    peaks = trace[trace[:, 1] == trace[:, 1].min(), 0]
+    assert np.ptp(peaks) / np.ptp(points("time-bar")[:, 0]) == pytest.approx(6 / 2, rel=2e-3)
+
+
+def test_pdf_and_png_have_the_size_that_was_asked_for(tmp_path):
+    for name in ("f.pdf", "f.png"):
+        export_figure(tmp_path / name, scene(), (0, 10), (127, 50.8), Job())
+    assert b"[ 0 0 360 144 ]" in (tmp_path / "f.pdf").read_bytes()
+    with Image.open(tmp_path / "f.png") as picture:
+        assert picture.size == (3000, 1200)
