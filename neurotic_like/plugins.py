@@ -5,12 +5,16 @@ It names a `Plugin` in the entry-point group `neurotic_like.plugins`. See docs/p
 
 import logging
 import pkgutil
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from typing import Any
+
+from neurotic_like.base.folders import config_folder
 
 __all__ = ["Dock", "Plugin", "Reader"]
 
@@ -63,15 +67,31 @@ def installed() -> list[Plugin]:
         for found in pkgutil.iter_modules([str(Path(__file__).with_name("workbenches"))])
         if found.ispkg
     } | {point.name: point for point in entry_points(group=GROUP)}
+    loaders: dict[str, Callable[[], object]] = {name: point.load for name, point in points.items()}
+    loaders |= {
+        path.name: partial(_from_file, path) for path in sorted(plugin_folder().glob("*.py"))
+    }
     loaded = []
-    for name, point in points.items():
+    for name, load in loaders.items():
         try:
-            if not isinstance(plugin := point.load(), Plugin):
-                raise TypeError(f"{point.value} is no Plugin")
+            if not isinstance(plugin := load(), Plugin):
+                raise TypeError("what it names is no Plugin")
             loaded.append(plugin)
         except Exception as error:
             _log.warning('The plug-in "%s" is left out: %r. Update or remove it.', name, error)
     return loaded
+
+
+def plugin_folder() -> Path:
+    """For single files: nothing can be installed into the program of an installer."""
+    return config_folder() / "plugins"
+
+
+def _from_file(path: Path) -> object:
+    spec: Any = spec_from_file_location(f"neurotic_like_plugin_{path.stem}", path)
+    module = sys.modules[spec.name] = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module.PLUGIN
 
 
 def resolved(hook: Hook) -> Callable[..., Any]:

@@ -2,13 +2,18 @@
 
 import math
 
-from neurotic_like.descriptor.fields import Name
-from neurotic_like.descriptor.section import Section
+from pydantic import BaseModel
+
 from neurotic_like.plugins import Plugin
 
 
-class Rms(Section):
-    channel: Name
+class Rms(BaseModel):
+    """The root mean square of one channel.
+
+    channel: its name
+    """
+
+    channel: str
 
 
 def results(dataset, job):

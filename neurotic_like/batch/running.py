@@ -51,7 +51,10 @@ def run_locally(tasks: Sequence[Task], jobs: int | None) -> Finished:
 def run_on_cluster(tasks: Sequence[Task], address: str) -> Finished:
     """Dask gives the tasks of a worker that is lost to the others."""
     if not find_spec("distributed"):
-        raise InputError('A cluster needs the cluster extra. Run: pip install "dask[distributed]"')
+        raise InputError(
+            "A cluster needs neurotic-like as a Python package, with the cluster extra: "
+            'pip install "dask[distributed]"'
+        )
     from distributed import Client, KilledWorker, as_completed
 
     try:

@@ -12,7 +12,7 @@ from neurotic_like.base.version import VERSION
 PROGRAM = "neurotic-like"
 
 _COMMANDS = {
-    "demo": "make a synthetic dataset and open it",
+    "demo": "make synthetic datasets, and open the first",
     "check": "list every problem of a descriptor",
     "info": "describe a recording",
     "fetch": "download a dataset's files",
@@ -21,6 +21,7 @@ _COMMANDS = {
     "batch": "process many datasets, and combine their tables",
     "export": "write signals, spikes and annotations as NWB, MAT, EDF or text",
     "pack": "put a dataset, or a span of it, into a folder or zip file",
+    "report": "print what a bug report needs to say about this installation",
 }
 _WITH_VALUE = ("--theme", "--ui-scale")
 
@@ -70,7 +71,9 @@ def _parser(command: str) -> argparse.ArgumentParser:
         add("--scheduler", metavar="ADDRESS", help="of a Dask cluster (default: local processes)")
         add("--jobs", metavar="N", type=_count, help="local processes (default: one for each core)")
         add("--force", action="store_true", help="also process what is unchanged")
-    elif command != "demo":
+    elif command == "demo":
+        add("--out", metavar="DIR", type=Path, help="only make it, in this folder")
+    elif command != "report":
         what = "a descriptor, or a recording or video as it is"
         add("file", metavar="FILE", type=Path, nargs="?" if command == "open" else None, help=what)
         default = "all" if command == "check" else "the first"

@@ -40,12 +40,14 @@ def run_open(arguments: Namespace, preferences: Preferences) -> int:
 
 def run_demo(arguments: Namespace, preferences: Preferences) -> int:
     from neurotic_like.base.errors import InputError
+    from neurotic_like.demo import make_demo
 
+    if arguments.out:
+        print(make_demo(arguments.out))
+        return 0
     try:
         launcher = _launcher(preferences)
     except InputError as error:  # the demo is still of use to snapshot and process
-        from neurotic_like.demo import make_demo
-
         raise InputError(f"{error}\nThe demo is ready; its FILE is {make_demo()}") from error
     launcher.open_demo()
     return _until_closed()
@@ -168,6 +170,13 @@ def run_pack(arguments: Namespace, preferences: Preferences) -> None:
         remarks = pack(dataset, arguments.out, arguments.span, job.part(0.1, 1))
     _warn([*dataset.problems, *remarks])
     print(arguments.out)
+
+
+def run_report(arguments: Namespace, preferences: Preferences) -> None:
+    from neurotic_like.base.report import report
+    from neurotic_like.cli.parts import state_of_parts
+
+    print(report(*state_of_parts()))
 
 
 def _entry(arguments: Namespace) -> "Entry":

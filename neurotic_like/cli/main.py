@@ -3,7 +3,6 @@
 import argparse
 import io
 import logging
-import multiprocessing
 import sys
 import traceback
 from collections.abc import Iterator, Sequence
@@ -21,7 +20,10 @@ _log = logging.getLogger("neurotic_like")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    multiprocessing.freeze_support()  # in an installed edition, the processes of `batch` start here
+    if getattr(sys, "frozen", False):  # the processes of `batch` start here too
+        import multiprocessing
+
+        multiprocessing.freeze_support()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console that lacks µ must not stop us
             stream.reconfigure(errors="backslashreplace")

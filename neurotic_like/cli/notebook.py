@@ -5,6 +5,7 @@ import sys
 from importlib.resources import files
 from importlib.util import find_spec
 
+from neurotic_like.base.edition import is_standalone
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import write_atomically
 from neurotic_like.demo import make_demo
@@ -17,8 +18,9 @@ def launch_notebook() -> int:
     if not path.exists():
         write_atomically(path, files("neurotic_like.demo").joinpath(_NAME).read_bytes())
     program = next(filter(find_spec, ("notebook", "jupyterlab")), None)
-    if program is None:
+    if program is None or is_standalone():
         raise InputError(
-            f"The tutorial is {path}, but Jupyter is missing. Install it: pip install notebook"
+            f"The tutorial is {path}. It needs neurotic-like as a Python package, and "
+            "Jupyter: pip install notebook"
         )
     return subprocess.call([sys.executable, "-m", program, str(path)], cwd=path.parent)

@@ -1,5 +1,5 @@
 """Synthetic datasets, made on the spot, so that there is something to open at first start."""
 
-from neurotic_like.demo.make import make_demo
+from neurotic_like.demo.make import DEMOS, make_demo
 
-__all__ = ["make_demo"]
+__all__ = ["DEMOS", "make_demo"]

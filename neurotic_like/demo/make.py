@@ -8,6 +8,17 @@ from neurotic_like.base.files import write_atomically
 from neurotic_like.base.folders import data_folder
 from neurotic_like.base.job import Job
 
+# The datasets of the descriptor, each with a title and a line for the welcome screen.
+DEMOS = {
+    "Synthetic sea slug": (
+        "Nerves, muscle and video",
+        "Mark behaviour, and review spikes and bursts",
+    ),
+    "Synthetic cortex": ("A laminar probe", "Current source density, and evoked responses"),
+    "Synthetic HFOs": ("High-frequency oscillations", "Detect and mark ripples"),
+    "Synthetic artifacts": ("Artifacts", "Label them, train a classifier, and clean"),
+}
+
 _DESCRIPTOR = "demo.yml"
 
 

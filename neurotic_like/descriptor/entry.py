@@ -8,11 +8,12 @@ from functools import cached_property
 from pathlib import Path, PureWindowsPath
 from typing import Any, Self
 
+from pydantic import BaseModel
+
 from neurotic_like.base.files import relative_name
 from neurotic_like.descriptor.doubts import doubts
 from neurotic_like.descriptor.nodes import line_of
 from neurotic_like.descriptor.problems import DescriptorError, Key, Problem, errors_in
-from neurotic_like.descriptor.section import Section
 from neurotic_like.descriptor.settings import CameraSettings, Settings, Source, with_plugins
 from neurotic_like.descriptor.validation import Validated
 
@@ -192,7 +193,7 @@ def _file_keys(value: Any, key: Key) -> list[Key]:
     """A plug-in's key names a file if it ends in _file."""
     if isinstance(value, list):
         return [found for i, item in enumerate(value) for found in _file_keys(item, (*key, i))]
-    if isinstance(value, Section):
+    if isinstance(value, BaseModel):
         return [
             k
             for name in type(value).model_fields

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
+from pydantic import BaseModel
+
 from neurotic_like.descriptor.fields import to_pair
 from neurotic_like.descriptor.section import Section
 
@@ -21,10 +23,10 @@ class Shape:
     kind: str
     item: "Shape | None" = None  # of a list, a pair or a mapping
     choices: tuple[str, ...] = ()
-    section: type[Section] | None = None  # of a group
+    section: type[BaseModel] | None = None  # of a group
 
     @property
-    def group(self) -> type[Section] | None:
+    def group(self) -> type[BaseModel] | None:
         return self.section or (self.item.section if self.item else None)
 
 
@@ -37,7 +39,7 @@ class KeyInfo:
     default: Any  # None if it has none that can be written
 
 
-def keys_of(section: type[Section]) -> list[KeyInfo]:
+def keys_of(section: type[BaseModel]) -> list[KeyInfo]:
     """Those that are required come first."""
     meanings = {key: text for base in section.__mro__[::-1] for key, text in _explained(base)[1]}
     found = []
@@ -57,7 +59,11 @@ def keys_of(section: type[Section]) -> list[KeyInfo]:
     return sorted(found, key=lambda key: not key.is_required)
 
 
-def summary_of(section: type[Section]) -> str:
+def variants_of(section: type[BaseModel]) -> dict[str, type[Section]]:
+    return section.variants() if issubclass(section, Section) else {}
+
+
+def summary_of(section: type[BaseModel]) -> str:
     return _explained(section)[0]
 
 
@@ -78,7 +84,7 @@ def _shape(hint: Any, notes: list[Any]) -> Shape:
         return Shape(PAIR if to_pair in checks else LIST, _shape(parts[0], []))
     if origin is dict:
         return Shape(MAPPING, _shape(parts[1], []))
-    if isinstance(hint, type) and issubclass(hint, Section):
+    if isinstance(hint, type) and issubclass(hint, BaseModel):
         return Shape(GROUP, section=hint)
     choices = next((check.choices for check in checks if hasattr(check, "choices")), ())
     return Shape(_PLAIN.get(hint, ANY), choices=choices)

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from pydantic import BaseModel
+
 from neurotic_like.descriptor import reference as r
-from neurotic_like.descriptor.section import Section
 from neurotic_like.descriptor.settings import Config, with_plugins
 
 _NUMERAL = r"^\s*[-+−]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?(:\d+\.?\d*)*\s*$"
@@ -23,7 +24,7 @@ def _or_null(schema: dict[str, Any]) -> dict[str, Any]:
     return schema | {"type": [*schema["type"], "null"]} if "type" in schema else schema
 
 
-def _group(section: type[Section]) -> dict[str, Any]:
+def _group(section: type[BaseModel]) -> dict[str, Any]:
     keys, properties = r.keys_of(section), {}
     for key in keys:
         schema = _of(key.shape)
@@ -45,7 +46,7 @@ def _group(section: type[Section]) -> dict[str, Any]:
             },
             "then": _group(model),
         }
-        for name, model in section.variants().items()
+        for name, model in r.variants_of(section).items()
     ]
     required = [key.name for key in keys if key.is_required]
     parts = {"type": ["object"], "properties": properties, "required": required, "allOf": variants}

@@ -21,6 +21,7 @@ class Action:
     enabled: Callable[[], bool] | None = None
     checked: Callable[[], bool] | None = None
     starts_group: bool = False  # a line is drawn above it
+    tip: str = ""  # what it does, where the title does not say
     before: str = ""  # the id of the action that it goes above; otherwise it comes last
 
 
@@ -59,9 +60,10 @@ class ActionTable:
             item.setObjectName(action.id)
             item.setShortcuts(keys)
             item.setCheckable(action.checked is not None)
-            if keys:
-                key = keys[0].toString(QKeySequence.SequenceFormat.NativeText)
-                item.setToolTip(f"{action.title} ({key})")
+            key = "".join(
+                f" ({k.toString(QKeySequence.SequenceFormat.NativeText)})" for k in keys[:1]
+            )
+            item.setToolTip((action.tip or action.title) + key)
             item.triggered.connect(partial(self._run, action))
             if action.starts_group:
                 self.menu(action.menu).addSeparator()
@@ -70,6 +72,19 @@ class ActionTable:
             )
             self._entries[action.id] = action, item
         self.refresh()
+
+    def listed(self) -> list[tuple[Action, QAction]]:
+        """In the order of the menus."""
+        self.refresh()
+        menus = list(self._menus)
+        shown = [entry for entry in self._entries.values() if entry[1].isVisible()]
+        return sorted(
+            shown,
+            key=lambda entry: (
+                menus.index(entry[0].menu.partition("/")[0]),
+                menus.index(entry[0].menu),
+            ),
+        )
 
     def refresh(self) -> None:
         for action, item in self._entries.values():

@@ -4,16 +4,19 @@ import gc
 import logging
 import os
 import sys
+import traceback
 from pathlib import Path
 from types import TracebackType
 
 from PyQt5.QtCore import Qt, QtMsgType, qInstallMessageHandler
-from PyQt5.QtGui import QFont, QFontDatabase
-from PyQt5.QtWidgets import QApplication, QLabel, QMessageBox, QWidget
+from PyQt5.QtGui import QFont, QFontDatabase, QIcon
+from PyQt5.QtWidgets import QApplication, QLabel, QMessageBox, QPushButton, QWidget
 
 from neurotic_like.base.errors import InputError, explain
+from neurotic_like.gui.diagnostics import copy, window_report
 
 NAME = "neurotic-like"
+ICON = Path(__file__).with_name("icon.png")
 
 _log = logging.getLogger(__name__)
 _application: QApplication | None = None  # Qt crashes if this is collected
@@ -31,7 +34,17 @@ def application(*, offscreen: bool = False) -> QApplication:
     qInstallMessageHandler(_on_qt_message)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
+    # Or 125% and 150%, which most laptops have, would be rounded to 100% and 200%.
+    QApplication.setHighDpiScaleFactorRoundingPolicy(
+        Qt.HighDpiScaleFactorRoundingPolicy.PassThrough
+    )
     _application = QApplication([NAME])
+    _application.setWindowIcon(QIcon(str(ICON)))
+    _application.setDesktopFileName(NAME)
+    if sys.platform == "win32":  # or the task bar shows Python's icon
+        import ctypes
+
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID(NAME)
     if not QFontDatabase().families():  # a bare server
         import matplotlib
 
@@ -65,7 +78,15 @@ def show_error(parent: QWidget | None, error: BaseException) -> None:
     box = QMessageBox(QMessageBox.Icon.Warning, NAME, "\n\n".join(shown), parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    if len(lines) > 6:
+    if not isinstance(error, InputError | OSError | MemoryError):
+        text = window_report("", "".join(traceback.format_exception(error)))
+        box.setInformativeText("Your marks are safe, and you can go on working.")
+        box.setDetailedText(text)
+        box.addButton(QMessageBox.StandardButton.Ok)
+        box.addButton(button := QPushButton("Copy a report"), QMessageBox.ButtonRole.ActionRole)
+        button.clicked.connect(lambda: copy(text))
+        box.setEscapeButton(QMessageBox.StandardButton.Ok)
+    elif len(lines) > 6:
         box.setDetailedText("\n".join(lines))
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     if parent is None:
@@ -82,6 +103,8 @@ def run() -> int:
             QApplication.quit()
         elif not isinstance(QApplication.activeModalWidget(), QMessageBox):
             show_error(QApplication.activeWindow(), error)
+        else:  # one dialog at a time, or a fault in painting would bury the screen
+            _log.error("%s", explain(error), exc_info=error)
 
     before, sys.excepthook = sys.excepthook, on_error
     try:

@@ -8,13 +8,17 @@ from PyQt5.QtCore import QUrl
 from PyQt5.QtGui import QDesktopServices
 from PyQt5.QtWidgets import QMessageBox, QWidget
 
+from neurotic_like.base.edition import system_libraries
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.folders import log_file
 from neurotic_like.base.preferences import THEMES, UI_SCALES, remember_option
 from neurotic_like.base.version import VERSION
-from neurotic_like.gui.actions import Action
+from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.application import NAME
+from neurotic_like.gui.diagnostics import ReportDialog
+from neurotic_like.gui.palette import Palette
 from neurotic_like.gui.theme import Look
+from neurotic_like.plugins import plugin_folder
 
 
 def look_actions(look: Look) -> Iterator[Action]:
@@ -43,17 +47,31 @@ def look_actions(look: Look) -> Iterator[Action]:
         )
 
 
-def help_actions(window: QWidget) -> list[Action]:
+def help_actions(window: QWidget, table: ActionTable) -> list[Action]:
     about = f"{NAME} {VERSION}\n\nRecordings and their behaviour video, on one clock."
+    about += "\n\nA research tool, not a medical device. It is free software under the GNU General "
+    about += "Public License, version 3 or later, and comes with no warranty."
     return [
+        Action(
+            "palette", "Commands and keys…", "Help", lambda: Palette(window, table), "F1; Ctrl+K"
+        ),
+        Action("report", "Diagnostic report…", "Help", lambda: ReportDialog(window)),
+        Action("plugins", "Open the folder of plug-ins", "Help", _reveal_plugins),
         Action("log", "Show the log", "Help", lambda: reveal(log_file())),
         Action("about", f"About {NAME}", "Help", lambda: QMessageBox.about(window, NAME, about)),
     ]
+
+
+def _reveal_plugins() -> None:
+    plugin_folder().mkdir(parents=True, exist_ok=True)
+    reveal(plugin_folder())
 
 
 def reveal(path: Path) -> None:
     """Open a file or a folder with the program that the system has for it."""
     if not path.exists():
         raise InputError(f"{path} does not exist yet, so there is nothing to show.")
-    if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
+    with system_libraries():
+        is_opened = QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
+    if not is_opened:
         raise InputError(f"No program is set up to open {path}. Open it yourself.")

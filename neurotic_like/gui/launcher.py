@@ -13,6 +13,7 @@ from PyQt5.QtWidgets import QMainWindow
 from neurotic_like.base.job import Job
 from neurotic_like.base.preferences import recent_files, remember_files
 from neurotic_like.dataset.choosing import describe_files, is_descriptor
+from neurotic_like.demo import make_demo
 from neurotic_like.descriptor import Descriptor, Entry
 from neurotic_like.descriptor.saving import save_settings
 from neurotic_like.gui import forms
@@ -45,11 +46,14 @@ class Launcher(QMainWindow):
         self.worker = Worker(self)
         self.commands = ActionTable(self, ["File", "View", "Help"])
         self.page = LauncherPage()
-        self.commands.add([*self._commands(), *look_actions(look), *help_actions(self)])
+        self.commands.add(
+            [*self._commands(), *look_actions(look), *help_actions(self, self.commands)]
+        )
         self.page.add_buttons(self.commands)
         self.setCentralWidget(self.page)
         self.page.selection_changed.connect(self.commands.refresh)
         self.page.dataset_activated.connect(self.commands["launch"].trigger)
+        self.page.demo_chosen.connect(self.open_demo)
         self.page.files_chosen.connect(self.open_files)
         self.worker.progressed.connect(self.page.show_progress)
         self.worker.failed.connect(self._on_failure)
@@ -72,13 +76,15 @@ class Launcher(QMainWindow):
 
         self._start(f"Reading {paths[0].name}", lambda _: describe_files(paths), show)
 
-    def open_demo(self) -> None:
-        def make(job: Job) -> Path:
-            from neurotic_like.demo import make_demo
+    def open_demo(self, name: str | None = None) -> None:
+        self._start(
+            "Making the demo",
+            lambda job: make_demo(job=job),
+            lambda path: self.open_files([path], name, first=True),
+        )
 
-            return make_demo(job=job)
-
-        self._start("Making the demo", make, lambda path: self.open_files([path], first=True))
+    def _list_demos(self) -> None:
+        self._start("Making the demo", lambda job: make_demo(job=job), self.list_file)
 
     def list_file(self, path: Path, dataset: str | None = None) -> None:
         """List a descriptor's datasets, and open none."""
@@ -126,7 +132,7 @@ class Launcher(QMainWindow):
             Action("open_folder", "Open a folder…", "File", self._ask_for_folder),
             Action("series", "Open a series of recordings…", "File", self._ask_for_series),
             Action("new", "New dataset…", "File", self._new_dataset, "Ctrl+N"),
-            Action("demo", "Try the demo", "File", self.open_demo),
+            Action("demo", "List the demos", "File", self._list_demos),
             Action("launch", "Open dataset", "File", self._launch, "Ctrl+L", listed, None, True),
             Action("download", "Download", "File", self._download, "Ctrl+D", can_download),
             Action(

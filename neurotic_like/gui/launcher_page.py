@@ -3,10 +3,13 @@
 import html
 from pathlib import Path
 
-from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtCore import QSize, Qt, pyqtSignal
+from PyQt5.QtGui import QIcon
 from PyQt5.QtWidgets import (
     QAction,
+    QCommandLinkButton,
     QFrame,
+    QGridLayout,
     QGroupBox,
     QHBoxLayout,
     QPlainTextEdit,
@@ -19,9 +22,11 @@ from PyQt5.QtWidgets import (
     QWidget,
 )
 
+from neurotic_like.demo import DEMOS
 from neurotic_like.descriptor import Descriptor, Entry
 from neurotic_like.gui.actions import ActionTable, menu_text
-from neurotic_like.gui.application import plain_label
+from neurotic_like.gui.application import ICON, NAME, plain_label
+from neurotic_like.gui.icons import icon
 
 _PAYLOAD = Qt.ItemDataRole.UserRole
 
@@ -30,6 +35,7 @@ class LauncherPage(QWidget):
     selection_changed = pyqtSignal()
     dataset_activated = pyqtSignal()
     files_chosen = pyqtSignal(list)
+    demo_chosen = pyqtSignal(str)
 
     def __init__(self) -> None:
         super().__init__()
@@ -51,7 +57,10 @@ class LauncherPage(QWidget):
         self._dataset_group, self._recent_group = QGroupBox(), QGroupBox("Recent")
         QVBoxLayout(self._recent_group).addWidget(self.recent)
         layout = QVBoxLayout(self)
-        layout.addWidget(self._drop_zone, 1)
+        self._heading, self._demos = _heading(), self._demo_cards()
+        layout.addWidget(self._heading)
+        layout.addWidget(self._drop_zone, 2)
+        layout.addWidget(self._demos)
         layout.addWidget(self._dataset_group, 4)
         layout.addWidget(self._recent_group, 2)
         layout.addWidget(self._busy_row)
@@ -72,15 +81,13 @@ class LauncherPage(QWidget):
         zone = QVBoxLayout(self._drop_zone)
         zone.addStretch()
         zone.addWidget(invitation)
-        zone.addLayout(row("", "open", "open_folder", "demo", ""))
+        zone.addLayout(row("", "open", "open_folder", "new", ""))
         zone.addStretch()
 
         group = QVBoxLayout(self._dataset_group)
         group.addWidget(self.datasets, 2)
         group.addWidget(self.remarks, 1)
-        group.addLayout(
-            row("new", "edit_dataset", "edit", "reload", "folder", "", "download", "launch")
-        )
+        group.addLayout(row("edit_dataset", "edit", "reload", "folder", "", "download", "launch"))
 
         busy = QHBoxLayout(self._busy_row)
         busy.setContentsMargins(0, 0, 0, 0)
@@ -106,6 +113,8 @@ class LauncherPage(QWidget):
                 self.datasets.setCurrentItem(item)
         _fit_columns(self.datasets)
         self._dataset_group.show()
+        self._heading.hide()
+        self._demos.hide()
         self.datasets.setFocus()
 
     def show_recent(self, groups: list[list[Path]]) -> None:
@@ -125,6 +134,17 @@ class LauncherPage(QWidget):
     def hide_progress(self) -> None:
         self._busy_row.hide()
 
+    def _demo_cards(self) -> QWidget:
+        group, self.demo_buttons = QGroupBox("Or try a demo, with synthetic data"), []
+        grid = QGridLayout(group)
+        for i, (name, (title, text)) in enumerate(DEMOS.items()):
+            self.demo_buttons.append(button := QCommandLinkButton(title, text))
+            button.setIcon(icon("play", "#2f7fc1"))
+            button.setIconSize(QSize(14, 14))
+            button.clicked.connect(lambda _, name=name: self.demo_chosen.emit(name))
+            grid.addWidget(button, i // 2, i % 2)
+        return group
+
     def _on_selection(self) -> None:
         if self._descriptor is None:
             return
@@ -137,6 +157,24 @@ class LauncherPage(QWidget):
         self.remarks.setPlainText("\n".join(lines))
         self.remarks.setVisible(bool(lines))
         self.selection_changed.emit()
+
+
+def _heading() -> QWidget:
+    holder, picture, name = QWidget(), plain_label(), plain_label(NAME)
+    picture.setPixmap(QIcon(str(ICON)).pixmap(56))
+    name.setStyleSheet("font-size: 18pt")
+    grid = QGridLayout(holder)
+    grid.addWidget(picture, 0, 0, 2, 1)
+    grid.addWidget(name, 0, 1)
+    grid.addWidget(
+        plain_label("A recording and its video, on one clock. F1 lists every command and key."),
+        1,
+        1,
+    )
+    grid.setColumnStretch(1, 1)
+    grid.setHorizontalSpacing(12)
+    grid.setVerticalSpacing(0)
+    return holder
 
 
 def _state(entry: Entry) -> str:
@@ -163,6 +201,7 @@ def _fit_columns(tree: QTreeWidget) -> None:
 
 def _button(action: QAction) -> QPushButton:
     button = QPushButton(action.text())
+    button.setToolTip(action.toolTip())
     button.setEnabled(action.isEnabled())
     button.clicked.connect(action.trigger)
     action.changed.connect(lambda: button.setEnabled(action.isEnabled()))

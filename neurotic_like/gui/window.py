@@ -97,7 +97,9 @@ class DatasetWindow(MainViewer):
             self._add_dock(spec)
         self._without = without
         document.activity_changed.connect(self._add_new_docks)
-        self.commands.add([*self._commands(), *look_actions(look), *help_actions(self)])
+        self.commands.add(
+            [*self._commands(), *look_actions(look), *help_actions(self, self.commands)]
+        )
         for actions in plugins.hooks("actions") if dataset.is_live else ():
             self.commands.add(actions(self))
         self.listening = Listening(document, self.navigation_toolbar, self)

@@ -10,6 +10,7 @@ from urllib.parse import quote, urlencode
 
 import requests
 
+from neurotic_like.base.edition import system_libraries
 from neurotic_like.base.errors import InputError, cause, suggest
 from neurotic_like.base.folders import config_folder
 from neurotic_like.remote import logins
@@ -170,7 +171,8 @@ def _ask_in_browser() -> Any:
         )
     try:
         flow = InstalledAppFlow.from_client_secrets_file(str(client), SCOPES)
-        return flow.run_local_server(port=0, timeout_seconds=_CONSENT_TIME)
+        with system_libraries():
+            return flow.run_local_server(port=0, timeout_seconds=_CONSENT_TIME)
     except Exception as error:
         raise InputError(
             f"signing in to Google failed ({cause(error)}). Check {client}, and try again"

@@ -80,7 +80,7 @@ def test_loading_shows_progress_and_can_be_cancelled(qtbot, launcher, files, mon
 
 
 def test_the_demo_opens_with_nothing_amiss(qtbot, launcher):
-    launcher.commands["demo"].trigger()
+    launcher.page.demo_buttons[0].click()
     window = opened(qtbot, launcher)
     assert "Synthetic" in window.windowTitle()
     assert window.notices.texts == []

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pydantic import create_model
+from pydantic import BaseModel, create_model
 from PyQt5.QtWidgets import QHBoxLayout, QListWidget, QWidget
 
 from neurotic_like.base.errors import InputError, counted
@@ -93,7 +93,7 @@ def _summary(value: Any) -> str:
 
 
 def _ask_for_group(
-    section: type[Section],
+    section: type[BaseModel],
     title: str,
     folder: Path,
     parent: QWidget,
@@ -101,7 +101,7 @@ def _ask_for_group(
     done: Callable[[Any], None],
 ) -> Form:
     before = dict(value) if isinstance(value, dict) else {}
-    keys, variants = r.keys_of(section), section.variants()
+    keys, variants = r.keys_of(section), r.variants_of(section)
     if variants and (
         variant := variants.get(before.get("method", section.model_fields["method"].default))
     ):
@@ -128,14 +128,14 @@ def _ask_for_group(
     return Form(parent, title, fields, apply, intro=r.summary_of(section))
 
 
-def _alone(section: type[Section]) -> type[Section]:
+def _alone(section: type[BaseModel]) -> type[Section]:
     """As the one key of a group: a fault of the group itself has no key to be reported at."""
     field: Any = (section | None, None)
     return create_model("Holder", __base__=Section, item=field)
 
 
 def _ask_for_optional(
-    section: type[Section],
+    section: type[BaseModel],
     title: str,
     folder: Path,
     parent: QWidget,
@@ -153,7 +153,7 @@ def _ask_for_optional(
 
 
 def _ask_for_list(
-    section: type[Section],
+    section: type[BaseModel],
     title: str,
     folder: Path,
     parent: QWidget,

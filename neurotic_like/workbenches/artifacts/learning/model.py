@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import sys
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from importlib.util import find_spec
@@ -13,6 +12,7 @@ import numpy as np
 
 from neurotic_like import plugins
 from neurotic_like.base import cache, units
+from neurotic_like.base.edition import is_standalone
 from neurotic_like.base.errors import InputError, cause
 from neurotic_like.base.files import write_atomically
 from neurotic_like.readers.signal import Signal
@@ -42,7 +42,7 @@ def what_to_install() -> str | None:
         return None
     remedy = (
         'Install the edition of neurotic-like that is named "with training".'
-        if getattr(sys, "frozen", False)
+        if is_standalone()
         else 'Run "pip install torch safetensors" where neurotic-like is installed, and start it '
         "again. The CPU build is enough: pytorch.org gives the command for it."
     )
