@@ -68,6 +68,24 @@ class Cutter:
         return sweep
 
 
+def cut_segments(
+    channel: Channel, times: Floats, before: float, after: float, job: Job
+) -> tuple[Floats, Floats, np.ndarray]:
+    """Lags (s), events × samples, and which events leave their sweep; those samples are NaN."""
+    rate = channel.pieces[0].rate
+    lags = np.arange(-round(before * rate), round(after * rate) + 1)
+    segments, is_cut = np.full((len(times), len(lags)), np.nan), np.ones(len(times), dtype=bool)
+    for i, time in enumerate(times):
+        job.report(i / len(times))
+        pieces = [piece for piece in channel.between(time, time + 1e-6) if piece.rate == rate]
+        for piece in pieces[-1:]:
+            first = round((time - piece.t_start) * rate) + int(lags[0])
+            samples = piece.read(first, first + len(lags))
+            segments[i, max(-first, 0) :][: len(samples)] = samples
+            is_cut[i] = len(samples) < len(lags)
+    return lags / rate, segments, is_cut
+
+
 class Average(NamedTuple):
     mean: Floats  # channels × lags; NaN with no sweep
     sd: Floats  # with the divisor n − 1; NaN with fewer than two

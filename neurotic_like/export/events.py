@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from neurotic_like.analysis.averaging import cut_segments
 from neurotic_like.annotations.editing import period_names
 from neurotic_like.annotations.model import BAD, PERIOD, Annotation
 from neurotic_like.base.cells import format_time
@@ -14,8 +15,6 @@ from neurotic_like.base.table import shield, to_csv
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.export.matfile import MAX_VALUES, mat_bytes, structs
 from neurotic_like.export.results import write_files
-from neurotic_like.readers.recording import Channel
-from neurotic_like.readers.signal import Floats
 
 _COLUMNS = [
     "Event",
@@ -74,25 +73,6 @@ def export_events(
         "event_signals.mat": mat_bytes({"event_times": times, "channels": structs(signals)}),
     }
     write_files(dataset, folder, contents)
-
-
-def cut_segments(
-    channel: Channel, times: Floats, before: float, after: float, job: Job
-) -> tuple[Floats, Floats, np.ndarray]:
-    """Lags (s), events × samples, and which events leave their sweep; those samples are NaN."""
-    rate = channel.pieces[0].rate
-    lags = np.arange(-round(before * rate), round(after * rate) + 1)
-    segments, is_cut = np.full((len(times), len(lags)), np.nan), np.ones(len(times), dtype=bool)
-    for i, time in enumerate(times):
-        job.report(i / len(times))
-        for piece in [piece for piece in channel.between(time, time + 1e-6) if piece.rate == rate][
-            -1:
-        ]:
-            first = round((time - piece.t_start) * rate) + int(lags[0])
-            samples = piece.read(first, first + len(lags))
-            segments[i, max(-first, 0) :][: len(samples)] = samples
-            is_cut[i] = len(samples) < len(lags)
-    return lags / rate, segments, is_cut
 
 
 def _described(

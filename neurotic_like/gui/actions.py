@@ -46,6 +46,7 @@ class ActionTable:
             assert holder is not None
             self._menus[path] = menu = QMenu(title if above else f"&{title}", self._window)
             holder.addMenu(menu)
+            menu.setToolTipsVisible(True)
             menu.aboutToShow.connect(self.refresh)
         return self._menus[path]
 
@@ -63,7 +64,8 @@ class ActionTable:
             key = "".join(
                 f" ({k.toString(QKeySequence.SequenceFormat.NativeText)})" for k in keys[:1]
             )
-            item.setToolTip((action.tip or action.title) + key)
+            if action.tip or key:
+                item.setToolTip((action.tip or action.title) + key)
             item.triggered.connect(partial(self._run, action))
             if action.starts_group:
                 self.menu(action.menu).addSeparator()

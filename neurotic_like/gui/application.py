@@ -35,9 +35,10 @@ def application(*, offscreen: bool = False) -> QApplication:
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
     # Or 125% and 150%, which most laptops have, would be rounded to 100% and 200%.
-    QApplication.setHighDpiScaleFactorRoundingPolicy(
-        Qt.HighDpiScaleFactorRoundingPolicy.PassThrough
-    )
+    # A picture that is taken with no screen keeps the size that was asked for.
+    if not offscreen and os.environ.get("QT_QPA_PLATFORM") != "offscreen":
+        exact = Qt.HighDpiScaleFactorRoundingPolicy.PassThrough
+        QApplication.setHighDpiScaleFactorRoundingPolicy(exact)
     _application = QApplication([NAME])
     _application.setWindowIcon(QIcon(str(ICON)))
     _application.setDesktopFileName(NAME)
@@ -95,18 +96,18 @@ def show_error(parent: QWidget | None, error: BaseException) -> None:
         box.open()
 
 
+def show_unexpected(kind: type, error: BaseException, trace: TracebackType | None) -> None:
+    if isinstance(error, KeyboardInterrupt):
+        QApplication.quit()
+    elif not isinstance(QApplication.activeModalWidget(), QMessageBox):
+        show_error(QApplication.activeWindow(), error)
+    else:  # one dialog at a time, or a fault in painting would bury the screen
+        _log.error("%s", explain(error), exc_info=error)
+
+
 def run() -> int:
     """Run until the last window closes. PyQt would abort on an error in a slot; we show it."""
-
-    def on_error(kind: type, error: BaseException, trace: TracebackType | None) -> None:
-        if isinstance(error, KeyboardInterrupt):
-            QApplication.quit()
-        elif not isinstance(QApplication.activeModalWidget(), QMessageBox):
-            show_error(QApplication.activeWindow(), error)
-        else:  # one dialog at a time, or a fault in painting would bury the screen
-            _log.error("%s", explain(error), exc_info=error)
-
-    before, sys.excepthook = sys.excepthook, on_error
+    before, sys.excepthook = sys.excepthook, show_unexpected
     try:
         return application().exec()
     finally:

@@ -55,7 +55,13 @@ def help_actions(window: QWidget, table: ActionTable) -> list[Action]:
         Action(
             "palette", "Commands and keys…", "Help", lambda: Palette(window, table), "F1; Ctrl+K"
         ),
-        Action("report", "Diagnostic report…", "Help", lambda: ReportDialog(window)),
+        Action(
+            "report",
+            "Diagnostic report…",
+            "Help",
+            lambda: ReportDialog(window),
+            tip="Versions and the end of the log, to copy into a bug report",
+        ),
         Action("plugins", "Open the folder of plug-ins", "Help", _reveal_plugins),
         Action("log", "Show the log", "Help", lambda: reveal(log_file())),
         Action("about", f"About {NAME}", "Help", lambda: QMessageBox.about(window, NAME, about)),

@@ -109,9 +109,13 @@ def choice_box(
     return box
 
 
-def small_button(title: str, run: Callable[[], object], parent: QWidget) -> QToolButton:
+def small_button(
+    title: str, run: Callable[[], object], parent: QWidget, tip: str = ""
+) -> QToolButton:
     """For a command that belongs to one dock alone."""
-    return button_for(_action(title, run, parent))
+    action = _action(title, run, parent)
+    action.setToolTip(tip)
+    return button_for(action)
 
 
 def _action(title: str, run: Callable[[], object], parent: QWidget) -> QAction:

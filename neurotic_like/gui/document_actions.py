@@ -50,6 +50,7 @@ def tuning_actions(document: Document) -> list[Action]:
             tuning.save,
             "Ctrl+S",
             lambda: tuning.is_unsaved,
+            tip="Write the changed settings into the descriptor",
         ),
         Action(
             "revert_tuning",
@@ -58,6 +59,7 @@ def tuning_actions(document: Document) -> list[Action]:
             tuning.revert,
             "",
             lambda: tuning.is_unsaved,
+            tip="Go back to the settings in the descriptor",
         ),
     ]
 

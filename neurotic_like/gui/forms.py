@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from PyQt5.QtCore import Qt
+from PyQt5.QtCore import QSize, Qt
 from PyQt5.QtGui import QColor, QIcon, QPixmap
 from PyQt5.QtWidgets import (
     QCheckBox,
@@ -14,11 +14,11 @@ from PyQt5.QtWidgets import (
     QComboBox,
     QDialog,
     QDialogButtonBox,
-    QFileDialog,
     QGridLayout,
     QLineEdit,
     QListWidget,
     QPushButton,
+    QScrollArea,
     QStyle,
     QTabWidget,
     QVBoxLayout,
@@ -28,11 +28,14 @@ from PyQt5.QtWidgets import (
 from neurotic_like.base.cells import decimal_mark, parse_time
 from neurotic_like.base.errors import InputError, explain
 from neurotic_like.base.files import relative_name
+from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import menu_text
 from neurotic_like.gui.application import plain_label
 from neurotic_like.gui.worker import Worker
 
 Values = dict[str, Any]
+
+_TITLE_BAR = 60  # pixels, at most
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,21 @@ class Field:
     # Of a group: the text of its button, and what opens its own dialog, which hands back a value.
     summary: Callable[[Any], str] = str
     edit: Callable[[QWidget, Any, Callable[[Any], None]], None] | None = None
+
+
+class _Scroller(QScrollArea):
+    """Asks for all the room that its content wants."""
+
+    def __init__(self, content: QWidget) -> None:
+        super().__init__()
+        self._content = content
+        self.setWidget(content)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QScrollArea.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    def sizeHint(self) -> QSize:
+        return self._content.sizeHint()
 
 
 class Form(QDialog):
@@ -86,7 +104,8 @@ class Form(QDialog):
         buttons.rejected.connect(self.reject)
         self.column = QVBoxLayout(self)
         self.column.addWidget(lead)
-        self.column.addWidget(self._lay_out(fields))
+        self._scroller = _Scroller(self._lay_out(fields))
+        self.column.addWidget(self._scroller)
         self.column.addWidget(self.advice)
         self.column.addStretch()
         self.column.addWidget(buttons)
@@ -115,6 +134,7 @@ class Form(QDialog):
         except (InputError, OSError) as error:
             self.advice.setText(explain(error))
             self.advice.show()
+            self.fit()
         else:
             super().accept()
 
@@ -150,7 +170,8 @@ class Form(QDialog):
             widget.addItems(list(field.choices))
             widget.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
             widget.setToolTip("Ctrl or Shift + click chooses several, and Ctrl + A all.")
-            widget.setMaximumHeight(8 * self.fontMetrics().height())
+            lines = min(max(len(field.choices), 2), 7)
+            widget.setFixedHeight(lines * max(widget.sizeHintForRow(0), 16) + 6)
         elif field.kind == "group":
             widget = QPushButton()
             widget.setAutoDefault(False)
@@ -186,7 +207,7 @@ class Form(QDialog):
         return widget
 
     def _pick_file(self, field: Field) -> None:
-        for path in ask_to_open(self, field.title, field.folder)[:1]:
+        for path in pickers.ask_to_open(self, field.title, field.folder)[:1]:
             self.picked.add(name := relative_name(path, field.folder))
             self.fill(**{field.key: name})
 
@@ -202,9 +223,17 @@ class Form(QDialog):
         for key, field in self._fields.items():
             for widget in (self.inputs[key], self._titles[key]):
                 widget.setVisible(field.shown_if is None or field.shown_if(chosen))
-        if self.isVisible():
-            self.column.activate()
-            self.resize(self.width(), self.sizeHint().height())
+        self.fit()
+
+    def fit(self) -> None:
+        """As high as its fields; on a screen that is too low for them, they scroll."""
+        self._scroller.updateGeometry()
+        self.column.activate()
+        width = max(self.width() * self.isVisible(), self.sizeHint().width(), self.minimumWidth())
+        height = max(self.column.totalHeightForWidth(width), 0) or self.sizeHint().height()
+        if screen := self.screen():
+            height = min(height, screen.availableGeometry().height() - _TITLE_BAR)
+        self.resize(width, height)
 
     def _raw(self, field: Field) -> Any:
         widget = self.inputs[field.key]
@@ -256,36 +285,6 @@ def _set(widget: Any, field: Field, value: Any) -> None:
         widget.setCurrentIndex(_values_of(field).index(value) if value in _values_of(field) else -1)
     else:
         text = "" if value is None else f"{value:.15g}" if field.kind == "number" else str(value)
-        (widget.setEditText if field.choices else widget.setText)(text)
-
-
-def ask_to_open(parent: QWidget, title: str, folder: Path, kinds: str = "") -> list[Path]:
-    return [
-        Path(name) for name in QFileDialog.getOpenFileNames(parent, title, str(folder), kinds)[0]
-    ]
-
-
-def ask_to_save(
-    parent: QWidget, title: str, suggested: Path, kinds: Mapping[str, str]
-) -> Path | None:
-    """`kinds` names each suffix. The chosen kind's suffix is added if the user typed none."""
-    filters = {f"{name} (*{suffix})": suffix for suffix, name in kinds.items()}
-    name, kind = QFileDialog.getSaveFileName(parent, title, str(suggested), ";;".join(filters))
-    if not name or Path(name).suffix.lower() in kinds:
-        return Path(name) if name else None
-    path = Path(name + filters.get(kind, next(iter(kinds))))
-    if path.exists():  # the dialog has not asked about this name
-        raise InputError(f"{path} exists already. Choose it by its full name to replace it.")
-    return path
-
-
-def ask_for_folder(parent: QWidget, title: str, folder: Path) -> Path | None:
-    name = QFileDialog.getExistingDirectory(parent, title, str(folder))
-    return Path(name) if name else None
-
-
-def unused(path: Path) -> Path:
-    numbered = (path.with_name(f"{path.name} {n}") for n in range(2, 10**6))
-    return next(
-        candidate for group in ([path], numbered) for candidate in group if not candidate.exists()
-    )
+        line = widget.lineEdit() if field.choices else widget
+        line.setText(text)
+        line.setCursorPosition(0)  # so that a long text shows its start

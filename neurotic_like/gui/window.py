@@ -64,7 +64,18 @@ class DatasetWindow(MainViewer):
             self,
             ["File", "Edit", "Marks", "Review", "Process", "View", "Go", "Video", "Docks", "Help"],
         )
-        self.commands.add([Action("auto_scale", "Auto scale", "View", self.auto_scale, "Ctrl+A")])
+        self.commands.add(
+            [
+                Action(
+                    "auto_scale",
+                    "Auto scale",
+                    "View",
+                    self.auto_scale,
+                    "Ctrl+A",
+                    tip="Fit every channel to what is in view",
+                )
+            ]
+        )
         self.transport = Transport(self.navigation_toolbar, self.document, self.commands)
         self.transport.width_changed.connect(self.on_xsize_changed)
         self.notices = Notices()

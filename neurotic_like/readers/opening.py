@@ -64,6 +64,10 @@ def _read(format: Format, path: Path, options: Mapping[str, Any], job: Job) -> R
         raise InputError(f"{path} is empty. Copy or export it again.")
     try:
         recording = format.module.read(path, options, job)
+        if not isinstance(recording, Recording):  # a plug-in's
+            from neurotic_like.readers.neo_objects import from_blocks
+
+            recording = from_blocks([recording], format.name)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged file can trip a parser anywhere

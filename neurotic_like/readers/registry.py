@@ -8,7 +8,7 @@ A format's module is imported when a file has one of its suffixes. It provides:
         Given any file with one of the suffixes, the main file or folder of the recording that it
         is part of; None if it is not of this format. It is quick, and it does not raise.
 
-    read(path, options, job) -> Recording
+    read(path, options, job) -> Recording, or from a plug-in a neo.Block
         `path` comes from `locate`, or is the user's own if they named the format in `io_class`.
         Raises `InputError`, or `NeedsOptions` for what only the user can tell. `units` is applied
         by the caller, which also gives repeated channel names distinct ones and lays out sweeps

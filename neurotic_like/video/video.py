@@ -67,9 +67,6 @@ class Video:
             raise ValueError("The video time is NaN, so it has no frame.")
         return max(int(self.times.searchsorted(t + _TOLERANCE, "right")) - 1, 0)
 
-    def covers(self, t: float) -> bool:
-        return bool(0 <= t + _TOLERANCE < self.duration)
-
     def frame(self, i: int, size: "Size | None" = None) -> "NDArray[np.uint8]":
         """Frame `i`, upright, as a new height × width × RGB array. Any thread may call this.
 

@@ -6,7 +6,7 @@ from PyQt5.QtCore import Qt
 from scipy.io import loadmat
 
 from neurotic_like import read_annotations
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.snapshot import settle
 from tests.gui.driving import drag, form, opened, point, scales
 from tests.making import analog, pulses, write_mat
@@ -150,7 +150,7 @@ def test_a_search_is_run_saved_exported_and_removed(window_with, table, answer, 
     assert [row.start for row in window.document.dataset.proposals["onset"]] == [1, 4, 7]
     answer(window, "period", name="drug", start=3, stop=9)
 
-    monkeypatch.setattr(forms, "ask_for_folder", lambda *_: table.parent)
+    monkeypatch.setattr(pickers, "ask_for_folder", lambda *_: table.parent)
     answer(window, "export_events", type="peak", before=1.5, after=0.03)
     folder = table.parent / "events export"
     events = pd.read_csv(folder / "events.csv", keep_default_na=False)
@@ -202,8 +202,8 @@ def test_the_table_filters_sorts_follows_edits_and_jumps(window_with, qtbot):
 def test_export_import_and_backup(window_with, table, answer, monkeypatch, qtbot):
     window = window_with("1,4,a\n")
     out = table.with_name("out.xlsx")
-    monkeypatch.setattr(forms, "ask_to_save", lambda *_: out)
-    monkeypatch.setattr(forms, "ask_to_open", lambda *_: [out])
+    monkeypatch.setattr(pickers, "ask_to_save", lambda *_: out)
+    monkeypatch.setattr(pickers, "ask_to_open", lambda *_: [out])
     answer(window, "export", format=".xlsx")
     answer(window, "import")
     assert saved(table) == [[1, 4, "a"]]
@@ -215,7 +215,7 @@ def test_export_import_and_backup(window_with, table, answer, monkeypatch, qtbot
 
 def test_boris_times_count_from_the_video(show, aplysia, data, answer, monkeypatch):
     window = show(aplysia / "metadata.yml")
-    monkeypatch.setattr(forms, "ask_to_open", lambda *_: [data / "boris/pipefish_T107AM1_01.csv"])
+    monkeypatch.setattr(pickers, "ask_to_open", lambda *_: [data / "boris/pipefish_T107AM1_01.csv"])
     answer(window, "import")
     assert min(row for row in window.document.stored if row.type == "Wiggle")[:2] == (
         698.541,
@@ -242,7 +242,7 @@ def test_a_second_window_and_an_outside_change_are_said_and_taken_in(
 def test_agreement_lists_disagreements_to_step_through(window_with, table, monkeypatch, qtbot):
     window = window_with("0,5,a\n")
     (other := table.with_name("Kim.csv")).write_text(f"{HEADER}0,4,a\n8,9,a\n")
-    monkeypatch.setattr(forms, "ask_to_open", lambda *_: [other])
+    monkeypatch.setattr(pickers, "ask_to_open", lambda *_: [other])
     window.commands["agreement"].trigger()
     settle(window)
     view = window.view("agreement")

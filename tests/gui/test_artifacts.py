@@ -7,7 +7,7 @@ from PyQt5.QtCore import Qt
 from neurotic_like import read_annotations
 from neurotic_like.cli.main import main
 from neurotic_like.demo import lfp
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.document import Range
 from neurotic_like.gui.snapshot import settle
 from neurotic_like.workbenches.artifacts.learning import model
@@ -85,7 +85,7 @@ def test_from_labels_through_training_and_a_saved_model_to_reviewed_artifacts(
     network, power = (float(train.cells["Balanced accuracy", k].text()[:-1]) for k in (0, 1))
     assert network > 95 > power
     train.slider.setValue(500)
-    monkeypatch.setattr(forms, "ask_to_save", lambda *_: tmp_path / "net.safetensors")
+    monkeypatch.setattr(pickers, "ask_to_save", lambda *_: tmp_path / "net.safetensors")
     train.buttons["save"].click()
     settle(window)
     found = proposed(window, "net")
@@ -100,7 +100,7 @@ def test_from_labels_through_training_and_a_saved_model_to_reviewed_artifacts(
         ["net", "accepted"],
         ["net", "rejected"],
     ]
-    monkeypatch.setattr(forms, "ask_to_save", lambda *_: tmp_path / "windows.csv")
+    monkeypatch.setattr(pickers, "ask_to_save", lambda *_: tmp_path / "windows.csv")
     choose(page(window, 2).buttons["detector"], "Export its windows…")
     fill(qtbot, window)
     assert len(pd.read_csv(tmp_path / "windows.csv")) == 2 * 10 * lfp.SECONDS

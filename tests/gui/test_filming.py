@@ -8,7 +8,7 @@ from PyQt5.QtCore import QPoint, QPointF, Qt
 from PyQt5.QtGui import QWheelEvent
 
 from neurotic_like import read_annotations
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.filming import listening
 from neurotic_like.gui.snapshot import settle
 from neurotic_like.video.sound import RATE
@@ -210,7 +210,7 @@ def test_a_clip_has_the_right_frames_the_traces_and_the_labels(
         amplitude_discriminators=spikes,
         label_colors={"bite": "#ff00ff"},
     )
-    monkeypatch.setattr(forms, "ask_to_save", lambda *_: tmp_path / "clip.mp4")
+    monkeypatch.setattr(pickers, "ask_to_save", lambda *_: tmp_path / "clip.mp4")
     answer(window, "clip", start=5, stop=7, speed=2)
     with av.open(tmp_path / "clip.mp4") as clip:
         pictures = [frame.to_ndarray(format="rgb24").astype(int) for frame in clip.decode(video=0)]
@@ -231,7 +231,7 @@ def test_a_clip_has_the_right_frames_the_traces_and_the_labels(
 
 
 def test_a_clip_of_the_real_recording_has_its_sound(show, aplysia, answer, monkeypatch):
-    monkeypatch.setattr(forms, "ask_to_save", lambda *_: aplysia / "clip.mp4")
+    monkeypatch.setattr(pickers, "ask_to_save", lambda *_: aplysia / "clip.mp4")
     answer(show(aplysia / "analysis.yml"), "clip", start=660, stop=661)
 
     def sound(path):
@@ -256,7 +256,7 @@ def test_a_clip_of_the_real_recording_has_its_sound(show, aplysia, answer, monke
 
 def test_exported_annotations_carry_file_and_frame(show, files, tmp_path, answer, monkeypatch):
     (tmp_path / "e.csv").write_text("Start (s),End (s),Type\n5.55,6.5,bite\n")
-    monkeypatch.setattr(forms, "ask_to_save", lambda *_: tmp_path / "out.csv")
+    monkeypatch.setattr(pickers, "ask_to_save", lambda *_: tmp_path / "out.csv")
     answer(show(**files, epoch_encoder_file="e.csv"), "export", frames=True)
     row = read_annotations(tmp_path / "out.csv").iloc[0]
     assert [row[f"Video {name}"] for name in ("start file", "start frame", "end frame")] == [

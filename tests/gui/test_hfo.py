@@ -9,7 +9,7 @@ from neurotic_like import plugins, read_annotations
 from neurotic_like.annotations.model import Edit
 from neurotic_like.dataset import loading
 from neurotic_like.demo import ieeg
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.snapshot import settle
 from neurotic_like.workbenches.hfo.methods.registry import methods
 from tests.gui.driving import form, opened, point
@@ -174,13 +174,13 @@ def test_a_montage_bands_and_a_detector_are_set_up_reviewed_saved_and_exported(
 
     for suffix in (".txt", ".tsv"):
         monkeypatch.setattr(
-            forms, "ask_to_save", lambda *_, suffix=suffix: tmp_path / f"out{suffix}"
+            pickers, "ask_to_save", lambda *_, suffix=suffix: tmp_path / f"out{suffix}"
         )
         answer(window, "hfo.export", format=suffix)
         assert len(read_annotations(tmp_path / f"out{suffix}")) == 7
     answer(window, "hfo.detector", remove=True)
     assert not window.document.review.open
-    monkeypatch.setattr(forms, "ask_to_open", lambda *_: [tmp_path / "out.mat"])
+    monkeypatch.setattr(pickers, "ask_to_open", lambda *_: [tmp_path / "out.mat"])
     answer(window, "hfo.import")
     assert sum(row.type == "fastripple" for row in marks(window)) == 7
 

@@ -8,7 +8,7 @@ from PyQt5.QtWidgets import QToolButton
 
 from neurotic_like.cli.main import main
 from neurotic_like.demo import lfp
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.document import Range
 from neurotic_like.remote import logins
 from tests.gui.driving import form, opened
@@ -125,8 +125,8 @@ def test_results_signals_figures_and_a_pack_use_the_settings_on_the_screen(
 ):
     window = show(data_file="synthetic-lfp.vhdr", t_width=5)
     answer(window, "artifacts", name="movement")
-    monkeypatch.setattr(forms, "ask_for_folder", lambda *_: tmp_path)
-    monkeypatch.setattr(forms, "ask_to_save", lambda *given: given[2])
+    monkeypatch.setattr(pickers, "ask_for_folder", lambda *_: tmp_path)
+    monkeypatch.setattr(pickers, "ask_to_save", lambda *given: given[2])
     window.commands["results"].trigger()
     qtbot.waitUntil(lambda: not window.is_busy)
     assert len(pd.read_csv(tmp_path / "made results/detections.csv")) == 2 * len(lfp.MOVEMENTS)

@@ -9,7 +9,7 @@ from scipy.io import loadmat
 from neurotic_like.base.job import Job
 from neurotic_like.cli.main import main
 from neurotic_like.demo import cortex
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.snapshot import settle
 from tests.gui.driving import choose, fill, form, opened, pixels
 
@@ -111,7 +111,7 @@ def test_the_guided_dock_from_sweeps_to_a_replayed_export(
     settle(window)
     assert float(dock.table.item(0, 1).text()) > quiet + 2e-5
 
-    monkeypatch.setattr(forms, "ask_for_folder", lambda *_: tmp_path / "clicked")
+    monkeypatch.setattr(pickers, "ask_for_folder", lambda *_: tmp_path / "clicked")
     dock.buttons["3 Export…"].click()
     settle(window)
     saved(window, tmp_path)
@@ -122,7 +122,7 @@ def test_the_guided_dock_from_sweeps_to_a_replayed_export(
 
     theirs = (tmp_path / "made.yml").rename(tmp_path / "theirs.yml")
     other = show(data_file=SERIES[0]["data_file"], evoked_responses=[{"name": "r", "after": 1}])
-    monkeypatch.setattr(forms, "ask_to_open", lambda *_: [theirs])
+    monkeypatch.setattr(pickers, "ask_to_open", lambda *_: [theirs])
     choose(other.view("evoked").buttons["2 Windows"], "Take those of another experiment…")
     assert saved(other, tmp_path)["evoked_responses"][0]["windows"][0]["end"] == 0.09
 
@@ -140,7 +140,7 @@ def test_the_console_shows_a_computed_signal(show, answer, qtbot):
 
 
 def test_the_launcher_opens_a_folder_as_a_series(launcher, qtbot, tmp_path, monkeypatch):
-    monkeypatch.setattr(forms, "ask_for_folder", lambda *_: tmp_path)
+    monkeypatch.setattr(pickers, "ask_for_folder", lambda *_: tmp_path)
     launcher.commands["series"].trigger()
     form(qtbot).fill(values="1 2 4 8", units="mA")
     QApplication.activeModalWidget().accept()
@@ -159,7 +159,7 @@ def test_layers_channel_keys_and_the_laminar_exports(show, answer, qtbot, tmp_pa
         settle(window)
     assert [index for index, _ in dock.plot.lanes()] == list(range(8, 16))
 
-    monkeypatch.setattr(forms, "ask_to_save", lambda _, __, suggested, ___: suggested)
+    monkeypatch.setattr(pickers, "ask_to_save", lambda _, __, suggested, ___: suggested)
     window.commands["lfp"].trigger()
     settle(window)
     assert (tmp_path / "converted.lfp").stat().st_size == 2 * 17 * 4 * cortex.RATE * cortex.SECONDS

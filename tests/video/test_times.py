@@ -41,8 +41,7 @@ def test_lookup(tmp_path):
     assert [video.index_at(t - 1e-5) for t in video.times[1:]] == list(range(59))
     assert [video.index_at(t) for t in (-np.inf, -1, 99, np.inf)] == [0, 0, 59, 59]
     end = 60 * 1001 / 30000
-    assert all(video.covers(t) for t in (-1e-9, 0, end - 1e-5))
-    assert not any(video.covers(t) for t in (-1e-5, end - 1e-9, end, np.nan))
+    assert video.duration == pytest.approx(end)
     with pytest.raises(ValueError, match="NaN"):
         video.index_at(np.nan)
 

@@ -1,9 +1,20 @@
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 from tests.making import analog, write_mat
+
+ROOT = Path(__file__).parents[2]
+
+
+def process(folder, *more_paths):
+    """In a new Python, since plug-ins are loaded once. Gives its standard error."""
+    command = [sys.executable, "-B", "-m", "neurotic_like", "process", "d.yml", "--out", "out"]
+    paths = {"PYTHONPATH": os.pathsep.join(map(str, [folder, ROOT, *more_paths]))}
+    done = subprocess.run(command, cwd=folder, env=os.environ | paths, capture_output=True)
+    return done.stderr.decode()
 
 
 def test_the_example_adds_a_key_and_a_result_and_a_broken_plugin_is_left_out(tmp_path):
@@ -14,15 +25,16 @@ def test_the_example_adds_a_key_and_a_result_and_a_broken_plugin_is_left_out(tmp
     )
     write_mat(tmp_path / "d.mat", [analog("007", [1, -7, 7, 1])])
     (tmp_path / "d.yml").write_text("d: {data_file: d.mat, rms: {channel: 007}}")
-    root = Path(__file__).parents[2]
-    paths = os.pathsep.join(map(str, [tmp_path, root, root / "examples/plugin"]))
-    command = [sys.executable, "-B", "-m", "neurotic_like", "process", "d.yml", "--out", "out"]
-    done = subprocess.run(
-        command,
-        cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": paths},
-        capture_output=True,
-        text=True,
-    )
-    assert 'The plug-in "old" is left out' in done.stderr
+    assert 'The plug-in "old" is left out' in process(tmp_path, ROOT / "examples/plugin")
     assert (tmp_path / "out/rms.txt").read_text() == "5 uV\n"
+
+
+def test_files_in_the_plugin_folder_add_a_reader_and_a_result(tmp_path, home):
+    (folder := home / "config/plugins").mkdir(parents=True)
+    for name in ("lab_reader.py", "lab_rms.py"):
+        shutil.copy(ROOT / "examples/plugin" / name, folder)
+    (folder / "torn.py").write_text("PLUGIN = (")
+    (tmp_path / "d.lab").write_text('{"rate": 250, "channels": {"EMG": [1, -7, 7, 1]}}')
+    (tmp_path / "d.yml").write_text("d: {data_file: d.lab, rms: {channel: EMG}}")
+    assert 'The plug-in "torn.py" is left out' in process(tmp_path)
+    assert (tmp_path / "out/rms.txt").read_text() == "5 mV\n"

@@ -52,18 +52,54 @@ class Changing:
                 lambda: store.can_redo,
             ),
             Action(
-                "details", "Details…", "Edit", self._details, "F2", one_selected, starts_group=True
+                "details",
+                "Details…",
+                "Edit",
+                self._details,
+                "F2",
+                one_selected,
+                starts_group=True,
+                tip="The times, type, channel and note of the selected mark",
             ),
-            Action("delete", "Delete", "Edit", self._delete, "Del; Backspace", any_selected),
+            Action(
+                "delete",
+                "Delete",
+                "Edit",
+                self._delete,
+                "Del; Backspace",
+                any_selected,
+                tip="Delete the selected marks",
+            ),
             Action("split", "Split at the cursor", "Edit", self._split, "C"),
-            Action("merge", "Merge", "Edit", self._merge, "M", any_selected),
+            Action(
+                "merge",
+                "Merge",
+                "Edit",
+                self._merge,
+                "M",
+                any_selected,
+                tip="Join the selected marks, or one with the next of its type",
+            ),
             Action(
                 "merge_all", "Merge all that touch", "Edit", self._merge_touching, starts_group=True
             ),
-            Action("fill", "Fill the gaps", "Edit", self._fill),
-            Action("rename", "Rename…", "Edit", self._rename),
-            Action("remove", "Remove…", "Edit", self._remove),
-            Action("period", "New period…", "Marks", self._new_period, "Ctrl+P"),
+            Action("fill", "Fill the gaps", "Edit", self._fill, tip="Close the gaps between marks"),
+            Action("rename", "Rename…", "Edit", self._rename, tip="Give marks another type"),
+            Action(
+                "remove",
+                "Remove…",
+                "Edit",
+                self._remove,
+                tip="Remove marks by type, by interval, or all",
+            ),
+            Action(
+                "period",
+                "New period…",
+                "Marks",
+                self._new_period,
+                "Ctrl+P",
+                tip="Name a long stretch, such as a drug application",
+            ),
         ]
 
     def _span(self) -> tuple[float, float]:

@@ -15,7 +15,7 @@ from neurotic_like.annotations.table import Table
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.cameras import with_frames
 from neurotic_like.export.events import export_events
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
@@ -43,9 +43,23 @@ class Exchanging:
 
         return [
             Action(
-                "import", "Import annotations…", "File", self.ask_to_import, "Ctrl+I", can_write
+                "import",
+                "Import annotations…",
+                "File",
+                self.ask_to_import,
+                "Ctrl+I",
+                can_write,
+                tip="From CSV, Excel, BORIS, BIDS, Audacity or EDF+",
             ),
-            Action("export", "Export annotations…", "File", self.ask_to_export, "Ctrl+E", has_rows),
+            Action(
+                "export",
+                "Export annotations…",
+                "File",
+                self.ask_to_export,
+                "Ctrl+E",
+                has_rows,
+                tip="As CSV, Excel or BIDS",
+            ),
             Action(
                 "export_events",
                 "Export events with their signals…",
@@ -53,6 +67,7 @@ class Exchanging:
                 self._ask_for_events,
                 "",
                 has_rows,
+                tip="A table of the events, and the stretch of signal around each",
             ),
             Action(
                 "backups",
@@ -61,6 +76,7 @@ class Exchanging:
                 self._ask_for_backup,
                 "",
                 can_write,
+                tip="Go back to an earlier state of your marks; this can be undone",
             ),
         ]
 
@@ -69,7 +85,7 @@ class Exchanging:
         return (self._dataset.signal_span or (0.0,))[0]
 
     def ask_to_import(self, convert: Callable[[Table], Table] = lambda table: table) -> None:
-        if paths := forms.ask_to_open(
+        if paths := pickers.ask_to_open(
             self._parent, "Import annotations", self._dataset.entry.data_dir, TABLES
         ):
             self._document.start(
@@ -143,7 +159,7 @@ class Exchanging:
             rows = with_frames(rows, dataset.cameras.values()) if values.get("frames") else rows
             suggested = dataset.entry.data_dir / f"annotations export{values['format']}"
             kinds = {values["format"]: FORMATS[values["format"]]}
-            if path := forms.ask_to_save(self._parent, "Export annotations", suggested, kinds):
+            if path := pickers.ask_to_save(self._parent, "Export annotations", suggested, kinds):
                 dataset.protect(path)
                 document.start(
                     "Exporting",
@@ -178,10 +194,10 @@ class Exchanging:
             rows = [
                 r for r in document.all_rows() if r.type == values["type"] and r.status != REJECTED
             ]
-            if folder := forms.ask_for_folder(
+            if folder := pickers.ask_for_folder(
                 self._parent, "Folder for the export", dataset.entry.data_dir
             ):
-                target = forms.unused(folder / "events export")
+                target = pickers.unused(folder / "events export")
                 document.start(
                     "Exporting",
                     lambda job: export_events(

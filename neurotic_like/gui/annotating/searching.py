@@ -46,6 +46,7 @@ class Searching:
                 lambda: bool(self._methods()),
                 None,
                 True,
+                tip="Find threshold crossings, TTL pulses or dense spiking",
             ),
             Action(
                 "drop_search",

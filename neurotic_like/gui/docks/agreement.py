@@ -17,7 +17,7 @@ from neurotic_like.annotations.agreement import Agreement, compare
 from neurotic_like.annotations.importing import read_table
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.job import Job
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.annotating.exchanging import TABLES
 from neurotic_like.gui.application import plain_label
@@ -68,7 +68,16 @@ class AgreementView(View):
 
     def install(self, actions: ActionTable) -> None:
         actions.add(
-            [Action("agreement", "Compare raters…", "Review", self._choose, starts_group=True)]
+            [
+                Action(
+                    "agreement",
+                    "Compare raters…",
+                    "Review",
+                    self._choose,
+                    starts_group=True,
+                    tip="Kappa and F1 between people's marks",
+                )
+            ]
         )
 
     def refresh(self) -> None:
@@ -76,7 +85,7 @@ class AgreementView(View):
 
     def _choose(self) -> None:
         document = self.document
-        if paths := forms.ask_to_open(
+        if paths := pickers.ask_to_open(
             self, "Raters' files", document.dataset.entry.data_dir, TABLES
         ):
             self._paths = paths

@@ -97,7 +97,17 @@ class FilterDock(View):
         self._list()
 
     def install(self, actions: ActionTable) -> None:
-        actions.add([Action("filters", "Filters and references…", "Process", self._summon)])
+        actions.add(
+            [
+                Action(
+                    "filters",
+                    "Filters and references…",
+                    "Process",
+                    self._summon,
+                    tip="High-pass, low-pass, notch, bipolar and common references",
+                )
+            ]
+        )
         if "raw" in actions:
             self._bottom.addWidget(button_for(actions["raw"]))
         self._bottom.addStretch()

@@ -1,6 +1,8 @@
 """pyqtgraph plots in our theme, for results whose axis is not the clock."""
 
 import html
+import math
+import re
 from functools import cache
 from typing import Any
 
@@ -84,6 +86,14 @@ def dress(plot: Any, theme: Theme, bottom: str = "", left: str = "", title: str 
         axis.setLabel(html.escape(text) or None)
     plot.setTitle(html.escape(title) or None, color=theme.text)
     return plot
+
+
+def label_logarithms(axis: Any, low: float, high: float) -> None:
+    """For an axis on which log10 of the values is drawn. pyqtgraph's own labels overlap."""
+    steps = (1, 2, 5) if high - low < 3 else (1,)
+    powers = range(math.floor(low), math.ceil(high) + 1, math.ceil((high - low) / 8) or 1)
+    values = [step * 10.0**power for power in powers for step in steps]
+    axis.setTicks([[(math.log10(v), re.sub(r"e\+?(-?)0?", r"e\1", f"{v:.4g}")) for v in values]])
 
 
 def add_line(plot: Any, xs: Any, ys: Any, color: Any, **options: Any) -> None:

@@ -54,6 +54,7 @@ class SignalView(TraceView):
                     "R",
                     None,
                     lambda: self.shows_raw,
+                    tip="Show the recorded signal above each changed one",
                 ),
                 Action(
                     "more_lanes",

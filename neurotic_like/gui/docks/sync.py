@@ -96,7 +96,16 @@ class SyncDock(View):
 
     def install(self, actions: ActionTable) -> None:
         actions.add(
-            [Action("synchronize", "Synchronize…", "Video", self.summoned.emit, starts_group=True)]
+            [
+                Action(
+                    "synchronize",
+                    "Synchronize…",
+                    "Video",
+                    self.summoned.emit,
+                    starts_group=True,
+                    tip="Find the video's offset, drift and pauses",
+                )
+            ]
         )
         actions["escape"].triggered.connect(self._stop)
 

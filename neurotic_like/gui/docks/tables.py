@@ -130,4 +130,5 @@ class EventList(AnnotationTable):
     """Only what is needed to find a moment."""
 
     def columns(self, rows: list[Annotation]) -> list[str]:
-        return [c.START, c.TYPE, *{c.STATUS} & set(c.columns_for(rows)), c.LABEL]
+        used = c.columns_for(rows)
+        return [c.START, c.TYPE, *(name for name in (c.STATUS, c.LABEL, c.CHANNEL) if name in used)]

@@ -57,7 +57,17 @@ class UnitDock(View):
         self._follow()
 
     def install(self, actions: ActionTable) -> None:
-        actions.add([Action("units", "Spike detection…", "Process", self._summon)])
+        actions.add(
+            [
+                Action(
+                    "units",
+                    "Spike detection…",
+                    "Process",
+                    self._summon,
+                    tip="Set amplitude windows by dragging lines, and find bursts",
+                )
+            ]
+        )
         add_revert_and_save(self._bottom, actions)
 
     def refresh(self) -> None:

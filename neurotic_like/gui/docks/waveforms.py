@@ -5,10 +5,10 @@ from PyQt5.QtCore import QLineF, QRectF, Qt
 from PyQt5.QtGui import QPainter, QPaintEvent, QPen
 from PyQt5.QtWidgets import QWidget
 
+from neurotic_like.analysis.averaging import cut_segments
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
-from neurotic_like.export.events import cut_segments
 from neurotic_like.gui.docks.drawing import CENTRE, LEFT, RIGHT, draw_line
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import qcolor

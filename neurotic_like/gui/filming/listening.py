@@ -92,6 +92,7 @@ class Listening(QObject):
                 lambda: bool(self._choices()),
                 None,
                 True,
+                tip="Choose the camera or the channel that you hear",
             ),
             Action(
                 "mute",

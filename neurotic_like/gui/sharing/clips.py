@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.sharing.scene import LABELS, MOST_LANES, scene_of
 
@@ -27,7 +27,7 @@ def ask_for_clip(window: "DatasetWindow") -> None:
         span = values["start"], values["stop"]
         scene = scene_of(window, span, values["labels"])
         scene = replace(scene, traces=scene.traces[:MOST_LANES])
-        if path := forms.ask_to_save(
+        if path := pickers.ask_to_save(
             window, "Export a clip", dataset.entry.data_dir / "clip.mp4", {".mp4": "Video"}
         ):
             dataset.protect(path)

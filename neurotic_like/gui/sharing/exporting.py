@@ -8,7 +8,7 @@ from neurotic_like.base.errors import InputError, counted, listing
 from neurotic_like.base.files import safe_name, sha256_of
 from neurotic_like.base.job import Job
 from neurotic_like.export.results import write_results
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
@@ -35,6 +35,7 @@ def export_actions(window: "DatasetWindow") -> list[Action]:
             "File",
             partial(_ask_for_results, window),
             starts_group=True,
+            tip="Spikes, detections and evoked measures, as CSV files",
         ),
         Action(
             "export_signals",
@@ -43,9 +44,22 @@ def export_actions(window: "DatasetWindow") -> list[Action]:
             partial(_ask_for_signals, window),
             "",
             has_signals,
+            tip="As NWB, MAT, EDF or CSV, resampled if you wish",
         ),
-        Action("figure", "Export a figure…", "File", partial(ask_for_figure, window)),
-        Action("clip", "Export a clip…", "File", partial(ask_for_clip, window)),
+        Action(
+            "figure",
+            "Export a figure…",
+            "File",
+            partial(ask_for_figure, window),
+            tip="The view as SVG, PDF or PNG, with scale bars",
+        ),
+        Action(
+            "clip",
+            "Export a clip…",
+            "File",
+            partial(ask_for_clip, window),
+            tip="A movie of the video above the scrolling signals",
+        ),
         Action(
             "pack",
             "Pack to share…",
@@ -55,6 +69,7 @@ def export_actions(window: "DatasetWindow") -> list[Action]:
             has_files,
             None,
             True,
+            tip="Put the recording, video, marks and settings into one folder or zip file",
         ),
         Action(
             "checksums",
@@ -63,6 +78,7 @@ def export_actions(window: "DatasetWindow") -> list[Action]:
             partial(_add_checksums, window.document),
             "",
             has_files,
+            tip="Lets a colleague verify that their files are the same as yours",
         ),
     ]
 
@@ -93,9 +109,9 @@ def _tell(document: Document, text: str, remarks: list[str]) -> None:
 def _ask_for_results(window: "DatasetWindow") -> None:
     document, dataset = window.document, window.document.dataset
     document.require_results()
-    if folder := forms.ask_for_folder(window, "Folder for the results", dataset.entry.data_dir):
+    if folder := pickers.ask_for_folder(window, "Folder for the results", dataset.entry.data_dir):
         target, now = (
-            forms.unused(folder / f"{safe_name(dataset.entry.name)} results"),
+            pickers.unused(folder / f"{safe_name(dataset.entry.name)} results"),
             document.as_it_stands(),
         )
         document.start(
@@ -137,7 +153,7 @@ def _ask_for_signals(window: "DatasetWindow") -> None:
         )
         suffix, now = values["format"], document.as_it_stands()
         suggested = dataset.entry.data_dir / f"{safe_name(dataset.entry.name)} export{suffix}"
-        if path := forms.ask_to_save(
+        if path := pickers.ask_to_save(
             window, "Export signals", suggested, {suffix: FORMATS[suffix][0]}
         ):
             document.start(
@@ -197,10 +213,10 @@ def _ask_to_pack(window: "DatasetWindow") -> None:
         )
         target: Path | None
         if values["is_zip"]:
-            target = forms.ask_to_save(window, "Pack", near / f"{name}.zip", {".zip": "Zip file"})
+            target = pickers.ask_to_save(window, "Pack", near / f"{name}.zip", {".zip": "Zip file"})
         else:
-            folder = forms.ask_for_folder(window, "Where to put the pack", near)
-            target = folder and forms.unused(folder / name)
+            folder = pickers.ask_for_folder(window, "Where to put the pack", near)
+            target = folder and pickers.unused(folder / name)
         if target:
             document.start(
                 "Packing",

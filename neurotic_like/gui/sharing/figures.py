@@ -12,7 +12,7 @@ from PyQt5.QtWidgets import QWidget
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import replacing
 from neurotic_like.export.figure import FORMATS, export_figure
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.sharing.scene import LABELS, scene_of
 
@@ -36,7 +36,7 @@ def ask_for_figure(window: "DatasetWindow") -> None:
     def export(values: Values) -> None:
         suggested = dataset.entry.data_dir / f"figure{values['format']}"
         if not (
-            path := forms.ask_to_save(
+            path := pickers.ask_to_save(
                 window, "Export a figure", suggested, {values["format"]: FORMATS[values["format"]]}
             )
         ):

@@ -205,4 +205,4 @@ def _ask_for_list(
     put(0, 0, [], 0)
     form.column.insertLayout(1, buttons)
     form.column.insertWidget(2, shown, 9)
-    form.adjustSize()
+    form.fit()

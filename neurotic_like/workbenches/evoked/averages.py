@@ -10,17 +10,12 @@ from neurotic_like.analysis.averaging import Cutter, average, result_units
 from neurotic_like.analysis.events import spaced
 from neurotic_like.base.errors import InputError, counted, listing
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.context import named_channel
-from neurotic_like.dataset.excluding import excluded_times
-from neurotic_like.dataset.model import Dataset
-from neurotic_like.dataset.traces import raw_channel
-from neurotic_like.readers.recording import Block, Channel, Recording
+from neurotic_like.readers.recording import Block, Channel
 from neurotic_like.readers.signal import Floats
 from neurotic_like.signals.csd import Depths
 from neurotic_like.workbenches.evoked import screening, sweeps
-from neurotic_like.workbenches.evoked.keys import Response
-from neurotic_like.workbenches.probe import Probe, electrodes_in
-from neurotic_like.workbenches.triggers import Trigger, triggers_of
+from neurotic_like.workbenches.evoked.request import Request
+from neurotic_like.workbenches.triggers import Trigger
 
 BY_HAND, EXCLUDED = "left out by hand", "touches an excluded artifact"
 MAX_VALUES = 2**25  # channels × samples in one sweep
@@ -59,57 +54,6 @@ class Analysis:
     @property
     def names(self) -> list[str]:
         return [channel.name for channel in self.channels]
-
-
-@dataclass(frozen=True)
-class Request:
-    """All that the averages depend on. Two that are equal give the same ones."""
-
-    response: Response  # without its windows
-    recording: Recording
-    channels: tuple[Channel, ...]  # the probe's, or else the likely electrodes, come first
-    raws: tuple[Channel, ...]
-    electrodes: int
-    judged: int  # those, and the others that a window names; the rest are only to look at
-    probe: Probe | None
-    stimulus: str | None
-    triggers: tuple[Trigger, ...] | None
-    excluded: tuple[tuple[tuple[float, float], ...], ...]  # spans, for each channel
-
-    @classmethod
-    def of(cls, dataset: Dataset, response: Response) -> "Request":
-        def own(name: str | None) -> Channel | None:
-            return named_channel(dataset.recording, name) if name else None
-
-        probe, stimulus = dataset.extras.get("probe"), own(response.stimulus_channel)
-        named = [channel for window in response.windows if (channel := own(window.channel))]
-        every = [c for c in dataset.recording.channels.values() if c is not stimulus or c in named]
-        electrodes = (
-            list(probe.channels)
-            if probe
-            else electrodes_in(
-                dataset.recording, {response.stimulus_channel}, [c.name for c in named]
-            )
-        )
-        shown = {trace.channel for trace in dataset.traces}
-        others = [channel for channel in every if channel in shown]
-        channels = tuple(dict.fromkeys([*electrodes, *named, *others]))
-        words = [
-            w.model_copy(update={"channel": (c := own(w.channel)) and c.name})
-            for w in response.overrule
-        ]
-        return cls(
-            response.model_copy(update={"windows": [], "name": "", "overrule": words}),
-            dataset.raw,
-            channels,
-            tuple(raw_channel(dataset, channel) or channel for channel in channels),
-            len(electrodes),
-            len({*electrodes, *named}),
-            probe,
-            (raw_channel(dataset, stimulus) or stimulus).name if stimulus else None,
-            triggers_of(dataset, response.events) if response.events else None,
-            tuple(tuple(map(tuple, excluded_times(dataset, [c.name]).tolist())) for c in channels),
-        )
 
 
 @dataclass(frozen=True)

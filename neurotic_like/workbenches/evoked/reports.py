@@ -12,10 +12,11 @@ from neurotic_like.dataset.context import note, noting
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.descriptor import DescriptorError
 from neurotic_like.export.matfile import cells, mat_bytes, structs
-from neurotic_like.workbenches.evoked.averages import Analysis, Request, analyse, units_of
+from neurotic_like.workbenches.evoked.averages import Analysis, analyse, units_of
 from neurotic_like.workbenches.evoked.checking import KEY
 from neurotic_like.workbenches.evoked.keys import Response
 from neurotic_like.workbenches.evoked.measures import MEASURES, measured
+from neurotic_like.workbenches.evoked.request import Request
 from neurotic_like.workbenches.probe import setting
 
 Done = Sequence[tuple[Response, Analysis]]

@@ -43,7 +43,17 @@ class ArtifactDock(View):
             changed.connect(self._follow)
 
     def install(self, actions: ActionTable) -> None:
-        actions.add([Action("artifacts", "Artifacts…", "Process", self._summon)])
+        actions.add(
+            [
+                Action(
+                    "artifacts",
+                    "Artifacts…",
+                    "Process",
+                    self._summon,
+                    tip="Label artifacts, train a classifier, and clean",
+                )
+            ]
+        )
         add_revert_and_save(self._bar, actions)
 
     def sizeHint(self) -> QSize:

@@ -13,10 +13,10 @@ from neurotic_like.annotations.model import Annotation, Edit
 from neurotic_like.base import units
 from neurotic_like.base.cells import parse_number
 from neurotic_like.base.errors import InputError, counted
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.application import plain_label
 from neurotic_like.gui.controls import choice_box, menu_button, small_button
-from neurotic_like.gui.docks.graphs import dress
+from neurotic_like.gui.docks.graphs import dress, label_logarithms
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.theme import qcolor
@@ -58,17 +58,24 @@ class ThresholdPage(QWidget):
                 },
             ),
             "automatic": small_button(
-                "Automatic" if self._is_power else "The model's", lambda: self._set(None), self
+                "Automatic" if self._is_power else "The model's",
+                lambda: self._set(None),
+                self,
+                "Forget the threshold that you set for this channel",
             ),
-            "cursor": small_button("From the cursor", self._from_cursor, self),
-            "mark": small_button("Mark the selection as an artifact", self._mark, self),
+            "cursor": small_button(
+                "From the cursor",
+                self._from_cursor,
+                self,
+                "Take the value of the window at the cursor as the threshold",
+            ),
+            "mark": small_button(
+                "Mark the selection as an artifact",
+                self._mark,
+                self,
+                "Shift + drag selects on all channels, and Ctrl + drag on one",
+            ),
         }
-        self.buttons["cursor"].setToolTip(
-            "Take the value of the window at the cursor as the threshold"
-        )
-        self.buttons["mark"].setToolTip(
-            "Shift + drag selects on all channels, and Ctrl + drag on one"
-        )
         self.plot = pyqtgraph.PlotWidget()
         self.plot.setMouseEnabled(False, False)
         self.plot.hideButtons()
@@ -111,10 +118,11 @@ class ThresholdPage(QWidget):
         for widget in [self.typed, *list(self.buttons.values())[1:]]:
             widget.setEnabled(measured is not None)
         self.plot.setBackground(qcolor(theme.plot))
+        for side in ("left", "bottom"):
+            self.plot.showAxis(side, measured is not None)
         if measured is None:
             self._drawn = None
             self.plot.clear()
-            dress(self.plot.getPlotItem(), theme)
             if self._is_power:
                 return "Detector > New… marks the windows of unusual power."
             return what_to_install() or "Train a model, or choose Model > Use a saved model…"
@@ -173,12 +181,13 @@ class ThresholdPage(QWidget):
             )
         )
         plot.getAxis("left").setTicks([[(np.log10(2 * 10**k), f"{10**k:,}") for k in range(9)]])
-        plot.getAxis("bottom").setLogMode(self._is_power)
+        if self._is_power:
+            label_logarithms(plot.getAxis("bottom"), *limits)
         self.line.setPen(pyqtgraph.mkPen(qcolor(theme.cursor), width=2))
         self.line.setBounds((None, None) if self._is_power else (0.001, 1))
         self.line.setValue(at)
         plot.addItem(self.line)
-        plot.setRange(xRange=limits, yRange=(0, heights.max() + 0.1), padding=0.01)
+        plot.setRange(xRange=limits, yRange=(0, heights.max() + 0.3), padding=0.01)
 
     def _set(self, threshold: float | None) -> None:
         tuning, run, name = self._document.tuning, self.run, self.channels.currentText()
@@ -241,7 +250,7 @@ class ThresholdPage(QWidget):
 
         def export(values: Values) -> None:
             suggested = dataset.entry.data_dir / f"{stem} windows{values['format']}"
-            if path := forms.ask_to_save(
+            if path := pickers.ask_to_save(
                 self, "Export windows", suggested, {values["format"]: "Windows"}
             ):
                 dataset.protect(path)

@@ -11,10 +11,10 @@ from PyQt5.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QSlider, QVBo
 
 from neurotic_like.base.errors import InputError, explain
 from neurotic_like.base.job import Job
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.application import plain_label
 from neurotic_like.gui.controls import small_button
-from neurotic_like.gui.docks.graphs import add_line, dress
+from neurotic_like.gui.docks.graphs import add_line, dress, label_logarithms
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import SERIES, qcolor
 from neurotic_like.gui.worker import Worker
@@ -50,9 +50,18 @@ class TrainPage(QWidget):
         self._worker.failed.connect(self._fail)
         self._stepped.connect(self._add_epoch)
         self.buttons = {
-            "train": small_button("Train…", self._ask, self),
-            "stop": small_button("Stop", lambda: self._stop.set(), self),
-            "save": small_button("Save and use…", self._save, self),
+            "train": small_button(
+                "Train…", self._ask, self, "Teach a network from the marked artifacts"
+            ),
+            "stop": small_button(
+                "Stop", lambda: self._stop.set(), self, "End the training, and keep its best epoch"
+            ),
+            "save": small_button(
+                "Save and use…",
+                self._save,
+                self,
+                "Save the model, and classify this recording with it",
+            ),
         }
         self.slider, self._threshold = QSlider(Qt.Orientation.Horizontal), plain_label()
         self.slider.setRange(1, _STEPS - 1)
@@ -169,7 +178,10 @@ class TrainPage(QWidget):
     def _draw_curves(self) -> None:
         plot, theme = self._blank(self.curves, "Epoch", "Loss"), self._document.look.theme
         plot.addLegend(offset=(-4, 2), labelTextColor=theme.faint, verSpacing=-8)
-        values = np.array(self.history).reshape(-1, 3)
+        # The first epochs' loss can be a thousand times that of the later ones.
+        values = np.log10(np.array(self.history).reshape(-1, 3)[:, :2].clip(1e-6))
+        if (finite := values[np.isfinite(values)]).size:
+            label_logarithms(plot.getAxis("left"), finite.min(), finite.max())
         for k, (name, color) in enumerate([("training", theme.faint), ("validation", SERIES[0])]):
             add_line(plot, np.arange(len(values)) + 1, values[:, k], qcolor(color), name=name)
 
@@ -204,7 +216,7 @@ class TrainPage(QWidget):
         name = unused_name(document, self._recipe.network)
         suggested = dataset.entry.data_dir / f"{name}{SUFFIX}"
         if not self.outcome or not (
-            path := forms.ask_to_save(self, "Save the model", suggested, {SUFFIX: "Model"})
+            path := pickers.ask_to_save(self, "Save the model", suggested, {SUFFIX: "Model"})
         ):
             return
         items, file = document.tuning.items(DETECTORS), dataset.entry.name_for(path)

@@ -8,20 +8,21 @@ from PyQt5.QtWidgets import QComboBox, QSplitter, QTabWidget, QVBoxLayout, QWidg
 
 from neurotic_like.base.job import Job
 from neurotic_like.export.results import write_files
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.controls import choice_box, menu_button, small_button
 from neurotic_like.gui.docks.computed import ComputedDock
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.worker import Worker
 from neurotic_like.workbenches.evoked import reports
-from neurotic_like.workbenches.evoked.averages import Analysis, Finding, Request, analyse
+from neurotic_like.workbenches.evoked.averages import Analysis, Finding, analyse
 from neurotic_like.workbenches.evoked.gui import dialogs
 from neurotic_like.workbenches.evoked.gui.editing import Editor
 from neurotic_like.workbenches.evoked.gui.plots import AveragePlot, draw_curve
 from neurotic_like.workbenches.evoked.gui.tables import FindingList, MeasureTable
 from neurotic_like.workbenches.evoked.keys import CSD, Window
 from neurotic_like.workbenches.evoked.measures import MEASURES, measured
+from neurotic_like.workbenches.evoked.request import Request
 
 
 class EvokedDock(ComputedDock):
@@ -37,7 +38,17 @@ class EvokedDock(ComputedDock):
 
     def install(self, actions: ActionTable) -> None:
         super().install(actions)
-        actions.add([Action("evoked", "Evoked responses…", "Process", self._summon)])
+        actions.add(
+            [
+                Action(
+                    "evoked",
+                    "Evoked responses…",
+                    "Process",
+                    self._summon,
+                    tip="Average around stimuli, and measure the responses",
+                )
+            ]
+        )
 
     def build(self) -> tuple[Sequence[QWidget], QWidget]:
         editor = self.editor
@@ -66,7 +77,9 @@ class EvokedDock(ComputedDock):
                     "Take those of another experiment…": self._reuse,
                 },
             ),
-            "3 Export…": small_button("3 Export…", self._export, self),
+            "3 Export…": small_button(
+                "3 Export…", self._export, self, "Write the averages and their measures as tables"
+            ),
         }
         self.leave_button = small_button("Leave out another…", self._ask_to_leave_out, self)
         self.averages, self.curve = AveragePlot(), pyqtgraph.PlotWidget()
@@ -210,7 +223,7 @@ class EvokedDock(ComputedDock):
 
     def _reuse(self) -> None:
         folder = self.document.dataset.entry.folder
-        for path in forms.ask_to_open(
+        for path in pickers.ask_to_open(
             self, "Take the windows of", folder, "Descriptors (*.yml *.yaml)"
         ):
             self.editor.add_windows(dialogs.windows_in(path))
@@ -219,7 +232,9 @@ class EvokedDock(ComputedDock):
     def _export(self) -> None:
         dataset = self.document.dataset
         asked = [(response, Request.of(dataset, response)) for response in self.editor.responses]
-        if folder := forms.ask_for_folder(self, "Export the results into", dataset.entry.data_dir):
+        if folder := pickers.ask_for_folder(
+            self, "Export the results into", dataset.entry.data_dir
+        ):
 
             def work(job: Job) -> None:
                 done = [(one, analyse(request, part)) for (one, request), part in job.each(asked)]

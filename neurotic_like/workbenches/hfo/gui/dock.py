@@ -108,9 +108,27 @@ class HfoDock(View):
         ]
         actions.add(
             [
-                Action("hfo", "Mark by eye", MENU, self._summon),
-                Action("hfo.detector", "Detect automatically…", MENU, detect_all),
-                Action("hfo.tests", "Tests…", MENU, lambda: dialogs.ask_for_tests(self, document)),
+                Action(
+                    "hfo",
+                    "Mark by eye",
+                    MENU,
+                    self._summon,
+                    tip="Raw and band-passed traces with a spectrogram, to mark ripples",
+                ),
+                Action(
+                    "hfo.detector",
+                    "Detect automatically…",
+                    MENU,
+                    detect_all,
+                    tip="Search the whole recording with one of five detectors",
+                ),
+                Action(
+                    "hfo.tests",
+                    "Tests…",
+                    MENU,
+                    lambda: dialogs.ask_for_tests(self, document),
+                    tip="The thresholds that an oscillation must pass",
+                ),
                 *keys,
                 *files.actions(self, document, MENU),
             ]

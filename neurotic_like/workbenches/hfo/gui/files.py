@@ -11,7 +11,7 @@ from neurotic_like.annotations.table import Table
 from neurotic_like.base.errors import InputError, counted, listing
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.export.results import write_files
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action
 from neurotic_like.gui.annotating.exchanging import Exchanging
 from neurotic_like.gui.document import Document
@@ -67,7 +67,7 @@ def _ask_to_export(parent: QWidget, document: Document) -> None:
             if suffix == ".txt"
             else f"{stem.removesuffix('_ieeg')}_desc-hfo_events.tsv"
         )
-        path = forms.ask_to_save(
+        path = pickers.ask_to_save(
             parent, "Export events", dataset.entry.data_dir / name, {suffix: _FORMATS[suffix]}
         )
         if path is None:

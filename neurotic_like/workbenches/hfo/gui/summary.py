@@ -16,7 +16,7 @@ from PyQt5.QtWidgets import (
 from neurotic_like.base.errors import counted
 from neurotic_like.base.files import write_atomically
 from neurotic_like.base.job import Job
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.controls import choice_box, menu_button
 from neurotic_like.gui.docks.computed import ComputedDock
@@ -52,7 +52,17 @@ class SummaryDock(ComputedDock):
         self._files: dict[str, list[Line]] = {}
 
     def install(self, actions: ActionTable) -> None:
-        actions.add([Action("hfo.summary", "Rates by channel", MENU, self.summoned.emit)])
+        actions.add(
+            [
+                Action(
+                    "hfo.summary",
+                    "Rates by channel",
+                    MENU,
+                    self.summoned.emit,
+                    tip="Counts and rates of the oscillations on each channel",
+                )
+            ]
+        )
 
     def build(self) -> tuple[Sequence[QWidget], QWidget]:
         self.sources = choice_box([], self.follow, characters=12)
@@ -116,7 +126,7 @@ class SummaryDock(ComputedDock):
 
     def _open(self) -> None:
         folder = self.document.dataset.entry.data_dir
-        for path in forms.ask_to_open(self, "Open a summary", folder, "HFOApp (*.txt)"):
+        for path in pickers.ask_to_open(self, "Open a summary", folder, "HFOApp (*.txt)"):
             self._files[path.name] = read_summary(path)
             self.follow()
             self.sources.setCurrentText(path.name)
@@ -127,7 +137,7 @@ class SummaryDock(ComputedDock):
         self.document.require_results()
         suggested = dataset.entry.data_dir / "hfo_summary.csv"
         if self.result and (
-            path := forms.ask_to_save(self, "Save the rates", suggested, {".csv": "CSV"})
+            path := pickers.ask_to_save(self, "Save the rates", suggested, {".csv": "CSV"})
         ):
             dataset.protect(path)
             write_atomically(path, as_csv({self.sources.currentText(): self.result}))

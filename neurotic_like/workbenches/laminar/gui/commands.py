@@ -8,7 +8,7 @@ from typing import Any
 from PyQt5.QtWidgets import QWidget
 
 from neurotic_like.base.errors import InputError
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
@@ -25,15 +25,27 @@ def actions(window: Any) -> list[Action]:
         return []
     return [
         Action(
-            "probe", "Probe…", "Process", lambda: ask_for_probe(window, document), starts_group=True
+            "probe",
+            "Probe…",
+            "Process",
+            lambda: ask_for_probe(window, document),
+            starts_group=True,
+            tip="Treat the channels as a laminar probe, for current source density",
         ),
         Action(
             "multiunit",
             "Multi-unit spikes…",
             "Process",
             lambda: ask_for_multiunit(window, document),
+            tip="Find spikes on every contact of a probe",
         ),
-        Action("lfp", "Convert to WEEGIT's .lfp…", "File", lambda: _convert(window, document)),
+        Action(
+            "lfp",
+            "Convert to WEEGIT's .lfp…",
+            "File",
+            lambda: _convert(window, document),
+            before="folder",
+        ),
     ]
 
 
@@ -140,5 +152,5 @@ def ask_for_multiunit(parent: QWidget, document: Document) -> None:
 def _convert(parent: QWidget, document: Document) -> None:
     dataset = document.dataset
     suggested = dataset.entry.data_dir / "converted.lfp"
-    if path := forms.ask_to_save(parent, "Convert to WEEGIT", suggested, {".lfp": "WEEGIT"}):
+    if path := pickers.ask_to_save(parent, "Convert to WEEGIT", suggested, {".lfp": "WEEGIT"}):
         document.start("Converting", lambda job: write_lfp(dataset, path, job), document.said.emit)

@@ -13,7 +13,7 @@ from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.export.results import write_files
-from neurotic_like.gui import forms
+from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.controls import choice_box, small_button
 from neurotic_like.gui.docks.computed import ComputedDock
@@ -53,7 +53,13 @@ class DepthDock(ComputedDock):
         self._actions = actions
         actions.add(
             [
-                Action("depth", "Depth overview…", "Process", self._summon),
+                Action(
+                    "depth",
+                    "Depth overview…",
+                    "Process",
+                    self._summon,
+                    tip="The mean response to an event, by depth",
+                ),
                 Action(
                     "target_up",
                     "Target channel above",
@@ -228,7 +234,7 @@ class DepthDock(ComputedDock):
     def _export(self) -> None:
         dataset, probe, found = self.document.dataset, self.probe, self.result or []
         suggested = dataset.entry.data_dir / "depth_overview.mat"
-        if path := forms.ask_to_save(self, "Export the overview", suggested, {".mat": "MATLAB"}):
+        if path := pickers.ask_to_save(self, "Export the overview", suggested, {".mat": "MATLAB"}):
             self.document.start(
                 "Exporting",
                 lambda _: write_files(dataset, path.parent, {path.name: as_mat(probe, found)}),

@@ -212,8 +212,18 @@ class LaminarDock(ViewWithBar):
         self.limit_box.setToolTip("The limit of the colours. Type 0 for an automatic one.")
         self.fill_bar(
             [
-                small_button("Probe…", lambda: commands.ask_for_probe(self, document), self),
-                small_button("Layer…", lambda: commands.ask_for_layer(self, document), self),
+                small_button(
+                    "Probe…",
+                    lambda: commands.ask_for_probe(self, document),
+                    self,
+                    "The order and spacing of the contacts, and the bad ones",
+                ),
+                small_button(
+                    "Layer…",
+                    lambda: commands.ask_for_layer(self, document),
+                    self,
+                    "Name a range of depths",
+                ),
                 *(self.kind_box, plain_label("  Limit"), self.limit_box, self.plot.color_bar),
             ]
         )
