@@ -14,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from neurotic_like import make_demo
+from neurotic_like.cli.main import main
 from neurotic_like.descriptor import read_descriptor
 from neurotic_like.descriptor import reference as r
 from neurotic_like.descriptor.settings import with_plugins
@@ -74,8 +75,10 @@ def test_the_notebook_runs_in_jupyter_and_is_the_one_that_is_shipped(environment
 
 
 @pytest.mark.parametrize("path", DESCRIPTORS, ids=lambda path: path.stem)
-def test_each_descriptor_is_valid_for_us_and_for_the_schema(path):
+def test_each_descriptor_is_valid_for_us_and_for_the_schema(path, capsys):
     assert read_descriptor(path).all_problems() == []
+    main(["check", str(path)])  # most have no files
+    assert "Unexpected" not in capsys.readouterr().err
     jsonschema.validate(yaml.safe_load(path.read_text("utf-8")), SCHEMA)
 
 

@@ -20,7 +20,8 @@ def kinds_in(text: str) -> tuple[str, ...]:
 
 def kinds_of(row: Annotation) -> tuple[str, ...]:
     """From its type; or from its label, where its type is the name of a detector."""
-    return kinds_in(row.type) or (kinds_in(row.label) if has_features(row) else ())
+    labelled = kinds_in(row.label) if has_features(row) else ()
+    return labelled if labelled and row.type == row.source else kinds_in(row.type) or labelled
 
 
 def has_features(row: Annotation) -> bool:

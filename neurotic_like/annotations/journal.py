@@ -42,6 +42,11 @@ def locked(path: Path, seconds: float) -> Iterator[None]:
         yield
 
 
+def history_of(table: Path) -> Path:
+    """The folder of a table's journal and backups. It exists once a mark has been made."""
+    return table.with_name(f".{table.name}.history")
+
+
 class Journal:
     """Shared by all that edit one table. Records are appended to the active file; a save seals
     that file, applies the sealed ones to the table, and only then removes them."""

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from neurotic_like.annotations import backups
 from neurotic_like.annotations.importing import is_text_table, parse_table
-from neurotic_like.annotations.journal import Journal, Record, locked
+from neurotic_like.annotations.journal import Journal, Record, history_of, locked
 from neurotic_like.annotations.merging import unseen_edits
 from neurotic_like.annotations.model import Annotation, Edit
 from neurotic_like.annotations.table import Table, table_bytes
@@ -40,7 +40,7 @@ class TableFile:
         # Beside the table, so that it travels with it; or in the user's own folder if it cannot be.
         self.own_folder = data_folder() / "annotations" / key_of(real)
         self._journals = [
-            Journal(real.with_name(f".{real.name}.history")),
+            Journal(history_of(real)),
             Journal(self.own_folder),
         ]
         self._writer = uuid.uuid4().hex

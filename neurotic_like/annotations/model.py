@@ -13,6 +13,7 @@ PROPOSED, ACCEPTED, REJECTED, BAD = STATUSES = ("proposed", "accepted", "rejecte
 OTHER = "Other"  # the type of a row that has none
 PERIOD = "Period"  # the type of a named period; its label is the name
 CLEANED = "Cleaned"  # the type of a span that cleaning changed or excluded; its label says how
+EXCLUDE, INTERPOLATE = "exclude", "interpolate"  # two such labels
 NOTE = "Note"  # the further column that holds a person's remark
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]")

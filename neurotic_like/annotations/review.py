@@ -1,10 +1,11 @@
 """Proposals of detectors, and a person's decisions on them.
 
 Only decisions are stored. A decision stands for each proposal of the same detector and channel that
-overlaps it, so it outlives a new run of the detector, also with other settings.
+overlaps it, so it outlives a new run of the detector, also with other settings. One that was made
+at another threshold must cover half of the proposal: the rest of that is news.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import chain
 
 from neurotic_like.annotations.model import (
@@ -15,20 +16,25 @@ from neurotic_like.annotations.model import (
     AnnotationSet,
     Edit,
 )
+from neurotic_like.base.cells import parse_number
 
 NEAR = 0.002  # s by which an instant may move in a new run and still be the same one
+THRESHOLD = "Threshold"  # a column, of detectors whose proposals grow as it is lowered
 
 
 def decides(decision: Annotation, proposal: Annotation) -> bool:
     if (decision.source, decision.channel) != (proposal.source, proposal.channel):
         return False
     overlap = min(decision.end, proposal.end) - max(decision.start, proposal.start)
-    return overlap >= -NEAR if decision.is_instant or proposal.is_instant else overlap > 1e-6
+    if decision.is_instant or proposal.is_instant:
+        return overlap >= -NEAR
+    then, now = (dict(row.extra).get(THRESHOLD) for row in (decision, proposal))
+    has_changed = then and now and parse_number(then) != parse_number(now)
+    return overlap > (proposal.end - proposal.start) / 2 - 1e-6 if has_changed else overlap > 1e-6
 
 
-def _matches(row: Annotation, others: AnnotationSet) -> list[Annotation]:
-    near = others.between(row.start - NEAR, row.end + NEAR, channels=[row.channel])
-    return [other for other in near if decides(row, other)]
+def _near(row: Annotation, others: AnnotationSet) -> Iterable[Annotation]:
+    return others.between(row.start - NEAR, row.end + NEAR, channels=[row.channel])
 
 
 def gathered(proposals: Mapping[str, list[Annotation]]) -> AnnotationSet:
@@ -56,7 +62,7 @@ class Review:
 
     def _settled_by(self, decision: Annotation) -> list[Annotation]:
         """An instant settles only the nearest one: events may be closer together than `NEAR`."""
-        found = _matches(decision, self._all)
+        found = [row for row in _near(decision, self._all) if decides(decision, row)]
         if found and decision.is_instant:
             return [min(found, key=lambda row: (abs(row.start - decision.start), row))]
         return found
@@ -69,9 +75,7 @@ class Review:
         still_open = {
             proposal
             for proposal in touched
-            if not any(
-                proposal in self._settled_by(row) for row in _matches(proposal, self._stored)
-            )
+            if not any(proposal in self._settled_by(row) for row in _near(proposal, self._stored))
         }
         change = Edit.of((row for row in touched if row in self.open), still_open)
         self.open.apply(change)
@@ -90,7 +94,7 @@ class Review:
         for row in edit.removed:
             settled = self._settled_by(row) if row.source in self.sources else []
             if settled and not any(
-                set(settled) & set(self._settled_by(n)) for n in _matches(row, new)
+                set(settled) & set(self._settled_by(n)) for n in _near(row, new)
             ):
                 added.append(row._replace(status=REJECTED))
         return Edit.of((row for row in edit.removed if row not in self.open), added)

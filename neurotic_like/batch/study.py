@@ -13,6 +13,7 @@ from neurotic_like.base.table import shield, to_csv
 from neurotic_like.batch.running import run_locally, run_on_cluster
 from neurotic_like.batch.task import FAILED, Outcome, Task
 from neurotic_like.dataset.choosing import describe_files
+from neurotic_like.dataset.protecting import is_precious
 
 REPORT = "batch.csv"
 
@@ -39,7 +40,8 @@ def run_study(
         outcomes[task] = outcome
         tell(task, outcome)
     in_order = {task: outcomes[task] for task in tasks}
-    _combine(in_order, out, own)
+    if due or not (out / REPORT).exists():  # a mistyped name leaves the last run's tables
+        _combine(in_order, out, own)
     return in_order
 
 
@@ -76,14 +78,19 @@ def _plan(
 
 def _combine(outcomes: Mapping[Task, Outcome], out: Path, own: set[Path]) -> None:
     tables = sorted({name for o in outcomes.values() for name in o.files if name.endswith(".csv")})
+
+    def is_kept(path: Path) -> bool:
+        return path.resolve() in own or is_precious(path, None)
+
     for name in [*tables, REPORT]:
-        if (out / name).resolve() in own:
+        if is_kept(out / name):
             raise InputError(
                 f"{out / name} is one of a dataset's own files. Choose another folder."
             )
     with suppress(OSError):
         for name in set((out / _COMBINED).read_text("utf-8").splitlines()) - set(tables):
-            (out / Path(name).name).unlink(missing_ok=True)
+            if not is_kept(stale := out / Path(name).name):
+                stale.unlink(missing_ok=True)
     for name in tables:
         _stack(
             {task: task.folder / name for task, o in outcomes.items() if name in o.files},

@@ -11,9 +11,10 @@ from neurotic_like.base.errors import InputError, explain
 from neurotic_like.base.files import write_atomically
 from neurotic_like.base.job import Job
 from neurotic_like.base.version import VERSION
-from neurotic_like.dataset.choosing import describe_files
+from neurotic_like.dataset.choosing import describe_files, is_descriptor
 from neurotic_like.dataset.loading import load, start
 from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.protecting import is_precious
 from neurotic_like.dataset.sources import read_recordings
 from neurotic_like.export.provenance import input_files, plain_settings, versions
 from neurotic_like.export.results import write_results
@@ -53,7 +54,7 @@ def run_task(task: Task) -> Outcome:
 def fail(task: Task, message: str) -> Outcome:
     """The results of an earlier run go, lest they be taken for this one's."""
     with suppress(OSError):
-        _remove_results(task.folder)
+        _remove_results(task)
     return Outcome(FAILED, message)
 
 
@@ -71,7 +72,7 @@ def _run(task: Task) -> Outcome:
             if _sizes(task.folder, list(before["files"])) == before["files"]:
                 return Outcome(UNCHANGED, before["warnings"], tuple(before["files"]))
     dataset = load(entry, Job(), recording, with_video=False)
-    _remove_results(task.folder)
+    _remove_results(task)
     names = [path.name for path in write_results(dataset, task.folder, Job())]
     warnings = "\n".join(problem.brief for problem in dataset.problems)
     stamp = {"fingerprint": fingerprint, "files": _sizes(task.folder, names), "warnings": warnings}
@@ -102,6 +103,9 @@ def _stamp(folder: Path) -> dict:
     return {}
 
 
-def _remove_results(folder: Path) -> None:
-    for name in [_STAMP, *_stamp(folder).get("files", ())]:
-        (folder / Path(name).name).unlink(missing_ok=True)
+def _remove_results(task: Task) -> None:
+    """Not one that has since become a dataset's input, or its table of marks."""
+    for name in [_STAMP, *_stamp(task.folder).get("files", ())]:
+        path = task.folder / Path(name).name
+        if not is_precious(path, task.file if is_descriptor(task.file) else None):
+            path.unlink(missing_ok=True)

@@ -37,10 +37,8 @@ def attach_table(dataset: Dataset) -> None:
 
 def epoch_path(entry: Entry) -> Path:
     """Where marks are saved. With no `epoch_encoder_file`, that is beside the data."""
-    if path := entry.path("epoch_encoder_file"):
-        return path
-    if path := next(iter(entry.paths().values()), None):
-        return path.with_name(f"{path.name}.epochs.csv")
+    if name := entry.epoch_table_name():
+        return entry.located(name)
     return data_folder() / "annotations" / f"{datetime.now():%Y-%m-%d %H.%M.%S.%f} epochs.csv"
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from neurotic_like.analysis.spans import Spans, touching, united
+from neurotic_like.annotations.model import INTERPOLATE
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.readers.signal import Signal
 from neurotic_like.signals.reference import recorded_names
@@ -28,8 +29,13 @@ def excluded_times(dataset: Dataset, names: list[str]) -> Spans:
     return united(np.vstack([np.empty((0, 2)), *parts]))
 
 
-def excluded_samples(dataset: Dataset, signal: Signal) -> Spans:
-    return samples_in(signal, excluded_times(dataset, [signal.name]))
+def unsearched_samples(dataset: Dataset, signal: Signal) -> Spans:
+    """With those that are interpolated over: a straight line is no baseline."""
+    names = {"", signal.name, *recorded_names(signal)}
+    changed = dataset.cleaning.changed.between(signal.t_start, signal.t_stop)
+    drawn = [row[:2] for row in changed if row.label == INTERPOLATE and row.channel in names]
+    times = [excluded_times(dataset, [signal.name]), np.reshape(drawn, (-1, 2))]
+    return samples_in(signal, united(np.vstack(times)))
 
 
 def samples_in(signal: Signal, times: Spans) -> Spans:

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from neurotic_like.annotations.model import CLEANED, REJECTED, Annotation, AnnotationSet
+from neurotic_like.annotations.model import CLEANED, EXCLUDE, REJECTED, Annotation, AnnotationSet
 from neurotic_like.annotations.review import Review
 from neurotic_like.annotations.store import AnnotationStore
 from neurotic_like.base.errors import InputError
+from neurotic_like.dataset.protecting import is_precious
 from neurotic_like.descriptor import Entry, Key, Problem, Settings
 from neurotic_like.descriptor.searches import EventSearch
 from neurotic_like.descriptor.settings import Discriminator
@@ -135,9 +136,7 @@ class Dataset:
 
     @property
     def cleaned_rows(self) -> list[Annotation]:
-        excluded = (
-            Annotation(a, b, CLEANED, "exclude", name) for name, a, b in self.exclusions.rows
-        )
+        excluded = (Annotation(a, b, CLEANED, EXCLUDE, name) for name, a, b in self.exclusions.rows)
         return sorted([*self.cleaning.changed, *excluded])
 
     def trying(self, changes: Mapping[str, Any]) -> "Dataset":
@@ -152,11 +151,13 @@ class Dataset:
         return replace(self, entry=entry, settings=settings, problems=[])
 
     def protect(self, path: Path) -> None:
-        """Refuse to write a result over one of the dataset's own files."""
+        """Refuse to write a result over one of the dataset's own files, or its neighbours'."""
         own = [self.entry.file, *self.entry.paths().values(), *self.recording.files]
         own.append(self.store.path if self.store else None)
         if path.resolve() in {file.resolve() for file in own if file}:
             raise InputError(f"{path} is one of this dataset's own files. Choose another place.")
+        if is_precious(path, self.entry.file):
+            raise InputError(f"{path} belongs to another dataset. Choose another place.")
 
     @property
     def signal_span(self) -> tuple[float, float] | None:

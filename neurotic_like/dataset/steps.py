@@ -27,7 +27,7 @@ def after_filters(dataset: Dataset, recording: Recording) -> Recording:
             for name in dict.fromkeys(names)
             if (channel := find_channel(dataset, key, name, recording))
         ]
-        if step.reference and len(channels) < len(set(names)):
+        if step.reference and (not channels or len(channels) < len(set(names))):
             continue  # a reference over fewer channels is another reference
         try:
             recording = _after(recording, step, list(dict.fromkeys(channels)))

@@ -166,6 +166,12 @@ class Entry:
         known = set(named.values())
         return named | {key: path for key, path in listed.items() if path not in known}
 
+    def epoch_table_name(self) -> str | None:
+        """With no `epoch_encoder_file`, marks are kept beside the first file."""
+        first = next(iter(self.paths().values()), None)
+        beside = self.name_for(first.with_name(f"{first.name}.epochs.csv")) if first else None
+        return self.file_name("epoch_encoder_file") or beside
+
     def checksums(self) -> dict[str, str]:
         return dict(self.usable_settings.checksums or {})
 

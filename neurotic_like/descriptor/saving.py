@@ -49,7 +49,7 @@ def add_dataset(path: Path, name: str, settings: Mapping[str, Any]) -> None:
     added = new_text(name, settings if settings else {"description": name})
     if not path.exists():
         return write_atomically(path, added)
-    _require_free(path, name)
+    require_free(path, name)
     wanted = parse(added.decode(), str(path))[0]
     _rewrite(path, lambda text, tree: (f"{text.rstrip()}\n\n{added.decode()}", {**tree, **wanted}))
 
@@ -62,11 +62,11 @@ def rename_dataset(path: Path, old: str, new: str) -> None:
         return changed, {new if name == old else name: value for name, value in tree.items()}
 
     read_descriptor(path).entry(old)
-    _require_free(path, new)
+    require_free(path, new)
     _rewrite(path, renamed)
 
 
-def _require_free(path: Path, name: str) -> None:
+def require_free(path: Path, name: str) -> None:
     if name in [*read_descriptor(path).entries, "neurotic_config"]:
         raise InputError(f'{path.name} has a "{name}" already. Choose another name.')
 

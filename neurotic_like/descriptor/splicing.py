@@ -1,5 +1,8 @@
 """Changes values in YAML text and leaves the rest as typed: comments, anchors, order, spacing."""
 
+import math
+import operator
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
@@ -12,7 +15,8 @@ from neurotic_like.descriptor.nodes import Plain, is_null, resolved
 
 Splice = tuple[int, int, str]  # replace text[start:end]
 
-_ABSENT = object()
+_COMMENT = re.compile(r"(?<!\S)#.*")
+_WEIGHTS = {"name": 100, "channel": 10}  # of keys, in telling which item an edited one was
 
 
 def splice(text: str, old: Any, new: Any) -> str:
@@ -20,9 +24,12 @@ def splice(text: str, old: Any, new: Any) -> str:
     text = text if text.endswith("\n") else text + "\n"
     events = yaml.parse(text, Loader=yaml.SafeLoader)
     root = _span(next(e for e in events if isinstance(e, yaml.CollectionStartEvent)), events)
+    return _applied(text, list(_Splicer(text).changes(root, old, new)))
+
+
+def _applied(text: str, splices: list[Splice]) -> str:
     # From the end, so that positions stay valid; of two insertions at one place, the later first.
-    found = list(_Splicer(text).changes(root, old, new))
-    for start, end, replacement in sorted(found, key=lambda found: found[:2])[::-1]:
+    for start, end, replacement in sorted(splices, key=lambda found: found[:2])[::-1]:
         text = text[:start] + replacement + text[end:]
     return text
 
@@ -135,15 +142,18 @@ class _Splicer:
             and self._has_own_lines(span)
         ):
             yield from self._in_sequence(span, old, new)
+        elif (comments := self._comments_in(span)) and (pairs := _in_step(span, old, new)):
+            for child, (before, after) in zip(span.children, pairs, strict=True):
+                yield from self.changes(child, before, after)
         else:
             written = self._text[span.start : span.end]
             lead = "  " if span.is_block else "" if written else " "  # a list may be unindented
             anchor = f"&{span.anchor} " if span.anchor else ""
-            yield (
-                span.start,
-                span.start + len(written.rstrip()),
-                lead + anchor + flow(_as_typed(old, new)),
-            )
+            value = flow(_as_typed(old, new))
+            if comments and new and not span.is_block and isinstance(new, list | dict):
+                margin = "\n" + " " * (span.start - self._line_start(span.start) + 1)
+                value = value[0] + margin + margin.join([*comments, value[1:]])
+            yield span.start, span.start + len(written.rstrip()), lead + anchor + value
 
     def _line_start(self, index: int) -> int:
         return self._text.rfind("\n", 0, index) + 1
@@ -183,30 +193,89 @@ class _Splicer:
     def _in_sequence(self, span: _Span, old: list[Any], new: list[Any]) -> Iterator[Splice]:
         dashes = [self._text.rindex("-", 0, child.start) for child in span.children]
         indent = " " * (dashes[0] - self._line_start(dashes[0]))
-        old_ids = [next(i for i, o in enumerate(old) if o == item) for item in old]
-        new_ids = [next((i for i, o in enumerate(old) if same(o, item)), -1) for item in new]
-        lines = [
-            (self._line_start(dash), self._line_after(child))
-            for dash, child in zip(dashes, span.children, strict=True)
-        ]
-        typed = {i: self._text[slice(*at)] for i, at in enumerate(lines)}
+        starts = [self._line_start(dash) for dash in dashes]
+        heads = [self._comments_above(start) for start in starts]
+        # If only some items have a comment above them, it heads a group, and stays in its place.
+        starts = heads if all(map(operator.lt, heads, starts)) else starts
+        lines = list(zip(starts, map(self._line_after, span.children), strict=True))
         # An anchor must not be repeated, nor an alias get ahead of it.
-        movable = {i: text for i, text in typed.items() if "&" not in text and "*" not in text}
-        for kind, a, b, c, d in SequenceMatcher(None, old_ids, new_ids, False).get_opcodes():
-            place = self._line_after(span.children[b - 1]) if b else self._line_start(dashes[0])
-            if kind != "equal" and movable.keys() & new_ids[c:d]:
+        movable = {i for i, at in enumerate(lines) if not re.search("[&*]", self._bare(*at))}
+        origins = _origins(old, new)
+
+        def written(k: int) -> str:
+            if (i := origins[k]) not in movable:
+                return f"{indent}- {flow(new[k])}\n"
+            start, end = lines[i]
+            edits = self.changes(span.children[i], old[i], new[k])
+            return _applied(self._text[start:end], [(a - start, b - start, x) for a, b, x in edits])
+
+        for kind, a, b, c, d in SequenceMatcher(
+            None, range(len(old)), origins, False
+        ).get_opcodes():
+            place = lines[b - 1][1] if b else lines[0][0]
+            if kind != "equal" and movable & {*origins[c:d]}:
                 yield from ((*at, "") for at in lines[a:b])
-                items = zip(new_ids[c:d], new[c:d], strict=True)
-                yield (
-                    place,
-                    place,
-                    "".join(movable.get(i, f"{indent}- {flow(x)}\n") for i, x in items),
-                )
+                yield place, place, "".join(map(written, range(c, d)))
                 continue
-            for i, item in zip_longest(range(a, b), new[c:d], fillvalue=_ABSENT):
-                if not isinstance(i, int):
-                    yield place, place, f"{indent}- {flow(item)}\n"
-                elif item is _ABSENT:
+            for i, k in zip_longest(range(a, b), range(c, d)):
+                if i is None:
+                    yield place, place, written(k)
+                elif k is None:
                     yield *lines[i], ""
                 else:
-                    yield from self.changes(span.children[i], old[i], item)
+                    yield from self.changes(span.children[i], old[i], new[k])
+
+    def _comments_above(self, line: int) -> int:
+        while line and self._text[self._line_start(line - 1) : line].lstrip().startswith("#"):
+            line = self._line_start(line - 1)
+        return line
+
+    def _bare(self, start: int, end: int) -> str:
+        return _COMMENT.sub("", self._text[start:end])
+
+    def _comments_in(self, span: _Span) -> list[str]:
+        """Those between its values."""
+        edges = [span.start, *(at for c in span.children for at in (c.start, c.end)), span.end]
+        gaps = zip(edges[::2], edges[1::2], [*span.children, None], strict=True)
+        return [
+            comment
+            for start, end, child in (gaps if span.children else ())
+            for comment in _COMMENT.findall(self._text[start:end])
+            + (self._comments_in(child) if child else [])
+        ]
+
+
+def _in_step(span: _Span, old: Any, new: Any) -> list[tuple[Any, Any]]:
+    """The old and the new value of each child in brackets, if none is added or removed."""
+    if span.is_block:
+        return []
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        return list(zip(old, new, strict=True))
+    keys = [key for key, _ in span.keys]
+    is_alike = isinstance(old, dict) and isinstance(new, dict) and {*keys} == {*old} == {*new}
+    return [(old[key], new[key]) for key in keys] if is_alike else []
+
+
+def _origins(old: list[Any], new: list[Any]) -> list[int]:
+    """For each new item, the old one that it is or was edited from; -1 if there is none."""
+
+    def likeness(before: Any, after: Any) -> float:
+        if same(before, after):
+            return math.inf
+        if not (isinstance(before, dict) and isinstance(after, dict)):
+            return 0
+        shared = before.keys() & after.keys()
+        return sum(_WEIGHTS.get(key, 1) if same(before[key], after[key]) else 0 for key in shared)
+
+    pairs = (
+        (-score, abs(i - k), i, k)
+        for i, before in enumerate(old)
+        for k, after in enumerate(new)
+        if (score := likeness(before, after))
+    )
+    origins, taken = [-1] * len(new), set()
+    for _, _, i, k in sorted(pairs):
+        if origins[k] < 0 and i not in taken:
+            origins[k] = i
+            taken.add(i)
+    return origins

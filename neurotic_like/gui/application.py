@@ -18,6 +18,8 @@ from neurotic_like.gui.diagnostics import copy, window_report
 NAME = "neurotic-like"
 ICON = Path(__file__).with_name("icon.png")
 
+_FONT_ALIASES = {"Serif", "Sans Serif", "Monospace"}  # Qt lists these also if there is no font
+
 _log = logging.getLogger(__name__)
 _application: QApplication | None = None  # Qt crashes if this is collected
 
@@ -34,11 +36,13 @@ def application(*, offscreen: bool = False) -> QApplication:
     qInstallMessageHandler(_on_qt_message)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
-    # Or 125% and 150%, which most laptops have, would be rounded to 100% and 200%.
-    # A picture that is taken with no screen keeps the size that was asked for.
-    if not offscreen and os.environ.get("QT_QPA_PLATFORM") != "offscreen":
-        exact = Qt.HighDpiScaleFactorRoundingPolicy.PassThrough
-        QApplication.setHighDpiScaleFactorRoundingPolicy(exact)
+    # Windows' 125% and 150% are kept as they are. Elsewhere 100 dpi would give a blurry 104%, so
+    # only the text takes what is left after rounding.
+    policy = Qt.HighDpiScaleFactorRoundingPolicy
+    is_exact = sys.platform == "win32" and not offscreen
+    QApplication.setHighDpiScaleFactorRoundingPolicy(
+        policy.PassThrough if is_exact else policy.RoundPreferFloor
+    )
     _application = QApplication([NAME])
     _application.setWindowIcon(QIcon(str(ICON)))
     _application.setDesktopFileName(NAME)
@@ -46,7 +50,7 @@ def application(*, offscreen: bool = False) -> QApplication:
         import ctypes
 
         ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID(NAME)
-    if not QFontDatabase().families():  # a bare server
+    if set(QFontDatabase().families()) <= _FONT_ALIASES:  # a bare system
         import matplotlib
 
         font = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")

@@ -91,7 +91,8 @@ class Form(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._fields, self._on_accept = {field.key: field for field in fields}, on_accept
         self.inputs: dict[str, Any] = {field.key: self._input(field) for field in fields}
-        self.picked: set[str] = set()  # the files that were chosen in a dialog, not typed
+        # The files that were chosen in a dialog, not typed; also in the forms that this one opens.
+        self.picked: set[str] = parent.picked if isinstance(parent, Form) else set()
         self.worker = Worker(self)  # for suggestions that take reading
         self.finished.connect(self.worker.cancel)
         self.advice, lead = plain_label(), plain_label(intro)

@@ -55,11 +55,11 @@ def download(
     """
     if faults := [p for p in entry.problems if p.is_error and p.key[:1] == ("checksums",)]:
         raise DescriptorError(faults)  # or the files would go unchecked
-    own = {
-        entry.located(name).resolve() for key in (_EPOCHS, _TABLE) if (name := entry.file_name(key))
-    }
+    tables = entry.epoch_table_name(), entry.file_name(_TABLE)
+    own = {entry.located(name).resolve() for name in tables if name}
     own |= {entry.file.resolve()} if entry.file else set()
     fetched: list[Path] = []
+    absent: list[InputError] = []  # the other files still come
 
     def may_replace(path: Path) -> bool:
         return overwrite and path.resolve() not in own and path not in fetched and path.is_file()
@@ -78,10 +78,13 @@ def download(
         if due:
             with closing(_server(entry, due[0])) as server:
                 for (one, path), part in job.each(list(zip(due, paths, strict=True))):
-                    if is_due(path) and _fetch(
-                        entry, server, one, part, replaces=may_replace(path)
-                    ):
-                        fetched.append(path)
+                    try:
+                        if is_due(path) and _fetch(entry, server, one, part, may_replace(path)):
+                            fetched.append(path)
+                    except InputError as error:
+                        if not isinstance(error.__cause__, Missing):
+                            raise
+                        absent.append(error)
 
     named = _named(entry, only, is_due)
     share = 0.3 if any(one.name.lower().endswith(".vhdr") for one in named) else 1.0
@@ -95,6 +98,8 @@ def download(
         ],
         job.part(share, 1),
     )
+    if absent:
+        raise InputError("\n".join(map(str, absent))) from absent[0].__cause__
     return fetched
 
 
@@ -147,6 +152,9 @@ def _named(entry: Entry, only: Key | None, is_due: Callable[[Path], bool]) -> li
                 if n not in listed
             ]
         wanted.append(_Wanted(name, key, key == _EPOCHS))
+    is_new = not only and any(is_due(entry.located(one.name)) for one in wanted if not one.is_guess)
+    if is_new and not entry.file_name(_EPOCHS) and (table := entry.epoch_table_name()):
+        wanted.append(_Wanted(table, _EPOCHS, may_be_absent=True, is_guess=True))
     return wanted + [_Wanted(name, ("checksums", name)) for name in listed if not only]
 
 
@@ -181,7 +189,7 @@ def _server(entry: Entry, first: _Wanted) -> Server:
     raise InputError(str(entry.problem(first.key, text)))
 
 
-def _fetch(entry: Entry, server: Server, one: _Wanted, job: Job, *, replaces: bool) -> bool:
+def _fetch(entry: Entry, server: Server, one: _Wanted, job: Job, replaces: bool) -> bool:
     target = entry.located(one.name).resolve()
     source = f"{without_login(entry.remote_dir or '').rstrip('/')}/{one.name}"
     checksum = next(

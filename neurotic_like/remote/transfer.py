@@ -139,7 +139,11 @@ def _if_data(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
             head += chunk[:4096]
             if _PAGE.match(head) and not name.lower().endswith((".htm", ".html")):
                 raise NotTheData(
-                    "the server sent a web page in its place, probably one to log in. Use the "
+                    "the server sent a web page in its place. If it is a folder, its files must be "
+                    'listed under "checksums": its owner can use File > Add checksums. If not, '
+                    "the page is probably one to log in"
+                    if "." not in Path(name).name
+                    else "the server sent a web page in its place, probably one to log in. Use the "
                     "address of the files themselves: on GIN, with raw/master or _dav in it"
                 )
             if _POINTER.match(head):

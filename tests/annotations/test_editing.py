@@ -153,3 +153,13 @@ def test_disagreements_say_who_marked_what():
         (7, 8, "a", "only Kim"),
         (9, 9, "i", "only Lee"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("span", "threshold", "is_open"),
+    [((5, 8), "9", False), ((5, 8), "4", True), ((6, 7.5), "4", False)],
+)
+def test_a_proposal_that_grew_at_another_threshold_is_reviewed_again(span, threshold, is_open):
+    stored = AnnotationSet([A(6, 7, "d", source="d", extra=(("Threshold", "9.0"),))])
+    proposal = A(*span, "d", source="d", status="proposed", extra=(("Threshold", threshold),))
+    assert (proposal in Review({"d": [proposal]}, stored).open) == is_open

@@ -162,3 +162,14 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_results(tmp_path):
         for out in (tmp_path / "serial", tmp_path / "dask")
     )
     assert len(serial) == 8 * 3 + 4 and dask == serial
+
+
+def test_results_that_became_marks_and_the_tables_before_a_typo_stay(tmp_path):
+    out, table = tmp_path / "out", tmp_path / "out/a/detections.csv"
+    assert main(["batch", study(tmp_path, ["a"]), "--out", str(out)]) == 0
+    assert main(["batch", str(tmp_path / "typo.yml"), "--out", str(out)]) == 1
+    assert len(pd.read_csv(out / "spikes.csv")) == 2
+    table.write_text(marks := "Start (s),End (s),Type\n1,2,mine\n")
+    path = study(tmp_path, [], a={"data_file": "0.mat", "epoch_encoder_file": str(table)})
+    assert main(["batch", path, "--out", str(out)]) == 1
+    assert table.read_text() == marks

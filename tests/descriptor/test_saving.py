@@ -82,3 +82,30 @@ def test_items_keep_their_text_when_they_are_moved_or_changed(tmp_path):
         path.read_text()
         == f"d:\n  filters:\n    - notch: 60  # hum\n      channels: [b, c]\n{first}"
     )
+
+
+MUSCLE = "    # muscle\n    - channel: I2  # left\n      lowpass: 100  # Hz\n"
+FORCE = "    # force\n    - channel: F  # cell\n      lowpass: 50  # mains\n"
+
+
+@pytest.mark.parametrize(
+    ("items", "expected"),
+    [
+        ([("F", 40)], FORCE.replace("50", "40")),
+        ([("F", 50), ("I2", 100)], FORCE + MUSCLE),
+        ([("F", 40), ("I2", 90)], FORCE.replace("50", "40") + MUSCLE.replace("100", "90")),
+        ([("x", 1), ("I2", 100), ("F", 50)], "    - {channel: x, lowpass: 1}\n" + MUSCLE + FORCE),
+    ],
+)
+def test_comments_go_with_their_items(save, items, expected):
+    filters = [{"channel": channel, "lowpass": hz} for channel, hz in items]
+    assert (
+        save(f"a:\n  filters:\n{MUSCLE}{FORCE}", filters=filters) == f"a:\n  filters:\n{expected}"
+    )
+
+
+def test_comments_inside_brackets_stay(save):
+    text = "a:\n  video_jumps: [\n    [1, 2],  # lunch\n    [3, 4],  # tea\n  ]\n"
+    assert save(text, video_jumps=[[1, 2], [3, 5]]) == text.replace("4", "5")
+    saved = save(text, video_jumps=[[1, 2]])
+    assert "# lunch" in saved and yaml.safe_load(saved) == {"a": {"video_jumps": [[1, 2]]}}

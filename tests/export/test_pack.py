@@ -141,3 +141,14 @@ def test_a_series_of_recordings_with_several_files_each(tmp_path, capsys):
         for name in ("before", "later")
     )
     assert new == pytest.approx(old[1:])
+
+
+@pytest.mark.parametrize(("span", "reason"), [("2 4", "no samples in"), ("5 6", '"filters" uses')])
+def test_a_span_that_would_not_open_is_refused(tmp_path, capsys, span, reason):
+    samples = np.ones(1000)
+    write_mat(tmp_path / "d.mat", [analog("a", samples)], [analog("b", samples, t_start=5)])
+    (path := tmp_path / "d.yml").write_text(
+        "d: {data_file: d.mat, filters: {channel: a, lowpass: 9}}"
+    )
+    assert main(["pack", str(path), "--out", str(tmp_path / "p"), "--span", *span.split()]) == 1
+    assert reason in capsys.readouterr().err

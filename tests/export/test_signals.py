@@ -1,5 +1,6 @@
 import json
 
+import h5py
 import neo
 import numpy as np
 import pandas as pd
@@ -201,3 +202,38 @@ def test_resampling_is_the_same_in_chunks_of_any_size(length, rate, size):
         for at in range(0, made.length, size + made.length // 9)
     ]
     assert np.concatenate(parts) == pytest.approx(made.read(), abs=1e-9)
+
+
+@pytest.mark.parametrize("rate", [1000 / 3, 24414.0625 / 24, 20_000])
+def test_edflib_opens_a_file_whose_records_are_no_whole_seconds(tmp_path, rate):
+    samples = np.sin(np.arange(round(rate * 30)) / 9)
+    write_mat(tmp_path / "d.mat", [analog(f"c{k}", samples, rate) for k in range(30)])
+    assert main(["export", str(tmp_path / "d.mat"), "--out", str(tmp_path / "x.edf")]) == 0
+    with pyedflib.EdfReader(str(tmp_path / "x.edf")) as file:
+        assert file.getSampleFrequency(0) == pytest.approx(rate)
+        assert np.abs(file.readSignal(29)[: len(samples)] - samples).max() < 1e-4
+
+
+def test_no_export_replaces_another_datasets_file_or_a_strangers(tmp_path, capsys):
+    for name in ("a", "b", "stranger"):
+        write_mat(tmp_path / f"{name}.mat", [analog("x", FORCE)])
+    (tmp_path / "b.mat.provenance.json").touch()
+    (path := tmp_path / "d.yml").write_text("a: {data_file: a.mat}\nb: {data_file: b.mat}")
+    for name, reason in [("b.mat", "another dataset"), ("stranger.mat", "no such export")]:
+        assert main(["export", str(path), "--out", str(tmp_path / name)]) == 1
+        assert reason in capsys.readouterr().err
+
+
+def test_channels_of_several_rates_come_back_from_nwb_by_their_names(tmp_path):
+    write_mat(tmp_path / "d.mat", [analog("fast", NERVE), analog("slow", FORCE, 100)])
+    assert main(["export", str(tmp_path / "d.mat"), "--out", str(tmp_path / "x.nwb")]) == 0
+    assert sorted(open_recording(tmp_path / "x.nwb").channels) == ["fast", "slow"]
+
+
+@pytest.mark.parametrize("suffix", ["nwb", "mat"])
+def test_spikes_with_no_signals_are_exported(copy_of, tmp_path, suffix):
+    source, target = copy_of("nwb/A8604-211122.nwb"), tmp_path / f"x.{suffix}"
+    assert main(["export", str(source), "--out", str(target)]) == 0
+    with h5py.File(source) as file:
+        count = len(file["units/spike_times"])
+    assert sum(len(t.times) for s in open_recording(target).sweeps for t in s.trains) == count

@@ -91,6 +91,11 @@ def test_from_labels_through_training_and_a_saved_model_to_reviewed_artifacts(
     found = proposed(window, "net")
     assert all(((found[:, 0] < end) & (found[:, 1] > start)).any() for start, end in lfp.HUMS)
 
+    train.slider.setValue(600)
+    train.buttons["save"].click()  # to the same file
+    settle(window)
+    assert page(window, 2).run.thresholds["CA1"] == 0.6
+
     window.view("epochs").reviewing.detector = "net"
     window.seek(0)
     window.activateWindow()

@@ -215,3 +215,29 @@ def test_a_long_recording_opens_first_and_is_searched_then(qtbot, launcher, tmp_
     (path := tmp_path / "d.yml").write_text(yaml.safe_dump({"d": keys}))
     launcher.open_files([path])
     assert_ripples_are_proposed(opened(qtbot, launcher))
+
+
+def test_a_mark_that_is_extended_on_the_raw_trace_keeps_its_band(qtbot, window):
+    press(qtbot, window, "da")
+    (before,) = marks(window)
+    for time, key in [(before.end - 0.01, "s"), (before.end + 0.02, "ea")]:
+        click(qtbot, window, time, "Raw")
+        press(qtbot, window, key)
+    (after,) = marks(window)
+    assert after.end > before.end and dict(after.extra)["Band low (Hz)"] == "80"
+
+
+def test_a_detectors_export_states_its_settings_and_its_import_decides_nothing(
+    qtbot, show, answer, tmp_path, monkeypatch
+):
+    detector = {"name": "ripple", "band": [80, 250], "onset_z": 2.5, "type": "fastripple"}
+    window = show(**KEYS, hfo_detectors=[detector])
+    before = list(window.document.review.open)
+    for name in ("x.txt", "x.tsv"):
+        monkeypatch.setattr(pickers, "ask_to_save", lambda *_, name=name: tmp_path / name)
+        answer(window, "hfo.export", format=name[1:])
+    text = (tmp_path / "x.txt").read_text()
+    assert "Onset threshold: 2.5;" in text and text.count("fastripple") == len(before) > 0
+    monkeypatch.setattr(pickers, "ask_to_open", lambda *_: [tmp_path / "x.tsv"])
+    answer(window, "hfo.import")
+    assert list(window.document.review.open) == before and not marks(window)

@@ -148,3 +148,12 @@ def test_results_signals_figures_and_a_pack_use_the_settings_on_the_screen(
     assert (tmp_path / "again/detections.csv").read_bytes() == (
         tmp_path / "made results/detections.csv"
     ).read_bytes()
+
+
+def test_a_refused_name_saves_nothing(qtbot, launcher, tmp_path):
+    (path := tmp_path / "study.yml").write_text(TYPED)
+    listed(qtbot, launcher, path, "Rat 1")
+    launcher.commands["edit_dataset"].trigger()
+    (dialog := form(qtbot)).fill(**{"(name)": "common", "t_width": "9"})
+    dialog.accept()
+    assert "already" in dialog.advice.text() and path.read_text() == TYPED

@@ -75,7 +75,8 @@ def test_a_cancelled_download_goes_on_later(site, describe):
     site.files["d.abf"] = DATA
     cancelled_halfway(path := describe(site.url, data_file="d.abf"))
     fetch(path)
-    assert visible(path) == {"d.abf": DATA} and int(site.requests[-1][1]["Range"][6:-1]) > 150_000
+    resumed = [headers["Range"] for _, headers in site.requests if headers["Range"]]
+    assert visible(path) == {"d.abf": DATA} and int(resumed[-1][6:-1]) > 150_000
 
 
 @pytest.mark.parametrize(
@@ -203,7 +204,7 @@ def test_a_password_does_not_follow_a_redirect_to_another_server(site, describe,
         second.login = site.login
         with pytest.raises(logins.NeedsLogin, match=second.url):
             fetch(path, overwrite=True)
-        assert [headers["Authorization"] for _, headers in second.requests] == [None, None]
+        assert [headers["Authorization"] for _, headers in second.requests] == [None] * 3
 
 
 def test_a_password_in_the_address_is_warned_of_and_never_shown(site, describe, capsys):
@@ -228,3 +229,11 @@ def test_certificates_are_verified_and_https_is_not_left(describe, site, tmp_pat
         secure.redirect = site.url
         with pytest.raises(InputError, match="not safe"):
             fetch(path, overwrite=True)
+
+
+def test_marks_beside_the_data_come_too_also_if_the_video_is_gone(site, describe):
+    site.files = {"d.abf": DATA, "d.abf.epochs.csv": b"marks"}
+    path = describe(site.url, data_file="d.abf", video_file="gone.mp4")
+    with pytest.raises(InputError, match=r"gone\.mp4"):
+        fetch(path)
+    assert visible(path) == site.files

@@ -9,7 +9,7 @@ from typing import Any
 import av
 import numpy as np
 
-from neurotic_like.base.errors import InputError
+from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.files import safe_name
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.model import Dataset
@@ -40,6 +40,7 @@ def cut_recording(
     for key in _SOURCE_KEYS.split():
         settings.pop(key, None)
     whole = Excerpt(dataset.entry.name, dataset.raw, dataset.given_trains, dataset.file_rows)
+    _require_channels(dataset, whole.within(span), contents)
     sources: list[dict[str, Any]] = []
     for block, part in job.each(dataset.raw.series or [Block("", None, *span)]):
         excerpt = whole.within((max(block.start, span[0]), min(block.stop, span[1])))
@@ -61,6 +62,28 @@ def cut_recording(
             if dataset.raw.series
             else {"data_file": sources[0]["data_file"]}
         )
+
+
+def _require_channels(dataset: Dataset, cut: Excerpt, contents: Contents) -> None:
+    """Settings that name a channel which is not in the pack would keep it from opening."""
+    absent = [name for name in dataset.raw.channels if name not in cut.recording.channels]
+    if absent and not cut.size:
+        raise InputError("The recording has no samples in that span. Choose one that it covers.")
+    for key, value in contents.settings.items():
+        if named := [name for name in absent if _mentions(value, name)]:
+            raise InputError(
+                f'"{key}" uses {listing(named, 4)}, of which the span has no samples. Choose '
+                "another span, or pack all of it."
+            )
+    if absent:
+        contents.remarks.append(f"The span has no samples of {listing(absent, 4)}.")
+
+
+def _mentions(value: Any, name: str) -> bool:
+    parts = [*value, *value.values()] if isinstance(value, dict) else value
+    return (
+        any(_mentions(p, name) for p in parts) if isinstance(parts, list | tuple) else parts == name
+    )
 
 
 def cut_cameras(dataset: Dataset, span: Span, contents: Contents, scratch: Path, job: Job) -> None:

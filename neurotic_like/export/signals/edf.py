@@ -4,7 +4,7 @@ import math
 import unicodedata
 from collections.abc import Sequence
 from datetime import timedelta
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -35,10 +35,10 @@ def write_edf(excerpt: Excerpt, path: Path, job: Job) -> list[str]:
         raise InputError(
             "An EDF file holds one stretch with no gap. Join the sweeps, or split by sweep."
         )
-    if any((signal.t_start - zero) * max(s.rate for s in signals) > 0.5 for signal in signals):
+    if any((signal.t_start - zero) * signal.rate > 1 for signal in signals):
         raise InputError(
-            "In an EDF file all channels start together, and these do not. Start at a "
-            "whole second in which all run, or split by channel."
+            "In an EDF file all channels start together, and these do not. Choose a span from "
+            f"{max(signal.t_start for signal in signals):.6f} s on, or split by channel."
         )
     if excerpt.size > MAX_VALUES:
         raise InputError(
@@ -113,9 +113,30 @@ def write_edf(excerpt: Excerpt, path: Path, job: Job) -> list[str]:
         annotations=annotations,
         **dates,
     ).write(path)
+    _state_onsets_exactly(path, records, record)
+    if moved := [s for s in signals if s.t_start - zero > 1e-6]:
+        said.append(
+            f"In EDF all channels start together, so {listing([s.name for s in moved], 4)} moved "
+            f"by under one sample: up to {max(s.t_start - zero for s in moved):.2g} s earlier."
+        )
     if renamed := [s.name for s, label in zip(signals, labels, strict=True) if s.name != label]:
         said.append(f"EDF names have 16 plain letters, so {listing(renamed, 4)} had to change.")
     return said + [f"Time 0 of the file is {zero:.6f} s on this dataset's clock."] * bool(zero)
+
+
+def _state_onsets_exactly(path: Path, records: int, duration: float) -> None:
+    """edfio writes 3 × 0.3 as +0.8999999999999999, for which EDFlib refuses the file."""
+    with path.open("rb+") as file:
+        count = int(file.read(256)[252:])
+        file.seek(256 + 216 * count)
+        sizes = [2 * int(file.read(8)) for _ in range(count)]  # the annotations come last
+        for k in range(records):
+            file.seek(at := 256 * (count + 1) + (k + 1) * sum(sizes) - sizes[-1])
+            onset, mark, rest = file.read(sizes[-1]).partition(b"\x14")
+            exact = f"+{(Decimal(repr(duration)) * k).normalize():f}".encode()
+            if len(exact) < len(onset):
+                file.seek(at)
+                file.write((exact + mark + rest).ljust(sizes[-1], b"\0"))
 
 
 def record_duration(rates: Sequence[float]) -> float:

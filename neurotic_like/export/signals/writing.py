@@ -44,14 +44,22 @@ class Options:
 
 
 def export_signals(
-    dataset: Dataset, path: Path, options: Options, job: Job
+    dataset: Dataset, path: Path, options: Options, job: Job, *, is_confirmed: bool = False
 ) -> tuple[list[Path], list[str]]:
-    """The files that were written, and what the user should know. All appear, or none."""
+    """The files that were written, and what the user should know. All appear, or none.
+
+    `is_confirmed`: the user has agreed to replace whatever is at `path`.
+    """
     if (suffix := path.suffix.lower()) not in FORMATS:
         raise InputError(f"{path}: end the name with one of {', '.join(FORMATS)}.")
     if dataset.result_errors and not options.raw:
         raise DescriptorError(dataset.result_errors)
     excerpt = _chosen(dataset, options)
+    if not excerpt.recording.sweeps and (suffix not in (".nwb", ".mat") or options.split):
+        raise InputError(
+            "This dataset has spikes or annotations, and no signals. Export one NWB or MAT file, "
+            "or the results as tables."
+        )
     parts, beside = dict(_parts(excerpt, path, options.split)), dict[Path, bytes]()
     if suffix in (".csv", ".txt"):
         tables = {
@@ -66,7 +74,8 @@ def export_signals(
     record = path.with_name(f"{path.name}.provenance.json")
     for target in [*parts, *beside, record]:
         dataset.protect(target)
-        if target.exists() and target not in (path, record) and not record.exists():
+        is_free = not (target.exists() and target.stat().st_size) or record.exists()
+        if not (is_free or (is_confirmed and target == path)):
             raise InputError(
                 f"{target} would be replaced, and is from no such export. Choose another name."
             )
@@ -95,7 +104,7 @@ def _chosen(dataset: Dataset, options: Options) -> Excerpt:
     rows += [] if options.raw else dataset.cleaned_rows
     whole = Excerpt(dataset.entry.name, recording, dataset.activity.trains, sorted(rows))
     excerpt = whole.within(options.span, list(dict.fromkeys(names)), options.rate)
-    if not excerpt.recording.sweeps:
+    if not excerpt.recording.sweeps and (names or not (excerpt.trains or excerpt.rows)):
         span = (
             " Choose one from {:g} to {:g} s.".format(*dataset.signal_span)
             if dataset.signal_span

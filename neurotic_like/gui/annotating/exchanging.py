@@ -10,7 +10,7 @@ from neurotic_like.annotations import bids
 from neurotic_like.annotations.editing import with_periods
 from neurotic_like.annotations.exporting import FORMATS, export_annotations
 from neurotic_like.annotations.importing import read_table
-from neurotic_like.annotations.model import REJECTED, Annotation, Edit
+from neurotic_like.annotations.model import PROPOSED, REJECTED, Annotation, Edit
 from neurotic_like.annotations.table import Table
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.cameras import with_frames
@@ -103,6 +103,11 @@ class Exchanging:
         origins |= {_VIDEO: document.camera.recording_time} if self._dataset.cameras else {}
         usual = _USUAL_ORIGIN.get(tables[0][1].kind)
         rows = [row for _, table in tables for row in table.rows]
+        # Stored, they would count as decisions, and leave nothing to review.
+        own = {
+            row for row in rows if row.status == PROPOSED and row.source in document.review.sources
+        }
+        rows = [row for row in rows if row not in own]
 
         def add(values: Values) -> None:
             on_clock = origins[values.get("origin", _CLOCK)]
@@ -126,6 +131,9 @@ class Exchanging:
 
         span = f", from {min(rows).start:g} to {max(r.end for r in rows):g} s" if rows else ""
         lines = [f"{', '.join(path.name for path, _ in tables)}: {len(rows):,} marks{span}."]
+        lines += [
+            f"{len(own):,} more are proposals of a detector here, and are left to it."
+        ] * bool(own)
         lines += [notice for _, table in tables for notice in table.notices][:5]
         origin = Field(
             "origin",

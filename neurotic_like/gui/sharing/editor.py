@@ -11,7 +11,7 @@ from neurotic_like.base.files import relative_name
 from neurotic_like.descriptor import DESCRIPTOR_SUFFIXES, DescriptorError, Entry
 from neurotic_like.descriptor.nodes import resolved
 from neurotic_like.descriptor.reference import keys_of
-from neurotic_like.descriptor.saving import add_dataset, rename_dataset, save_settings
+from neurotic_like.descriptor.saving import add_dataset, rename_dataset, require_free, save_settings
 from neurotic_like.descriptor.settings import with_plugins
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.sharing.key_forms import changes_in, field_for
@@ -69,6 +69,8 @@ def new_dataset(parent: QWidget, listed: Path | None, folder: Path, then: Then) 
 
 def edit_dataset(parent: QWidget, entry: Entry, then: Then) -> None:
     def save(name: str, changes: dict[str, Any], _: Values) -> None:
+        if name != entry.name and entry.home and entry.home.exists():
+            require_free(entry.home, name)
         path = save_settings(entry, changes).home
         assert path is not None
         if name != entry.name:
@@ -107,9 +109,11 @@ def _ask(
     def apply(values: Values) -> None:
         changes = changes_in(keys, before, values)
         if "data_dir" in changes:  # files were picked from the old one
-            picked = {k: v for k, v in changes.items() if isinstance(v, str) and v in form.picked}
             folder = entry.changed({"data_dir": changes["data_dir"]}).data_dir
-            changes |= _moved(picked, entry.data_dir, folder)
+            changes |= {
+                key: _moved(value, entry.data_dir, folder, key, form.picked)
+                for key, value in changes.items()
+            }
         if not (trial := Entry({**given, **changes})).is_valid:
             raise InputError(DescriptorError(trial.problems).summary)
         save(values[_NAME], changes, values)
@@ -128,13 +132,13 @@ def _ask(
     form.setMinimumWidth(40 * form.fontMetrics().height())
 
 
-def _moved(value: Any, old: Path, new: Path, key: str = "") -> Any:
-    """Settings whose files are named from `old`, with them named from `new`."""
+def _moved(value: Any, old: Path, new: Path, key: str = "", only: set[str] | None = None) -> Any:
+    """Settings whose files, or `only` these, are named from `old`, with them named from `new`."""
     if isinstance(value, dict):
         if value.get("data_dir"):
             return value | {"data_dir": relative_name(old / value["data_dir"], new)}
-        return {name: _moved(item, old, new, str(name)) for name, item in value.items()}
+        return {name: _moved(item, old, new, str(name), only) for name, item in value.items()}
     if isinstance(value, list):
-        return [_moved(item, old, new, key) for item in value]
+        return [_moved(item, old, new, key, only) for item in value]
     is_file = key.endswith("_file") and isinstance(value, str) and (old / value).exists()
-    return relative_name(old / value, new) if is_file else value
+    return relative_name(old / value, new) if is_file and (only is None or value in only) else value

@@ -158,7 +158,7 @@ def _ask_for_signals(window: "DatasetWindow") -> None:
         ):
             document.start(
                 "Exporting",
-                lambda job: export_signals(now, path, options, job),
+                lambda job: export_signals(now, path, options, job, is_confirmed=True),
                 lambda done: _tell(
                     document, f"Exported {listing((p.name for p in done[0]), 2)}.", done[1]
                 ),

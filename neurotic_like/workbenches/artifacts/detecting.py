@@ -7,6 +7,7 @@ import numpy as np
 
 from neurotic_like.analysis.spans import largest, runs
 from neurotic_like.annotations.model import PROPOSED, Annotation
+from neurotic_like.annotations.review import THRESHOLD
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.attachments import missing_message
@@ -42,6 +43,11 @@ class Run:
     def recipe(self) -> object:
         """All that a channel's values depend on. The threshold is not part of it."""
         return self.window, self.keys.remove_offset, self.model and self.model.digest
+
+    @property
+    def asked(self) -> object:
+        """All else that its proposals depend on."""
+        return self.keys, self.channels, self.model and self.model.threshold
 
 
 def runs_of(dataset: Dataset) -> list[Run]:
@@ -93,7 +99,7 @@ def done(dataset: Dataset, run: Run, earlier: Sequence[Run], job: Job) -> Run:
     """What an earlier run has measured is not read again."""
     alike = [other for other in earlier if other.recipe == run.recipe]
     for other in alike:
-        if (other.keys, other.channels) == (run.keys, run.channels) and other.measured:
+        if other.asked == run.asked and other.measured:
             return replace(other, place=run.place)
     known = {one.channel: one for other in alike for one in other.measured.values()}
     with noting(dataset, run.place):
@@ -136,7 +142,7 @@ def _proposals(run: Run, measured: Measured, threshold: float) -> list[Annotatio
             channel=piece.name,
             source=name,
             status=PROPOSED,
-            extra=((column, f"{peak:.6g}"), ("Threshold", f"{threshold:.6g}")),
+            extra=((column, f"{peak:.6g}"), (THRESHOLD, f"{threshold:.6g}")),
         )
         for piece, size, values in measured.by_piece()
         for spans in [runs(values >= threshold)]
@@ -146,6 +152,12 @@ def _proposals(run: Run, measured: Measured, threshold: float) -> list[Annotatio
 
 def _tell_doubts(dataset: Dataset, run: Run) -> None:
     every = run.measured.items()
+    is_automatic = not (run.model or run.keys.threshold)
+    flagged = {
+        name: m.telling >= run.thresholds[name]
+        for name, m in every
+        if is_automatic and name not in run.given and len(m.telling)
+    }
     for names, text in [
         ([n for n, m in every if not len(m.values)], "no sweep is as long as a window"),
         (
@@ -155,6 +167,15 @@ def _tell_doubts(dataset: Dataset, run: Run) -> None:
         (
             [n for n, m in every if np.size(m.is_flat) and np.all(m.is_flat)],
             "the signal is flat or missing throughout",
+        ),
+        (
+            [n for n, is_above in flagged.items() if is_above.mean() > 1 / 3],
+            "the automatic threshold flags over a third of the windows, which may be another "
+            "state and no artifact. Look at the histogram",
+        ),
+        (
+            [n for n, is_above in flagged.items() if len(is_above) < 30 and is_above.any()],
+            "under 30 windows are too few for an automatic threshold. Type one",
         ),
         (
             [n for n, m in every if m.offset_share > 0.5],

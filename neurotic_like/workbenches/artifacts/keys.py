@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from neurotic_like.annotations.model import EXCLUDE, INTERPOLATE
 from neurotic_like.descriptor.fields import (
     FilePath,
     Flag,
@@ -17,7 +18,7 @@ from neurotic_like.descriptor.section import Section
 
 DETECTORS, CLEANING = "artifact_detectors", "cleaning"
 POWER, MODEL = "power", "model"
-EXCLUDE, INTERPOLATE = BY_MARKS = ("exclude", "interpolate")
+BY_MARKS = (EXCLUDE, INTERPOLATE)
 BLANK, TEMPLATE, CONTROL = BY_STIMULUS = ("blank", "template", "control")
 MIDLINE, AVERAGE = "midline", "average"
 USUAL_WINDOW = 0.1  # s

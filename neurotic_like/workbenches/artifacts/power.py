@@ -73,13 +73,20 @@ def automatic_threshold(measured: Measured, spread: float) -> float:
     """
     if not len(logs := np.sort(np.log(measured.telling))):
         return np.inf
+    # Most windows are not artifacts, so what they all exceed is a lull, such as a loose plug.
+    while 2 * (below := np.searchsorted(logs, limit := _limit(logs, spread))) < len(logs) and below:
+        logs = logs[below:]
+    return float(np.exp(min(limit, 709)))
+
+
+def _limit(logs: Floats, spread: float) -> float:
     count = half = (len(logs) + 1) // 2
     for _ in range(30):
         usual = logs[:count]
         limit = np.median(usual) + spread * max(robust_sd(usual), _LEAST_SPREAD)
         if count == (count := max(int(np.searchsorted(logs, limit)), half)):
             break
-    return float(np.exp(min(limit, 709)))
+    return float(limit)
 
 
 def _sums(signals: Sequence[Signal], window: float, job: Job) -> dict[Signal, Floats]:

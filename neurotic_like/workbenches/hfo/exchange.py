@@ -11,7 +11,7 @@ import numpy as np
 
 from neurotic_like.annotations.hfo import FEATURES, KINDS, kinds_of
 from neurotic_like.annotations.hfoapp import FIRST_LINE, LOCATION, Event, split_sheet
-from neurotic_like.annotations.model import Annotation
+from neurotic_like.annotations.model import PERSON, Annotation
 from neurotic_like.base.cells import parse_number
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.table import MAX_BYTES
@@ -21,9 +21,10 @@ from neurotic_like.export.matfile import cells, mat_bytes, structs
 from neurotic_like.workbenches.hfo.keys import PAGE, WHOLE
 from neurotic_like.workbenches.hfo.marks import marking_of
 from neurotic_like.workbenches.hfo.rows import piece_at, sample_of
+from neurotic_like.workbenches.hfo.stages import runs_of
 from neurotic_like.workbenches.hfo.summary import Line
 
-_COLUMNS = f"Trial,Channel,{LOCATION}, EventType,AverageFreq(Hz),PeakZscore,NoCycles,      BPFreq"
+_COLUMNS = f"Trial,Channel,{LOCATION}, EventType,AverageFreq(Hz),PeakZscore,NoCycles,BPFreq"
 _DURATIONS, _COUNTS = ([f"{k.capitalize()}{end}" for k in KINDS] for end in ("Dur(s)", "No"))
 # As in the Zurich data set, whose trial types read like "ripple_HL2-3".
 _BIDS_KINDS = {"fr": "fastripple", "frandr": "ripple; fastripple", **{k: k for k in KINDS}}
@@ -40,7 +41,7 @@ def hfoapp_files(dataset: Dataset, rows: Iterable[Annotation], stem: str) -> dic
             "BIDS events instead."
         )
     first, trials = pieces[0][0], max(map(len, pieces))
-    preamble = _preamble(dataset, first.rate, first.length, trials)
+    preamble = _preamble(dataset, first.rate, first.length, trials, {r.source for _, r in found})
     listed = [
         [str(e.trial), e.channel, f"{e.first}  {e.last}", e.types]
         + [f"{e.features[i]:.2f}".replace("nan", "NaN") for i in (0, 2, 1)]
@@ -97,13 +98,14 @@ def _event(dataset: Dataset, row: Annotation) -> Event:
     return Event(trial, row.channel, first, last, "; ".join(kinds_of(row)), features)
 
 
-def _preamble(dataset: Dataset, rate: float, length: int, trials: int) -> list[str]:
-    keys, recording = marking_of(dataset), dataset.recording
+def _preamble(
+    dataset: Dataset, rate: float, length: int, trials: int, sources: set[str]
+) -> list[str]:
+    recording = dataset.recording
     began = (recording.started or datetime(1970, 1, 1)) + timedelta(
         seconds=recording.sweeps[0].span[0]
     )
     times = (f"{began + timedelta(seconds=s):%Y-%m-%d %H:%M:%S}" for s in (0, length / rate))
-    baseline = {WHOLE: "Whole time series", PAGE: "Current window"}.get(keys.baseline)
     return [
         FIRST_LINE,
         "Number of header lines:  11",
@@ -113,15 +115,38 @@ def _preamble(dataset: Dataset, rate: float, length: int, trials: int) -> list[s
         f"Total number of channels: {len(recording.channels)}",
         f"Length of data: {length / rate:.4f} s",
         f"Sampling rate: {rate:.12g} Hz",
-        f"Onset threshold: {keys.onset_z:g}; Inclusion threshold: {keys.inclusion_z:g}; Number of "
-        f"cycles: {keys.min_cycles:g}; Baseline: {baseline or f'{keys.baseline_length:g} s'}.",
+        _tests(dataset, sources),
         "-" * 100,
     ]
+
+
+def _tests(dataset: Dataset, sources: set[str]) -> str:
+    """The settings that gave these events; NaN if they had several, or another method."""
+    runs, keys = {run.keys.name: run for run in runs_of(dataset)}, marking_of(dataset)
+    whole = "Whole time series"
+
+    def of(source: str) -> tuple[float, float, float, str] | None:
+        if source not in runs:
+            baseline = {WHOLE: whole, PAGE: "Current window"}.get(keys.baseline)
+            baseline = baseline or f"{keys.baseline_length:g} s"
+            return keys.onset_z, keys.inclusion_z, keys.min_cycles, baseline
+        if runs[source].keys.method != "hilbert":
+            return None
+        given = runs[source].parameters
+        baseline = f"{given['epoch']:g} s" if given["epoch"] else whole
+        return given["onset_z"], given["inclusion_z"], given["min_cycles"], baseline
+
+    first, *others = {*map(of, sources or {PERSON})}
+    line = "Onset threshold: {:g}; Inclusion threshold: {:g}; Number of cycles: {:g}; Baseline: {}."
+    return (
+        line.format(*first) if first and not others else line.replace(":g", "").format(*["NaN"] * 4)
+    )
 
 
 def _sheet(preamble: list[str], columns: list[str], rows: list[list[str]]) -> bytes:
     widths = [max(map(len, column)) for column in zip(columns, *rows, strict=True)]
     table = [", ".join(map(str.rjust, row, widths)) for row in [columns, *rows]]
+    table[0] = table[0].replace(" BPFreq", "BPFreq")  # as HFOApp aligns it
     return "".join(f"{' '.join(line.splitlines())}\n" for line in preamble + table).encode()
 
 

@@ -46,7 +46,8 @@ def adding(dataset: Dataset, stored: AnnotationSet, rows: Sequence[Annotation]) 
                 min(row.start, *(p.start for p in parts)),
                 max(row.end, *(p.end for p in parts)),
             )
-            cells = {name: text for part in [*parts, row] for name, text in part.extra}
+            raw_first = sorted([*parts, row], key=lambda part: _features(part)[3] != "0")
+            cells = {name: text for part in raw_first for name, text in part.extra}
             label = next((part.label for part in parts if part.label), "")
             row = remeasured(
                 dataset, row._replace(start=start, end=end, label=label).with_extra(cells)

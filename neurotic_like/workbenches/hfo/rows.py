@@ -28,7 +28,7 @@ def as_marks(signal: Signal, events: Events, band: Sequence[float], kinds: str) 
 
 
 def as_proposals(signal: Signal, events: Events, keys: Detector) -> list[Annotation]:
-    kinds = "; ".join(kinds_in(keys.name)) or kinds_for(keys, keys.band)
+    kinds = "; ".join(() if keys.type else kinds_in(keys.name)) or kinds_for(keys, keys.band)
     return [
         row._replace(type=keys.name, label=kinds, source=keys.name, status=PROPOSED)
         for row in as_marks(signal, events, keys.band, kinds)

@@ -8,7 +8,7 @@ from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError, listing, suggest
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.context import note
-from neurotic_like.dataset.excluding import excluded_samples, recorded_as
+from neurotic_like.dataset.excluding import recorded_as, unsearched_samples
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.descriptor import Key
 from neurotic_like.descriptor.validation import Validated
@@ -101,7 +101,7 @@ def _done(dataset: Dataset, run: Run, job: Job) -> Run:
     if run.rows is not None:
         return run
     targets = [
-        Target(piece, recorded_as(dataset, piece), excluded_samples(dataset, piece))
+        Target(piece, recorded_as(dataset, piece), unsearched_samples(dataset, piece))
         for channel in run.channels
         for piece in channel.pieces
     ]

@@ -195,3 +195,34 @@ def test_an_excluded_span_on_a_contact_gives_no_hfos_and_is_out_of_their_baselin
     tables = processed(**keys, cleaning=[{"method": "exclude", "marks": "bump"}])
     assert tables["detections"]["Start (s)"].round().tolist() == [10, 40]
     assert tables["hfo_summary"]["Searched (s)"][0] == pytest.approx(58, abs=0.1)
+
+
+def test_a_span_beside_missing_samples_holds_its_other_side():
+    signal = signal_of([1, 2, 90, 90, np.nan, 5])
+    (found,) = bridged(Recording([Sweep([signal])]), {signal: np.array([[2, 3]])}).sweeps[0].signals
+    assert found.read() == pytest.approx([1, 2, 2, 2, np.nan, 5], nan_ok=True)
+
+
+@pytest.mark.parametrize("alone", [[], [8.0]])
+def test_a_template_is_made_only_of_stimuli_that_stand_apart(loaded, tmp_path, alone):
+    times = [1 + k / 100 for k in range(5)] + alone
+    signals = [analog("x", after_each([50, 30, 10], times)), analog("ttl", pulses(times))]
+    write_mat(tmp_path / "d.mat", signals)
+    step = {"method": "template", "events": "stim", "after": 0.015}
+    dataset = loaded(data_file="d.mat", event_searches=SEARCH, cleaning=[step])
+    if alone:
+        assert samples_of(dataset) == pytest.approx(0, abs=1e-9)
+    else:
+        assert "0.01 s apart" in dataset.result_errors[0].text
+
+
+def test_a_straight_line_is_not_searched_for_hfos(processed, tmp_path):
+    write_mat(tmp_path / "d.mat", [analog("x", np.random.default_rng(0).normal(size=20_000))])
+    (tmp_path / "e.csv").write_text("Start (s),End (s),Type\n2,8,pop\n")
+    keys = {"data_file": "d.mat", "annotations_file": "e.csv"}
+    keys["hfo_detectors"] = [{"name": "r", "method": "sll", "band": [80, 250]}]
+    seconds = [
+        processed(**keys, cleaning=[{"method": m, "marks": ["pop"]}])["hfo_summary"]["Searched (s)"]
+        for m in ("exclude", "interpolate")
+    ]
+    assert seconds[0][0] == seconds[1][0] == pytest.approx(14, abs=0.5)

@@ -130,3 +130,16 @@ def test_windows_are_exported_with_their_corrected_labels(loaded, tmp_path):
     assert table["Label"].tolist() == mat["Labels"].ravel().tolist() == [1, 0, 0, 1, 1, 1, 0, 1]
     assert table.iloc[5, :4].tolist() == ["d_channel_2_window_2", "'=y", 0.1, 2500]
     assert table["t_100"].tolist() == mat["Data"][:, 99].tolist() == [1, 5, 1, 5, -1, -5, -1, -5]
+
+
+def test_a_nearly_silent_start_does_not_make_the_rest_an_artifact(processed, tmp_path):
+    samples = noisy(seconds=120) * np.repeat([0.01, 1, 9, 1], [40_000, 30_000, 1000, 49_000])
+    write_mat(tmp_path / "d.mat", [analog("x", samples)])
+    tables = processed(data_file="d.mat", artifact_detectors=[{"name": "m", "method": "power"}])
+    assert spans(tables["detections"]) == [[70, 71]]
+
+
+def test_a_change_of_state_that_is_flagged_is_doubted(processed, tmp_path):
+    write_mat(tmp_path / "d.mat", [analog("x", noisy() * np.repeat([1, 2], [33_000, 27_000]))])
+    tables = processed(data_file="d.mat", artifact_detectors=[{"name": "m", "method": "power"}])
+    assert "over a third of the windows" in tables["said"]

@@ -45,7 +45,8 @@ def _read(root: Node, job: Job) -> Recording:
             f"{root.path.name} has {links} links to other files, which are not followed."
         )
     repeats = Counter(node.name for node in nodes if node.type)
-    is_only_electrical = sum(node.has("data", "electrodes") for node in nodes) == 1
+    electrical = [node for node in nodes if node.has("data", "electrodes")]
+    uses = Counter(int(row) for node in electrical for row in node.column("electrodes"))
     series, events, trains = [], [], []
     left_out: dict[str, list[str]] = {}
     for node, _ in job.each(nodes):
@@ -55,7 +56,7 @@ def _read(root: Node, job: Job) -> Recording:
         elif marks := events_of(node, name):
             events += [marks] if marks.labels else []
         elif node.has("data", "timestamps") or node.has("data", "starting_time"):
-            if isinstance(one := read_series(node, name, is_only_electrical), Unreadable):
+            if isinstance(one := read_series(node, name, uses), Unreadable):
                 left_out.setdefault(one.reason, []).append(name)
             else:
                 series.append(one)

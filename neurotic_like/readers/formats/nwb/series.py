@@ -1,5 +1,6 @@
 """A TimeSeries as signals."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -30,7 +31,7 @@ class Series:
     sweep: float | None = None
 
 
-def read_series(node: Node, name: str, is_only_electrical: bool) -> Series | Unreadable:
+def read_series(node: Node, name: str, uses: Mapping[int, int]) -> Series | Unreadable:
     if not isinstance(data := node.array("data"), Stored):
         return data
     if node.type in _NOT_TRACES or len(data.shape) > 2 or data.dtype.kind not in "biuf":
@@ -44,7 +45,7 @@ def read_series(node: Node, name: str, is_only_electrical: bool) -> Series | Unr
     rate, stretches = timing
     unit = node.child("data").text("unit")
     unit = units.tidy(_UNITS.get(unit.lower(), unit))
-    names = _channel_names(node, name, plane.width, is_only_electrical)
+    names = _channel_names(node, name, plane.width, uses)
     signals = []
     for start, stop, at in stretches:
         source = Window(plane, start)
@@ -110,7 +111,8 @@ def _without_gaps(stamps: Stored) -> tuple[float, Stretches] | None:
     return float(f"{1 / period:.12g}"), [(0, length, first)]
 
 
-def _channel_names(node: Node, name: str, width: int, is_only_electrical: bool) -> list[str]:
+def _channel_names(node: Node, name: str, width: int, uses: Mapping[int, int]) -> list[str]:
+    """`uses` counts the series of each electrode. Labels that two have need the series' name."""
     rows = node.column("electrodes").astype(np.int64)
     reference = h5.attribute(node.child("electrodes").group, "table")
     if len(rows) == width and reference is not None:
@@ -118,8 +120,10 @@ def _channel_names(node: Node, name: str, width: int, is_only_electrical: bool) 
         for column in ("channel_name", "label", "id"):
             values = texts(table.column(column))
             labels = [values[row] for row in rows if 0 <= row < len(values)]
-            if len(set(filter(None, labels))) == width and (width > 1 or column != "id"):
-                is_enough = is_only_electrical and column != "id"
+            if len(own := set(filter(None, labels))) == width and (width > 1 or column != "id"):
+                is_enough = column != "id" and width == sum(
+                    n for row, n in uses.items() if 0 <= row < len(values) and values[row] in own
+                )
                 return labels if is_enough else [f"{name} {label}" for label in labels]
     if width == 1:
         return [name]

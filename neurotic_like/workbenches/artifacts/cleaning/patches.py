@@ -61,12 +61,13 @@ def _bridge(samples: Floats, start: int, parent: Signal, spans: Spans) -> None:
     if not len(spans := touching(spans, start, stop - 1)):
         return
     at = (spans + np.array([-1, 1])).ravel()
-    at = at[(at >= 0) & (at < parent.length)]
     values = samples[(at - start).clip(0, len(samples) - 1)]
     for i in np.flatnonzero((at < start) | (at >= stop)):
-        values[i] = parent.read(at[i], at[i] + 1)[0]
+        values[i] = parent.read(at[i], at[i] + 1)[0] if 0 <= at[i] < parent.length else np.nan
+    sides = values.reshape(-1, 2)  # where one is missing, the other is held
+    values = np.where(np.isfinite(sides), sides, sides[:, ::-1]).ravel()
     inside = np.flatnonzero(covered(spans, start, stop))
-    samples[inside] = np.interp(inside + start, at, values) if len(at) else np.nan
+    samples[inside] = np.interp(inside + start, at, values)
 
 
 def _subtract(samples: Floats, start: int, _: Signal, subtraction: Subtraction) -> None:

@@ -116,7 +116,7 @@ def _waves(
 ) -> dict[str, Floats]:
     """What to subtract from each channel, in its unit."""
     step, triggers, sources = request.step, request.controls or request.stimuli, channels
-    times = [trigger.time for trigger in triggers if not trigger.is_bad]
+    times = _apart([trigger.time for trigger in triggers if not trigger.is_bad], request)
     if step.control_events and not request.controls:
         raise InputError(f'there is no "{step.control_events}" to take as the control. Mark some.')
     if step.control_file:
@@ -155,6 +155,20 @@ def _waves(
                 units.factor(own.units, "V") or 1.0
             )
     return waves
+
+
+def _apart(times: list[float], request: Request) -> list[float]:
+    """A span that holds part of another stimulus's artifact would have that subtracted twice."""
+    every = np.unique([trigger.time for trigger in (*request.stimuli, *request.controls)])
+    gaps = np.diff(every, prepend=-np.inf, append=np.inf)
+    least = request.step.before + request.step.after - 1e-6
+    alone = set(every[np.minimum(gaps[:-1], gaps[1:]) >= least].tolist())
+    if times and not alone.intersection(times):
+        raise InputError(
+            f"its spans overlap, since stimuli are as little as {gaps.min():.3g} s apart. Make "
+            '"before" and "after" together no longer than that.'
+        )
+    return [time for time in times if time in alone]
 
 
 def _counterpart(control: Recording, channel: Channel, step: Step) -> Channel:

@@ -9,9 +9,9 @@ import pyqtgraph
 from PyQt5.QtCore import Qt, QTimer, pyqtSignal
 from PyQt5.QtWidgets import QGridLayout, QHBoxLayout, QLineEdit, QSizePolicy, QWidget
 
-from neurotic_like.annotations.model import Annotation, Edit
+from neurotic_like.annotations.model import REJECTED, Annotation, Edit
 from neurotic_like.base import units
-from neurotic_like.base.cells import parse_number
+from neurotic_like.base.cells import decimal_mark, parse_number
 from neurotic_like.base.errors import InputError, counted
 from neurotic_like.gui import pickers
 from neurotic_like.gui.application import plain_label
@@ -138,7 +138,10 @@ class ThresholdPage(QWidget):
             )
         above, total = int((measured.values >= threshold).sum()), len(measured.values)
         how = "" if name in run.given or run.keys.threshold or run.model else ", which is automatic"
-        return f"{above:,} of {counted(total, 'window')} reach the threshold{how}."
+        own = (run.keys.name, name, REJECTED)
+        rejected = sum((row.source, row.channel, row.status) == own for row in document.stored)
+        hidden = f" You have rejected {counted(rejected, 'span')}." * bool(rejected)
+        return f"{above:,} of {counted(total, 'window')} reach the threshold{how}.{hidden}"
 
     def ask(self, *, is_new: bool) -> None:
         ask_for_detector(
@@ -201,8 +204,9 @@ class ThresholdPage(QWidget):
         self._drawn = None
         tuning.change({DETECTORS: items})
 
-    def _try(self, threshold: float | None) -> None:
+    def _try(self, text: str) -> None:
         try:
+            threshold = parse_number(text, decimal_mark([text], ",", "Threshold"))
             if not threshold or threshold < 0:
                 raise InputError("A threshold is a number above 0, such as 2.5e6.")
             self._set(threshold)
@@ -215,12 +219,12 @@ class ThresholdPage(QWidget):
         is_new = self.typed.isModified()
         self.typed.setModified(False)
         if is_new:
-            self._try(parse_number(self.typed.text().replace(",", ".")))
+            self._try(self.typed.text())
         self.typed.clearFocus()
 
     def _on_dragged(self) -> None:
         at = min(self.line.value(), 300)
-        self._try(float(f"{10**at if self._is_power else at:.3g}"))
+        self._try(f"{10**at if self._is_power else at:.2e}")
 
     def _from_cursor(self) -> None:
         if not (value := self.run.measured[self.channels.currentText()].at(self._document.time)):
@@ -239,6 +243,9 @@ class ThresholdPage(QWidget):
         document.edit(Edit(added=(row,)), f'Marked "{name}"')
 
     def _remove(self) -> None:
+        dataset, name = self._document.dataset, self.run.keys.name
+        if name in dataset.cleaning.watched and name not in dataset.mark_types:
+            raise InputError(f'A step under "4 Clean" uses "{name}". Remove that step first.')
         items = self._document.tuning.items(DETECTORS)
         del items[self.run.place[1]]
         self._document.tuning.change({DETECTORS: items})

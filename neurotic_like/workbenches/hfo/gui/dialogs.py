@@ -6,7 +6,7 @@ from typing import Any
 
 from PyQt5.QtWidgets import QWidget
 
-from neurotic_like.annotations.hfo import KINDS
+from neurotic_like.annotations.hfo import KINDS, kind_of_band
 from neurotic_like.base.errors import InputError
 from neurotic_like.descriptor.filters import ALL, MONTAGE
 from neurotic_like.gui.document import Document
@@ -62,13 +62,14 @@ def _field(method: str, one: Parameter, given: dict[str, Any]) -> Field:
 
 def ask_for_detector(parent: QWidget, document: Document, then: Callable[[], None]) -> None:
     def fields(now: Detector | None) -> list[Field]:
+        name = now.name if now else None
         now = now or Detector(
             name="ripple", band=(marking_of(document.dataset).bands or [[80, 250]])[0]
         )
         given = now.model_extra or {}
         titles = {method.title: name for name, method in methods().items()}
         return [
-            Field("name", "Name", value=now.name),
+            Field("name", "Name", value=name, is_required=False, hint="default: by the band"),
             Field("method", "Method", "choice", now.method, titles),
             Field("low", "Lower edge (Hz)", "number", now.band[0]),
             Field("high", "Upper edge (Hz)", "number", now.band[1]),
@@ -83,6 +84,7 @@ def ask_for_detector(parent: QWidget, document: Document, then: Callable[[], Non
     def item(values: Values, old: dict[str, Any]) -> Values:
         method, band = values["method"], [values.pop("low"), values.pop("high")]
         own = {k.removeprefix(f"{method}."): v for k, v in _without_all(document, values).items()}
+        own["name"] = own["name"] or kind_of_band(*band)
         return {"name": own["name"], "method": method, "band": band, "type": old.get("type")} | own
 
     ask_for_item(parent, document, DETECTORS, "HFO detector", fields, item, then, "Detect")

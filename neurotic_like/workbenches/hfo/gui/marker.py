@@ -101,6 +101,10 @@ class Marker(QObject):
             for band in keys.bands
             if band[1] < piece.rate / 2
         ]
+        if not searched and any(every[name].between(*page) for name in channels):
+            raise InputError(
+                "No band lies below half the sampling rate of these channels. Set one under Views."
+            )
 
         def work(job: Job) -> list[Annotation]:
             return [

@@ -41,6 +41,8 @@ def mni(
             '"segment" must be from 8 samples to 2 s, "step" 0.05 or more, and "epoch" 0.1 '
             "s or more."
         )
+    if not (0 < probability < 1 and 0 < fallback_probability < 1):
+        raise InputError("a probability must be above 0 and below 1.")
     scan.plan(4, segment + min_duration + gap)
     scan.in_memory(fallback_epoch)
     z = envelope_z(scan, None)
