@@ -286,7 +286,9 @@ class DatasetWindow(MainViewer):
             self.resize(1366, 768)
         else:
             room = screen.availableGeometry()
-            self.resize(min(room.width(), 1600), min(room.height() - 30, 960))
+            self.resize(
+                min(room.width() - 16, 1600), min(room.height() - 40, 960)
+            )  # less the frame
 
     def _go_to_start(self) -> None:
         dataset = self.document.dataset

@@ -8,11 +8,18 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QApplication, QScrollArea
 
 from neurotic_like import __version__, read_annotations
+from neurotic_like.base.job import Job
+from neurotic_like.base.preferences import Preferences
+from neurotic_like.dataset.loading import load
 from neurotic_like.demo import DEMOS, make_demo
 from neurotic_like.descriptor import read_descriptor
 from neurotic_like.gui import application
 from neurotic_like.gui.actions import Action
+from neurotic_like.gui.docks.time_view import TimeView
 from neurotic_like.gui.forms import Field, Form
+from neurotic_like.gui.snapshot import settle
+from neurotic_like.gui.theme import Look
+from neurotic_like.gui.window import DatasetWindow
 from tests.making import analog, pulses, write_mat
 
 
@@ -22,13 +29,18 @@ def window(show, tmp_path):
     return show(data_file="d.mat", epoch_encoder_file="marks.csv", t_width=4)
 
 
+@pytest.fixture(scope="module")
+def demo_file(tmp_path_factory):
+    return make_demo(tmp_path_factory.mktemp("demo"))
+
+
 def shown(palette):
     rows = map(palette.list.topLevelItem, range(palette.list.topLevelItemCount()))
     return [(row.text(0), row.text(1)) for row in rows if not row.isHidden()]
 
 
-def test_the_welcome_screen_has_a_card_for_each_demo(launcher):
-    assert list(DEMOS) == list(read_descriptor(make_demo()).entries)
+def test_the_welcome_screen_has_a_card_for_each_demo(launcher, demo_file):
+    assert list(DEMOS) == list(read_descriptor(demo_file).entries)
     assert [button.isVisible() for button in launcher.page.demo_buttons] == [True] * len(DEMOS)
 
 
@@ -85,3 +97,17 @@ def test_a_form_fits_the_screen(launcher, count, scrolls):
     QApplication.processEvents()
     assert form.height() < form.screen().availableGeometry().height()
     assert form.findChild(QScrollArea).verticalScrollBar().isVisible() == scrolls
+
+
+@pytest.mark.parametrize("name", DEMOS)
+def test_a_plot_that_is_squeezed_to_nothing_still_paints(qtbot, demo_file, name):
+    entry = read_descriptor(demo_file).entry(name)
+    qtbot.addWidget(window := DatasetWindow(load(entry, Job()), Look(Preferences())))
+    window.show()
+    settle(window)
+    plots = window.findChildren(TimeView)
+    for plot in plots:
+        for size in [(900, 3), (3, 300)]:
+            plot.setFixedSize(*size)
+            assert plot.grab().size() == plot.size()  # pytest-qt catches an error in painting
+    assert len(plots) > 2

@@ -116,6 +116,7 @@ class RowsTable(QTableView):
         down.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         down.setMinimumSectionSize(1)
         across.setStretchLastSection(True)
+        across.setDefaultSectionSize(40)  # the least that the last column is stretched from
         across.setHighlightSections(False)
         across.setResizeContentsPrecision(100)
         across.setMaximumSectionSize(400)

@@ -11,6 +11,7 @@ from neurotic_like.gui.docks.rows_table import RowsTable
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
 
+_DETAILS = "Details"
 _FEW = 100  # rows of an edit that are followed one by one; more, and the list is made anew
 
 
@@ -129,6 +130,12 @@ class AnnotationTable(View):
 class EventList(AnnotationTable):
     """Only what is needed to find a moment."""
 
+    def __init__(self, name: str, document: Document) -> None:
+        super().__init__(name, document)
+        self.table.rows.derived[_DETAILS] = lambda row: ": ".join(
+            filter(None, [row.channel, row.label])
+        )
+        self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
     def columns(self, rows: list[Annotation]) -> list[str]:
-        used = c.columns_for(rows)
-        return [c.START, c.TYPE, *(name for name in (c.STATUS, c.LABEL, c.CHANNEL) if name in used)]
+        return [c.START, c.TYPE, *{c.STATUS} & set(c.columns_for(rows)), _DETAILS]

@@ -57,9 +57,8 @@ class TimeView(View):
         if self._painted_area is not None:
             return self._painted_area
         left = min(self.fontMetrics().horizontalAdvance("0" * self.document.name_room), 260)
-        return QRectF(
-            left, 0, self.width() - left - RIGHT_MARGIN, self.height() - self.line_height - 3
-        )
+        width, height = self.width() - left - RIGHT_MARGIN, self.height() - self.line_height - 3
+        return QRectF(left, 0, max(width, 2), max(height, 2))
 
     @property
     def seconds_per_pixel(self) -> float:

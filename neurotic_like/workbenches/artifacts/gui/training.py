@@ -97,6 +97,7 @@ class TrainPage(QWidget):
         for layout in (grid, row, left):
             layout.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(0)
+        grid.setHorizontalSpacing(10)
         left.setSpacing(2)
 
     @property

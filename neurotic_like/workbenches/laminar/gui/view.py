@@ -188,7 +188,8 @@ class LaminarView(SignalView):
                     painter.fillRect(place, qcolor(SERIES[k % len(SERIES)], 0.2))
                     painter.setPen(qcolor(theme.text))
                     draw_elided(painter, place, layer, CENTRE)
-        lanes = self.drawn_lanes()
+        if not (lanes := self.drawn_lanes()):
+            return
         for index, box in lanes[:: math.ceil(line / lanes[0][1].height() - 1e-6)]:
             name = self.traces[index].label
             is_bad = name in self.probe.bad
