@@ -75,7 +75,7 @@ with tempfile.TemporaryDirectory() as folder:
     window = opened("Synthetic HFOs")
     window.commands["dock.epoch_encoder"].trigger()
     window.commands["dock.epochs"].trigger()
-    window.seek(ieeg.RIPPLES[2][0] - 0.2)
+    window.seek(ieeg.RIPPLES[0][0] - 0.2)
     save(window, "hfo")
     window.close()
 

@@ -33,7 +33,8 @@ def describe_files(paths: Sequence[Path], *, lenient: bool = False) -> Descripto
         paths = [paths[0] / PACKED]
     if len(paths) == 1 and paths[0].suffix.lower() == ".zip":
         raise InputError(
-            f"{paths[0]} is a zip file. Unpack it, and open the {PACKED} or the recording inside."
+            f"{paths[0]} is a zip file. Unpack it, and open the {PACKED} inside. If it has none, "
+            "open the recording."
         )
     if len(paths) == 1 and is_descriptor(paths[0]):
         return read_descriptor(paths[0], lenient=lenient)

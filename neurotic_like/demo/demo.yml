@@ -143,7 +143,7 @@ Synthetic HFOs:
     - {name: fast ripple, method: ste, band: [250, 500]}
 
 Synthetic artifacts:
-  description: Movements that a power threshold finds, and hum that takes a network. Train on both.
+  description: Movements that a power threshold finds, and hum that takes a network. Under Train, choose both.
   data_file: synthetic-lfp.vhdr
   annotations_file: synthetic-lfp-hum.csv  # where the hum was put
   epoch_encoder_file: synthetic-lfp-epochs.csv

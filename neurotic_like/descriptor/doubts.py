@@ -70,8 +70,7 @@ def doubts(entry: "Entry") -> Iterator[tuple[Key, str]]:
             yield (
                 (*key, "video_file"),
                 (
-                    'there is no "video_offset", so the video is taken to start at 0 s and '
-                    "may be out of "
-                    "step. Use Video > Synchronize, or give the recording time of its first frame."
+                    "the video is not synchronized yet, and is taken to start at 0 s. Use Video > "
+                    'Synchronize, or give the recording time of its first frame as "video_offset".'
                 ),
             )

@@ -139,7 +139,6 @@ def menu_button(
     button.setText(f"{title}  ")  # room for the arrow
     button.setMenu(menu)
     button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-    button.setAutoRaise(True)
     button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     return button
 
@@ -152,6 +151,6 @@ def add_revert_and_save(row: QHBoxLayout, actions: ActionTable) -> None:
 def button_for(action: QAction) -> QToolButton:
     button = QToolButton()
     button.setDefaultAction(action)
-    button.setAutoRaise(True)
+    button.setAutoRaise(not action.icon().isNull())  # flat text would not look like a button
     button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     return button

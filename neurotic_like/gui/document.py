@@ -123,7 +123,12 @@ class Document(QObject):
 
     def color_of(self, name: str) -> str:
         """The colour of a spike train or a type of annotation, the same in every dock."""
-        return self._colors.setdefault(name, SERIES[len(self._colors) % len(SERIES)])
+        if name not in self._colors:
+            self._colors[name] = self.spare_color()
+        return self._colors[name]
+
+    def spare_color(self) -> str:
+        return min(SERIES, key=list(self._colors.values()).count)
 
     def all_rows(self) -> Iterable[Annotation]:
         return chain(self.read_only, self.stored, self.review.open)
@@ -263,7 +268,7 @@ class Document(QObject):
 
     def _show(self, activity: Activity, proposals: AnnotationSet | None = None) -> None:
         self.dataset.activity = activity
-        self._colors = self._chosen_colors() | self._colors
+        self._colors |= self._chosen_colors()
         self.review = Review(self.dataset.proposals, self.stored, proposals)
         self.activity_changed.emit()
 

@@ -1,11 +1,13 @@
 """The commands of a dataset's window that belong to no dock."""
 
+from collections.abc import Iterable
 from functools import partial
 
 from PyQt5.QtWidgets import QMessageBox, QWidget
 
 from neurotic_like.gui.actions import Action
 from neurotic_like.gui.application import NAME
+from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document, Range
 
 
@@ -62,6 +64,16 @@ def tuning_actions(document: Document) -> list[Action]:
             tip="Go back to the settings in the descriptor",
         ),
     ]
+
+
+def may_discard(parent: QWidget, views: Iterable[object]) -> bool:
+    lost = [what for view in views if isinstance(view, View) and (what := view.unsaved())]
+    if not lost:
+        return True
+    button, text = QMessageBox.StandardButton, f"{lost[0]} is not saved. Discard it?"
+    choices = button.Discard | button.Cancel
+    answer = QMessageBox.question(parent, NAME, text, choices, button.Cancel)  # type: ignore[arg-type]
+    return answer == button.Discard
 
 
 def settle_tuning(parent: QWidget, document: Document) -> bool:

@@ -40,7 +40,10 @@ class Strip(QWidget):
         self.setToolTip("The whole recording. Click or drag to go there.")
         self.setFixedHeight(26)
         document.channels_shown.connect(self._follow)
-        document.look.changed.connect(lambda: self._take(self.drawn))
+        document.look.changed.connect(self._restyle)  # a lambda would outlive the window
+
+    def _restyle(self) -> None:
+        self._take(self.drawn)
 
     def _follow(self, channels: Sequence[Channel]) -> None:
         self._channels, time = channels, self._clock.t

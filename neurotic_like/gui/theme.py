@@ -66,6 +66,9 @@ class Look(QObject):
         font.setPointSizeF(font.pointSizeF() * _TEXT_SCALES[self.preferences.ui_scale])
         QApplication.setPalette(_palette(self.theme))
         QApplication.setFont(font)
+        for widget in QApplication.allWidgets():  # a style sheet holds on to the old palette
+            if sheet := widget.styleSheet():
+                widget.setStyleSheet(sheet)
 
 
 @cache

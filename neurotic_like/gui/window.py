@@ -21,7 +21,12 @@ from neurotic_like.gui.common_actions import help_actions, look_actions, reveal
 from neurotic_like.gui.docks.arrangement import arrange, choose_fronts, insert, share_room
 from neurotic_like.gui.docks.catalog import DOCKS, DockSpec
 from neurotic_like.gui.document import Document
-from neurotic_like.gui.document_actions import selecting_actions, settle_tuning, tuning_actions
+from neurotic_like.gui.document_actions import (
+    may_discard,
+    selecting_actions,
+    settle_tuning,
+    tuning_actions,
+)
 from neurotic_like.gui.ephy import MainViewer
 from neurotic_like.gui.filming.listening import Listening
 from neurotic_like.gui.notices import Notices
@@ -172,6 +177,9 @@ class DatasetWindow(MainViewer):
         if self._is_closed:
             return
         self.navigation_toolbar.timer_play.stop()
+        if not may_discard(self, (viewer["widget"] for viewer in self.viewers.values())):
+            event.ignore()
+            return
         for viewer in self.viewers.values():
             with suppress(InputError):  # asked about next
                 getattr(viewer["widget"], "finish", lambda: None)()

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 import yaml
 from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QMessageBox
 
 from neurotic_like import read_annotations
 from neurotic_like.cli.main import main
@@ -122,13 +123,16 @@ def test_from_labels_through_training_and_a_saved_model_to_reviewed_artifacts(
     )
 
 
-def test_the_stop_button_keeps_what_was_learned(qtbot, window):
+def test_the_stop_button_keeps_what_was_learned(qtbot, window, closing):
     pytest.importorskip("torch", reason="the learn extra is not installed")
     train = page(window, 1)
     train.changed.connect(lambda: train.buttons["stop"].click() if train.history else None)
     train.buttons["train"].click()
     fill(qtbot, window, network="lstm", more=True, epochs=9999)
     assert len(train.history) < 10 and train.buttons["save"].isEnabled()
+    closing.append(QMessageBox.Cancel)
+    assert not window.close()
+    closing.pop()
 
 
 def test_without_pytorch_the_window_says_what_to_install(window, monkeypatch, message):

@@ -3,6 +3,7 @@ import threading
 import pytest
 from PyQt5.QtCore import QMimeData, QPointF, Qt, QUrl
 from PyQt5.QtGui import QDropEvent
+from PyQt5.QtWidgets import QLabel
 
 from neurotic_like.dataset import processing
 from neurotic_like.gui.worker import Worker
@@ -96,3 +97,25 @@ def test_a_newer_request_replaces_a_waiting_one(qtbot, launcher):
     go.set()
     qtbot.waitUntil(lambda: not worker.is_busy)
     assert done == [0, 3]
+
+
+def test_the_theme_changes_after_a_window_has_closed(qtbot, launcher, files):
+    drop(launcher, files / "d.mat")
+    with qtbot.waitSignal((window := opened(qtbot, launcher)).destroyed):
+        window.close()
+    launcher.commands["theme.dark"].trigger()
+    labels = launcher.findChildren(QLabel)
+    assert all(label.palette().windowText().color().lightness() > 128 for label in labels)
+
+
+def test_a_video_that_is_far_from_its_recording_is_synchronized(qtbot, launcher, files):
+    write_mat(files / "d.mat", [analog("a", pulses([1]), t_start=640)])
+    drop(launcher, files / "d.mat", files / "v.mp4")
+    window = opened(qtbot, launcher)
+    window.commands["synchronize"].trigger()
+    (dock := window.view("sync")).buttons["This frame"].click()
+    assert dock.buttons["This time"].isEnabled() and dock.t == 640
+    dock.way.setCurrentText("They start together")
+    dock.way.activated.emit(dock.way.currentIndex())
+    dock.buttons["Apply and save"].click()
+    assert "video_offset: 640" in (files / "d.mat.yml").read_text()

@@ -95,7 +95,7 @@ def test_the_guided_dock_from_sweeps_to_a_replayed_export(
     source = {"source": "stimulus_channel", "stimulus_channel": "Stimulus"}
     answer(window, "evoked", **source, before=20, after=150)
     dock = window.view("evoked")
-    choose(dock.buttons["2 Windows"], "New…")
+    choose(dock.buttons["2. Windows"], "New…")
     fill(qtbot, window, name="{<b>", variable="lfp", channel="ch1", start=60, end=80)
     dock.averages.regions[0].setRegion((50, 90))
     qtbot.waitUntil(lambda: dock.editor.window.start == 0.05)
@@ -112,7 +112,7 @@ def test_the_guided_dock_from_sweeps_to_a_replayed_export(
     assert float(dock.table.item(0, 1).text()) > quiet + 2e-5
 
     monkeypatch.setattr(pickers, "ask_for_folder", lambda *_: tmp_path / "clicked")
-    dock.buttons["3 Export…"].click()
+    dock.buttons["3. Export…"].click()
     settle(window)
     saved(window, tmp_path)
     assert main(["process", str(tmp_path / "made.yml"), "--out", str(tmp_path / "replayed")]) == 0
@@ -123,7 +123,7 @@ def test_the_guided_dock_from_sweeps_to_a_replayed_export(
     theirs = (tmp_path / "made.yml").rename(tmp_path / "theirs.yml")
     other = show(data_file=SERIES[0]["data_file"], evoked_responses=[{"name": "r", "after": 1}])
     monkeypatch.setattr(pickers, "ask_to_open", lambda *_: [theirs])
-    choose(other.view("evoked").buttons["2 Windows"], "Take those of another experiment…")
+    choose(other.view("evoked").buttons["2. Windows"], "Take those of another experiment…")
     assert saved(other, tmp_path)["evoked_responses"][0]["windows"][0]["end"] == 0.09
 
 

@@ -18,6 +18,7 @@ _FIRST_LABEL = "Epoch"  # so that there is a row to mark in before any label is 
 
 class Marking(QObject):
     changed = pyqtSignal()
+    label_added = pyqtSignal()
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -113,13 +114,19 @@ class Marking(QObject):
         def add(values: Values) -> None:
             if values["name"] in self.labels:
                 raise InputError(f'There is a label "{values["name"]}" already.')
-            unused = self.labels == [_FIRST_LABEL] and not self._document.stored and not self.begun
+            used = {*self._document.stored.types, *self.begun}
+            unused = self.labels == [_FIRST_LABEL] and _FIRST_LABEL not in used
             self.set_labels(
                 [*([] if unused else self.labels), values["name"]],
                 {values["name"]: values["color"]},
             )
+            self.label_added.emit()
+            for key in KEYS[len(self.labels) - 1 :][:1]:
+                self._document.said.emit(
+                    f'Press {key} at the start and at the end of a "{values["name"]}".'
+                )
 
-        color = self._document.color_of(f"\0{len(self.labels)}")
+        color = self._document.spare_color()
         Form(
             parent,
             "New label",

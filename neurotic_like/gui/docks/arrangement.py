@@ -72,10 +72,13 @@ def share_room(window: QMainWindow, docks: Docks) -> None:
     left = columns.get(Qt.DockWidgetArea.LeftDockWidgetArea, {})
     right = columns.get(Qt.DockWidgetArea.RightDockWidgetArea, {})
     room, line = window.height() - 90, window.fontMetrics().height()
-    side = int(window.width() * (0.34 if "video" in right else 0.22))
+    side = int(window.width() * (0.34 if "video" in right else 0.25))
+    leading = [dock for spec, dock in docks if spec.is_leading]
 
     def wanted(group: list[Any]) -> int:
-        return max(dock.widget().sizeHint().height() for dock in group) + line + 8
+        tabs = (line + 12) * (len(group) > 1)
+        front = next((dock for dock in group if dock in leading), group[0])
+        return int(front.widget().sizeHint().height()) + line + 8 + tabs
 
     main = next((place for place in ("signals", "video", "spikes") if place in left), None)
     heights = {
@@ -83,7 +86,7 @@ def share_room(window: QMainWindow, docks: Docks) -> None:
         for place, group in left.items()
     }
     if main:
-        others = sum(h + 2 * line for place, h in heights.items() if place != main)
+        others = sum(h + 6 for place, h in heights.items() if place != main)
         heights[main] = room - others
     heights |= dict.fromkeys(right, room // 2)
     groups = left | right

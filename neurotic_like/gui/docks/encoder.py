@@ -48,6 +48,12 @@ class EncoderDock(ViewWithBar):
     def __init__(self, name: str, document: Document) -> None:
         self.marking = Marking(document)
         super().__init__(name, document, EncoderPlot(document, self.marking))
+        self.marking.label_added.connect(self._show_labels)
+
+    def _show_labels(self) -> None:
+        rows = min(len(self.marking.labels), 4) + 1  # and the time axis
+        self.plot.setMinimumHeight(rows * (self.fontMetrics().height() + 4))
+        self.summoned.emit()
 
     def install(self, actions: ActionTable) -> None:
         self.marking.install(actions, self)

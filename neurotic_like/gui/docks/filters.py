@@ -5,6 +5,7 @@ from typing import Any
 
 from PyQt5.QtWidgets import QHBoxLayout, QListWidget, QVBoxLayout
 
+from neurotic_like.base import units
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.descriptor.filters import ALL, BUTTERWORTH, CHEBYSHEV, MONTAGE, Filter
 from neurotic_like.gui.actions import Action, ActionTable
@@ -146,6 +147,9 @@ class FilterDock(View):
         every = list((dataset.recording if step is None else dataset.raw).channels)
         kind, low, high = _kind_and_band(step) if step else ("band", None, None)
         chosen = step.names if step and step.channels != [ALL] else every
+        if step is None:  # a force or a temperature seldom wants the filter of the electrodes
+            channels = dataset.recording.channels
+            chosen = [name for name in every if units.factor(channels[name].units, "V")] or every
         now = step or Filter(channel="-", lowpass=1)
 
         def only(*kinds: str) -> Callable[[Values], bool]:

@@ -49,7 +49,7 @@ class LaneView(TimeView):
         self.scroll_bar.setValue(self.scroll_bar.value() + direction * self._lanes_in_view())
 
     def sizeHint(self) -> QSize:
-        return QSize(600, (self.line_height + 4) * (max(len(self.lane_names()), 2) + 1))
+        return QSize(600, (self.line_height + 4) * (max(len(self.lane_names()), 1) + 1))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         hidden = len(self.lane_names()) - self._lanes_in_view()

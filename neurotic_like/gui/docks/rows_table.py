@@ -127,6 +127,9 @@ class RowsTable(QTableView):
         self._down.setDefaultSectionSize(self.fontMetrics().height() + 5)
         self.resizeColumnsToContents()
 
+    def sizeHintForColumn(self, column: int) -> int:
+        return super().sizeHintForColumn(column) + 6
+
     def mouseReleaseEvent(self, event: Any) -> None:
         super().mouseReleaseEvent(event)
         self._tell()

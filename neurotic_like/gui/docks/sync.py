@@ -30,6 +30,7 @@ from neurotic_like.video.camera import Camera
 from neurotic_like.video.pulses import flash_onsets
 
 _MOMENTS, _LIGHT, _NOTES = "By matching moments", "By a flashing light", "Pauses from AxoGraph"
+_TOGETHER = "They start together"
 _ADVICE = {
     _MOMENTS: (
         'Step to a frame in which something happens, and press "This frame". Then move the cursor'
@@ -61,6 +62,7 @@ class SyncDock(View):
             _MOMENTS,
             _LIGHT,
             *([_NOTES] if suggested_jumps(document.dataset.recording) else []),
+            *([_TOGETHER] if document.dataset.signal_span else []),
         ]
         self.way = choice_box(ways, lambda _: self._start_over())
         self.pulses = choice_box(
@@ -101,7 +103,7 @@ class SyncDock(View):
                     "synchronize",
                     "Synchronize…",
                     "Video",
-                    self.summoned.emit,
+                    self._summon,
                     starts_group=True,
                     tip="Find the video's offset, drift and pauses",
                 )
@@ -128,6 +130,11 @@ class SyncDock(View):
         ]
         return stop_tags(recording) + known
 
+    def _summon(self) -> None:
+        self.summoned.emit()
+        if self._camera.frame_at(self.t) is None:
+            self.time_changed.emit(self._camera.span[0])
+
     def _say(self, text: str) -> None:
         many = len(self.document.dataset.cameras) > 1
         self.report.setPlainText(
@@ -153,6 +160,9 @@ class SyncDock(View):
         ]:
             self.buttons[title].setVisible(way == owner)
         self._show(None)
+        if way == _TOGETHER and (span := self.document.dataset.signal_span):
+            clock = replace(self._camera.clock, offset=span[0])
+            self._show(Alignment(clock, np.empty(0), np.empty(0), []))
         if way == _NOTES:
             clock = replace(
                 self._camera.clock, jumps=suggested_jumps(self.document.dataset.recording)
@@ -202,6 +212,9 @@ class SyncDock(View):
             )
             return
         self._frame_time = float(self._camera.times[index])
+        span = self.document.dataset.signal_span
+        if span and not (span[0] < self._camera.span[1] and self._camera.span[0] < span[1]):
+            self.time_changed.emit(span[0])  # the signals are nowhere near
         self.buttons["This time"].setEnabled(True)
         self._say(
             f"Frame {index} is marked. Move the cursor to the same moment in the signals (a "
@@ -280,3 +293,5 @@ class SyncDock(View):
             self.document.set_clock(self._key, self.result.clock)
             self._frame_time = None
             self.buttons["Apply and save"].setEnabled(False)
+            if self._camera.frame_at(self.t) is None:
+                self.time_changed.emit(self._camera.span[0])

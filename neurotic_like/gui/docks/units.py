@@ -22,7 +22,8 @@ from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.tuning import BURSTS, RATES, UNITS
 
-_DIRECTIONS = {"Troughs if the bounds are negative": "", "Peaks": "peak", "Troughs": "trough"}
+_DIRECTIONS = {"Peaks, or troughs below zero": "", "Peaks": "peak", "Troughs": "trough"}
+_REFRACTORY = 0.003  # s
 
 
 class UnitDock(View):
@@ -34,6 +35,9 @@ class UnitDock(View):
         )
         self.summary, self.waveforms = Hint(""), WaveformPlot(document)
         self.summary.setMinimumHeight(self.fontMetrics().height())
+        self.doubt = Hint("")
+        self.doubt.setMinimumHeight(self.fontMetrics().height())
+        self.waveforms.setMinimumHeight(7 * self.fontMetrics().height())
         self.buttons = {
             title: small_button(title, slot, self)
             for title, slot in [
@@ -51,6 +55,7 @@ class UnitDock(View):
         layout.setSpacing(2)
         layout.addLayout(top)
         layout.addWidget(self.waveforms, 1)
+        layout.addWidget(self.doubt)
         layout.addLayout(self._bottom)
         for changed in (self._tuning.changed, document.activity_changed):
             changed.connect(self._follow)
@@ -92,7 +97,7 @@ class UnitDock(View):
         self.unit_box.setCurrentIndex(names.index(current) if current in names else 0)
         for title, button in self.buttons.items():
             button.setEnabled(bool(names) or title == "New…")
-        text = "Drag the dashed bounds on the trace."
+        text, close = "Drag the dashed bounds on the trace.", 0.0
         if window and (
             train := next((t for t in dataset.activity.trains if t.name == window.name), None)
         ):
@@ -106,9 +111,14 @@ class UnitDock(View):
                 else counted(len(train.times), "spike")
                 + f", {counted(bursts, 'burst')}" * bool(detectors)
             )
+            close = (np.diff(train.times) < _REFRACTORY).sum() / max(len(train.times), 1)
             low, high = sorted(window.amplitude)
             text = f"{low:g} to {high:g} {units.pretty(window.units or '')}: {counts}"
         self.summary.say(text if names else "")
+        self.doubt.say(
+            f"⚠ {close:.0%} are within 3 ms of another: counted twice, or several units?"
+        )
+        self.doubt.setVisible(bool(close > 0.05))
         self.waveforms.update()
 
     def _changes(
@@ -199,12 +209,12 @@ class UnitDock(View):
                 window and window.channel,
                 list(dataset.recording.channels),
             ),
-            Field("low", "From", "number", low),
-            Field("high", "To", "number", high),
+            Field("low", "Lower bound", "number", low),
+            Field("high", "Upper bound", "number", high),
             Field("type", "Find", "choice", old.get("type", ""), _DIRECTIONS),
             Field(
                 "units",
-                "Unit",
+                "Bounds are in",
                 value=window and units.pretty(window.units or ""),
                 is_required=False,
             ),

@@ -31,6 +31,10 @@ class View(ViewerBase):
     def finish(self) -> None:
         """Save what the user has begun, since the window is about to close."""
 
+    def unsaved(self) -> str:
+        """What closing the window would lose, as in "The trained network"."""
+        return ""
+
     def refresh(self) -> None:
         self.update()
 

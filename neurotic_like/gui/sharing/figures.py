@@ -10,7 +10,7 @@ from PyQt5.QtSvg import QSvgGenerator
 from PyQt5.QtWidgets import QWidget
 
 from neurotic_like.base.errors import InputError
-from neurotic_like.base.files import replacing
+from neurotic_like.base.files import replacing, safe_name
 from neurotic_like.export.figure import FORMATS, export_figure
 from neurotic_like.gui import pickers
 from neurotic_like.gui.forms import Field, Form, Values
@@ -34,7 +34,9 @@ def ask_for_figure(window: "DatasetWindow") -> None:
     what = ({"The traces in view, with scale bars": None} if dataset.traces else {}) | seen
 
     def export(values: Values) -> None:
-        suggested = dataset.entry.data_dir / f"figure{values['format']}"
+        suggested = (
+            dataset.entry.data_dir / f"{safe_name(dataset.entry.name)} figure{values['format']}"
+        )
         if not (
             path := pickers.ask_to_save(
                 window, "Export a figure", suggested, {values["format"]: FORMATS[values["format"]]}

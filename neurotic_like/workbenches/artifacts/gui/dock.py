@@ -24,7 +24,7 @@ class ArtifactDock(View):
         self.is_seen = False
         self.tabs, self._stack, self.status = QTabBar(), QStackedWidget(), Hint("")
         self.tabs.setDrawBase(False)
-        for title in ("1 Label", "2 Train", "3 Classify", "4 Clean"):
+        for title in ("1. Label", "2. Train", "3. Classify", "4. Clean"):
             self.tabs.addTab(title)
         self.tabs.currentChanged.connect(self._follow)
         self._bar, column = QHBoxLayout(), QVBoxLayout(self)
@@ -61,6 +61,9 @@ class ArtifactDock(View):
 
     def refresh(self) -> None:
         """Nothing here depends on the time."""
+
+    def unsaved(self) -> str:
+        return "The trained network" if self.pages and self.pages[TRAIN].is_unsaved else ""
 
     def set_seen(self, is_seen: bool) -> None:
         self.is_seen = is_seen

@@ -245,7 +245,7 @@ class ThresholdPage(QWidget):
     def _remove(self) -> None:
         dataset, name = self._document.dataset, self.run.keys.name
         if name in dataset.cleaning.watched and name not in dataset.mark_types:
-            raise InputError(f'A step under "4 Clean" uses "{name}". Remove that step first.')
+            raise InputError(f'A step under "4. Clean" uses "{name}". Remove that step first.')
         items = self._document.tuning.items(DETECTORS)
         del items[self.run.place[1]]
         self._document.tuning.change({DETECTORS: items})

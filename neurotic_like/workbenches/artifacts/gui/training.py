@@ -45,6 +45,7 @@ class TrainPage(QWidget):
         super().__init__()
         self._document, self._worker, self._stop = document, Worker(self), threading.Event()
         self.history: list[Epoch] = []
+        self._written: Outcome | None = None
         self.outcome: Outcome | None = None
         self._recipe, self._channels, self._trouble = Recipe(), list[Channel](), ""
         self._worker.failed.connect(self._fail)
@@ -103,6 +104,10 @@ class TrainPage(QWidget):
     @property
     def threshold(self) -> float:
         return self.slider.value() / _STEPS
+
+    @property
+    def is_unsaved(self) -> bool:
+        return self.outcome is not None and self.outcome is not self._written
 
     def draw(self) -> str:
         is_busy, outcome = self._worker.is_busy, self.outcome
@@ -225,6 +230,7 @@ class TrainPage(QWidget):
         if not is_used:
             dataset.protect(path)
         write_model(self.outcome.at(self.threshold), path)
+        self._written = self.outcome
         item: dict[str, Any] = {
             "name": unused_name(document, path.stem),
             "method": MODEL,

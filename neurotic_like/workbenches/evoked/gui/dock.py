@@ -58,8 +58,8 @@ class EvokedDock(ComputedDock):
         self.variable_box = choice_box(list(dialogs.VARIABLES), self._choose_trace)
         self.measure_box = choice_box(list(MEASURES), self.follow)
         self.buttons = {
-            "1 Sweeps": menu_button(
-                "1 Sweeps",
+            "1. Sweeps": menu_button(
+                "1. Sweeps",
                 self,
                 {
                     "Edit…": lambda: self._ask_for_sweeps(is_new=not editor.response),
@@ -67,8 +67,8 @@ class EvokedDock(ComputedDock):
                     "Remove this response": editor.remove_response,
                 },
             ),
-            "2 Windows": menu_button(
-                "2 Windows",
+            "2. Windows": menu_button(
+                "2. Windows",
                 self,
                 {
                     "New…": lambda: self._ask_for_window(is_new=True),
@@ -77,8 +77,8 @@ class EvokedDock(ComputedDock):
                     "Take those of another experiment…": self._reuse,
                 },
             ),
-            "3 Export…": small_button(
-                "3 Export…", self._export, self, "Write the averages and their measures as tables"
+            "3. Export…": small_button(
+                "3. Export…", self._export, self, "Write the averages and their measures as tables"
             ),
         }
         self.leave_button = small_button("Leave out another…", self._ask_to_leave_out, self)
@@ -148,7 +148,7 @@ class EvokedDock(ComputedDock):
             names = analysis.names
             self._channel = self._channel if self._channel in names else names[len(names) // 2]
             _list(self.channel_box, names, names.index(self._channel))
-        for button in (self.buttons["2 Windows"], self.buttons["3 Export…"], self.leave_button):
+        for button in (self.buttons["2. Windows"], self.buttons["3. Export…"], self.leave_button):
             button.setEnabled(bool(analysis and analysis.recordings))
 
     def _look_at(self, window: Window | None) -> None:
