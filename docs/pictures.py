@@ -89,4 +89,5 @@ with tempfile.TemporaryDirectory() as folder:
     (form := QApplication.activeModalWidget()).fill(types=["movement", "hum"], more=True, epochs=12)
     form.accept()
     save(window, "training")
+    dock.pages[1].outcome = None  # or closing would ask whether to discard it
     window.close()

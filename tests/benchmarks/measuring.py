@@ -27,9 +27,9 @@ class Result:
     unit: str = "s"
 
     def __str__(self):
-        if self.at_most:
-            ratio, target = f"{self.ours / self.peer:.2f}×", f"at most {self.at_most:g}×"
-            met = self.ours / self.peer <= self.at_most
+        if self.at_most or (self.ours > self.peer and not self.at_least):
+            ratio, target = f"{self.ours / self.peer:.2f}×", f"at most {self.at_most or 0:g}×"
+            met = self.ours / self.peer <= (self.at_most or 0)
         else:
             better = "faster" if self.unit == "s" else "less"
             ratio, target = (

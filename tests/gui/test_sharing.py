@@ -137,10 +137,10 @@ def test_results_signals_figures_and_a_pack_use_the_settings_on_the_screen(
     for what in (None, window.view("artifacts")):
         for suffix, start in [(".svg", b"<?xml"), (".pdf", b"%PDF"), (".png", b"\x89PNG")]:
             answer(window, "figure", what=what, format=suffix)
-            assert (content := (tmp_path / f"figure{suffix}").read_bytes()).startswith(
+            assert (content := (tmp_path / f"made figure{suffix}").read_bytes()).startswith(
                 start
             ) and len(content) > 5000
-            (tmp_path / f"figure{suffix}").unlink()
+            (tmp_path / f"made figure{suffix}").unlink()
     answer(window, "pack", is_whole=True)
     with zipfile.ZipFile(tmp_path / "made pack.zip") as archive:
         archive.extractall(tmp_path)
