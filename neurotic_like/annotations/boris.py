@@ -52,8 +52,7 @@ def paired(table: Table, name: str) -> Table:
     lone += [mark for waiting in begun.values() for mark in waiting]
     notices = [
         f'{name}: "{mark.type}" at {mark.start:g} s has a START or a STOP but not both, so '
-        "it is an "
-        "instant here. Complete it in BORIS."
+        "it is an instant here. Complete it in BORIS."
         for mark in sorted(lone)[:10]
     ]
     columns = [

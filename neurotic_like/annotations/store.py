@@ -160,8 +160,7 @@ def _checked(row: Annotation) -> Annotation:
     if not -MAX_SECONDS < row.start <= row.end < MAX_SECONDS:
         raise InputError(
             f"A mark cannot run from {row.start:g} s to {row.end:g} s. Give two times, with "
-            "the end "
-            "not before the start."
+            "the end not before the start."
         )
     if max(map(len, [*row[2:7], *(text for _, text in row.extra)])) > MAX_TEXT:
         raise InputError(f"A mark's text is too long. Keep it under {MAX_TEXT:,} characters.")

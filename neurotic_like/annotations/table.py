@@ -96,8 +96,7 @@ def interpret(split: Rows, name: str) -> Table:
         lines = ", ".join(map(str, skipped[:10])) + (", …" if len(skipped) > 10 else "")
         table.notices.append(
             f"{name}: line {lines} is left out: a row needs a start time, no end before it, "
-            "and its "
-            "cells under their headings. It stays in the file for you to mend."
+            "and its cells under their headings. It stays in the file for you to mend."
         )
     _take_durations(table)
     unknown = [column for column in table.columns if column not in c.DEFAULTS]

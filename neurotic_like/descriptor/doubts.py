@@ -17,8 +17,7 @@ def doubts(entry: "Entry") -> Iterator[tuple[Key, str]]:
             ("remote_data_dir",),
             (
                 'is not a URL, and "neurotic_config" has no "remote_data_root" to put '
-                "before it, so "
-                "nothing can be downloaded. Give a full URL."
+                "before it, so nothing can be downloaded. Give a full URL."
             ),
         )
     if entry.remote_dir and re.match(r"\w+://[^/]*:[^/]*@", entry.remote_dir):

@@ -112,8 +112,7 @@ class WebServer:
                 raise Interrupted("the secure connection failed") from error
             raise InputError(
                 "the server's certificate cannot be verified. Tell its owner; or, if your "
-                "institute "
-                "has its own authority, set REQUESTS_CA_BUNDLE to that certificate's file"
+                "institute has its own authority, set REQUESTS_CA_BUNDLE to that certificate's file"
             ) from error
         except (requests.ConnectionError, requests.Timeout) as error:
             raise Interrupted(f"{logins.origin_of(url)} does not answer") from error

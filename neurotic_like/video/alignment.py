@@ -167,8 +167,7 @@ def _alignment(
         if not near:
             warnings.append(
                 f"A pause of {pause:.3g} s lies somewhere from {before:.6g} to {after:.6g} "
-                "s, and is put "
-                "halfway. Between those times the video may be out of step."
+                "s, and is put halfway. Between those times the video may be out of step."
             )
     clock = VideoClock(round(float(-shifts[0] / rate), 6), round(rate, 9), jumps)
     residuals = (seen - np.array([clock.video_time(t) for t in times])) / rate

@@ -104,12 +104,10 @@ def paired(stamps: Floats, camera: Camera, what: str) -> tuple[Floats, str | Non
     if slots[-1] + 1 == len(stamps):
         return stamps[slots], (
             f"the video has dropped {len(stamps) - len(camera)} frames. Its own timestamps "
-            "show which, "
-            f"so their {what} are skipped."
+            f"show which, so their {what} are skipped."
         )
     return stamps[: len(camera)], (
         f"there are {len(stamps):,} {what} but {len(camera):,} frames. They are paired from "
-        "the first "
-        "on, so if any is missing before the end, later frames are out of step. Check a "
+        "the first on, so if any is missing before the end, later frames are out of step. Check a "
         "late moment."
     )

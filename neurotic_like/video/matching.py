@@ -60,8 +60,7 @@ def match_pulses(pulses: Floats, flashes: Floats, frame: float, job: Job) -> Mat
     if not seeds:
         raise InputError(
             f"The {len(pulses):,} pulses and the {len(flashes):,} flashes have no rhythm in "
-            "common. "
-            "Check the channel and the box, or mark moments by hand."
+            "common. Check the channel and the box, or mark moments by hand."
         )
     seeds.sort(key=lambda seed: seed.rival - seed.score)
     is_ambiguous = bool(np.median([s.score - s.rival for s in seeds]) <= run // 8 + (run > 3))

@@ -39,8 +39,7 @@ class Saver(QObject):
         except Timeout:
             document.noticed.emit(
                 f"{store.path.name} is open in another window too. You can mark in both: "
-                "each takes "
-                "in the marks of the other."
+                "each takes in the marks of the other."
             )
         except OSError:
             pass  # only that notice depends on it
