@@ -30,6 +30,10 @@ def not_found(path: Path) -> str:
     return f"{path} is missing. " + (f'Did you mean "{meant}"?' if meant else "Check its name.")
 
 
+def changed_since_opened(path: Path) -> InputError:
+    return InputError(f"{path} has changed since it was opened. Open it again.")
+
+
 @contextmanager
 def replacing(path: Path, *, is_durable: bool = True) -> Iterator[Path]:
     """Give a temporary path to write, which takes the place of `path` if the block succeeds."""

@@ -131,8 +131,7 @@ def _legacy_encoding(raw: bytes) -> str:
 
 
 def _by_byte_ranges(lines: bytes) -> str | None:
-    """Labels are too short for statistics, but each script's common letters have their own
-    bytes."""
+    """Labels are too short for statistics, but each script's common letters have telltale bytes."""
     own = codecs.lookup(locale.getencoding()).name
     if own in ("cp1251", "cp1253", "cp932", "gbk", "cp950", "cp949") and _fits(lines, own):
         return own  # a Windows user's own code page

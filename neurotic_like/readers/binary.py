@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from neurotic_like.base.errors import InputError
+from neurotic_like.base.files import changed_since_opened
 
 
 class FileArray:
@@ -43,7 +43,7 @@ class FileArray:
         with self._path.open("rb") as file:
             file.seek(self._offset + start * self._row_bytes)
             if file.readinto(array.reshape(-1).view(np.uint8).data) < array.nbytes:
-                raise InputError(f"{self._path} has changed since it was opened. Open it again.")
+                raise changed_since_opened(self._path)
         return array
 
 

@@ -1,7 +1,7 @@
 """Which format a file or folder has, and which of its files is the main one."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -22,6 +22,10 @@ def identify(path: Path, io_class: str | None = None) -> Found:
             return None, path
     found = _in_folder(path, formats) if path.is_dir() else _of_file(path, formats)
     return found or (formats[0] if io_class else None, path)
+
+
+def several_recordings(folder: Path, names: Iterable[str]) -> InputError:
+    return InputError(f"{folder} holds several recordings: {listing(names)}. Choose one of them.")
 
 
 def _of_file(path: Path, formats: list[Format]) -> Found | None:
@@ -45,8 +49,7 @@ def _in_folder(folder: Path, formats: list[Format]) -> Found | None:
         if len(found) == 1:
             return found[0]
         if found:
-            names = listing(os.path.relpath(main, folder) for _, main in found)
-            raise InputError(f"{folder} holds several recordings: {names}. Choose one of them.")
+            raise several_recordings(folder, (os.path.relpath(main, folder) for _, main in found))
         if formats is FORMATS and _neo_reads_folder(files):
             return None
     return None

@@ -21,6 +21,15 @@ class BitSource:
         return (words >> np.asarray(columns) & 1).astype(np.float64)
 
 
+def lines_by_word(signals: Sequence[Signal]) -> dict[Signal, list[Signal]]:
+    """The digital lines among `signals`, under the word whose bits they are."""
+    words: dict[Signal, list[Signal]] = {}
+    for signal in signals:
+        if isinstance(signal.source, BitSource):
+            words.setdefault(signal.source.word, []).append(signal)
+    return words
+
+
 def changes(word: Signal, job: Job, mask: int = -1) -> tuple[Indexes, Indexes]:
     """Where `word & mask` takes a new value, and that value. It is 0 before the first sample."""
     indexes, values, last = [np.empty(0, np.int64)], [np.empty(0, np.int64)], 0

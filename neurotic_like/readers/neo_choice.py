@@ -7,9 +7,9 @@ from pathlib import Path
 
 import neo
 
-from neurotic_like.base.errors import InputError, listing
+from neurotic_like.base.errors import InputError
 from neurotic_like.readers import raw_binary
-from neurotic_like.readers.detection import MAX_FILES
+from neurotic_like.readers.detection import MAX_FILES, several_recordings
 from neurotic_like.readers.formats.folders import contents, head, matching
 from neurotic_like.readers.registry import FORMATS
 
@@ -127,8 +127,7 @@ def _in_folder(folder: Path) -> tuple[Path, str]:
                 found[path] = name
     found = {path: name for path, name in found.items() if name != RAW_BINARY} or found
     if len(found) > 1:
-        shown = listing(str(path.relative_to(folder)) for path in found)
-        raise InputError(f"{folder} holds several recordings: {shown}. Choose one of them.")
+        raise several_recordings(folder, (str(path.relative_to(folder)) for path in found))
     if not found:
         raise _unknown(folder)
     return found.popitem()

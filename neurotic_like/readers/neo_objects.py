@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base import units
-from neurotic_like.readers.formats.scattered import field_text
+from neurotic_like.readers.formats.texts import field_text
 from neurotic_like.readers.recording import Events, Recording, Sweep, Train
 from neurotic_like.readers.signal import ArraySource, Floats, Signal, Source
 

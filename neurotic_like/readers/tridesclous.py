@@ -45,9 +45,8 @@ def _read_columns(path: Path) -> tuple[Indexes, Indexes]:
     for line, cells in read_rows(path, lambda cells: _pair(cells) is not None).rows:
         if pair := _pair(cells):
             pairs.append(pair)
-        elif pairs or any(
-            parse_number(cell) is not None for cell in cells
-        ):  # words above the first spike are a heading
+        # Words above the first spike are a heading.
+        elif pairs or any(parse_number(cell) is not None for cell in cells):
             raise InputError(
                 f"{path}:{line}: a row needs two whole numbers, the sample index and the cluster. "
                 "Mend or remove this row."

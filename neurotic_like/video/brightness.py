@@ -12,6 +12,7 @@ from av.video.reformatter import VideoReformatter
 from numpy.typing import NDArray
 
 from neurotic_like.base.errors import InputError, cause
+from neurotic_like.base.files import changed_since_opened
 from neurotic_like.base.job import Job
 from neurotic_like.video.index import Index
 from neurotic_like.video.orientation import Box, Size
@@ -37,7 +38,7 @@ def measure(path: Path, index: Index, box: Box, job: Job) -> NDArray[np.float64]
             "Check that its drive is still connected."
         ) from error
     if meter is None:
-        raise InputError(f"{path} has changed since it was opened. Open it again.")
+        raise changed_since_opened(path)
     return values
 
 

@@ -17,8 +17,10 @@ _UNLIKE = 200  # times faster or slower than the video: then the unit is not wha
 
 
 def read_frame_times(path: Path, camera: Camera) -> Floats:
-    """One row for each frame. Of several columns, the times are the one that is headed so, or the
-    only one that is no frame counter."""
+    """One row for each frame.
+
+    Of several columns, the times are the one headed so, or the only one that is no frame counter.
+    """
     split = _split(path)
     rows = [(line, [cell for cell in cells if cell.strip()]) for line, cells in split.rows]
     shape = [_is_time(cell) for cell in rows[len(rows) // 2][1]] if rows else []
@@ -50,8 +52,8 @@ def read_frame_times(path: Path, camera: Camera) -> Floats:
     ):
         raise InputError(
             f"{path}: its frames are {usual:g} s apart, but the video's are "
-            f"{camera.interval:.3g} s. "
-            'If the times are not in seconds, head them with their unit, as in "Time (ms)".'
+            f"{camera.interval:.3g} s. If the times are not in seconds, head them with their unit, "
+            'as in "Time (ms)".'
         )
     return stamps
 
@@ -98,9 +100,8 @@ def paired(stamps: Floats, camera: Camera, what: str) -> tuple[Floats, str | Non
     if len(stamps) == len(camera):
         return stamps, None
     # A frame that was triggered but dropped leaves a hole in the video's own timestamps.
-    slots = np.append(0, np.rint(np.diff(camera.times) / camera.interval).clip(1).cumsum()).astype(
-        int
-    )
+    steps = np.rint(np.diff(camera.times) / camera.interval).clip(1)
+    slots = np.append(0, steps.cumsum()).astype(int)
     if slots[-1] + 1 == len(stamps):
         return stamps[slots], (
             f"the video has dropped {len(stamps) - len(camera)} frames. Its own timestamps "

@@ -41,9 +41,9 @@ def match_pulses(pulses: Floats, flashes: Floats, frame: float, job: Job) -> Mat
     fewest, most = sorted((len(pulses), len(flashes)))
     if fewest < 3 or most > MAX_PULSES:
         raise InputError(
-            f"There are {len(pulses):,} pulses and {len(flashes):,} flashes, and matching "
-            "needs from 3 "
-            f"to {MAX_PULSES:,} of each. Check the channel and the box, or mark moments by hand."
+            f"There are {len(pulses):,} pulses and {len(flashes):,} flashes, and matching needs "
+            f"from 3 to {MAX_PULSES:,} of each. Check the channel and the box, or mark moments by "
+            "hand."
         )
     run, reach = min(_RUN, fewest), 1.25 * frame
     firsts = np.unique(

@@ -3,8 +3,6 @@
 import re
 from pathlib import Path
 
-from neurotic_like.base.text import Text, decode, find_encoding
-
 
 def natural(text: str) -> list[str | int]:
     """A sort key that puts CH2 before CH10."""
@@ -29,12 +27,6 @@ def matching(folder: Path, pattern: str) -> list[Path]:
 def head(path: Path, size: int) -> bytes:
     with path.open("rb") as file:
         return file.read(size)
-
-
-def padded_text(raw: bytes, path: Path) -> Text:
-    """Text with zero bytes as padding, which `decode` would take for a binary file."""
-    is_wide = find_encoding(raw.rstrip(b"\0"))[0].startswith(("utf-16", "utf-32"))
-    return decode(raw if is_wide else raw.replace(b"\0", b""), str(path))
 
 
 def lacks_end(path: Path) -> str:

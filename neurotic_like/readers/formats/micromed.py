@@ -16,8 +16,8 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.readers.binary import FileArray, cut_short
 from neurotic_like.readers.formats.folders import head
-from neurotic_like.readers.formats.scattered import field_text
 from neurotic_like.readers.formats.stretches import piece
+from neurotic_like.readers.formats.texts import field_text
 from neurotic_like.readers.recording import Events, Recording, Sweep
 from neurotic_like.readers.signal import ArraySource, Floats, Indexes, Signal
 

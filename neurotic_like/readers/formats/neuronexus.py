@@ -45,11 +45,8 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
     header, notices = sidecars.read_json(path)
     try:
         status, channels = header["status"], header["sapiens_base"]["biointerface_map"]
-        (expected, width), names, kinds = (
-            status["shape"],
-            channels["chan_name"],
-            channels["chan_type"],
-        )
+        shape, names, kinds = status["shape"], channels["chan_name"], channels["chan_type"]
+        expected, width = shape
     except KeyError as error:
         raise damaged(path, f'it has no "{error.args[0]}"') from None
     rate = sidecars.positive(path, "samp_freq", status.get("samp_freq"))

@@ -1,6 +1,7 @@
-"""For files in which blocks of samples lie between headers, and texts in fields of fixed size."""
+"""Samples that lie in a file in blocks, with headers or other channels between them."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from neurotic_like.base.errors import InputError
-from neurotic_like.base.text import decode
+from neurotic_like.base.files import changed_since_opened
+from neurotic_like.readers.signal import Indexes
 
 
 class BlockArray:
@@ -38,10 +40,30 @@ class BlockArray:
         return raw.view(self._dtype).reshape(-1, self._width)
 
 
-def field_text(raw: bytes) -> str:
-    """What follows the first zero is left over from an earlier text."""
-    raw = raw.partition(b"\0")[0]
-    try:
-        return decode(raw, "").content.strip()
-    except InputError:  # a garbled label is no reason to refuse a recording
-        return raw.decode("latin-1").strip()
+@dataclass(frozen=True, eq=False)
+class ScatteredArray:
+    """Like `FileArray`, for rows that lie in blocks with other things between them."""
+
+    path: Path
+    dtype: np.dtype[Any]
+    width: int
+    offsets: Indexes  # of each block, in bytes
+    firsts: Indexes  # the first row of each block, and then the number of rows
+
+    def __len__(self) -> int:
+        return int(self.firsts[-1])
+
+    def __getitem__(self, rows: slice) -> Any:
+        start, stop, _ = rows.indices(len(self))
+        array = np.empty((stop - start, self.width), self.dtype)
+        target, row_bytes = array.reshape(-1).view(np.uint8).data, self.dtype.itemsize * self.width
+        block, at = int(np.searchsorted(self.firsts, start, "right")) - 1, start
+        with self.path.open("rb") as file:
+            while at < stop:
+                end = min(int(self.firsts[block + 1]), stop)
+                part = target[(at - start) * row_bytes : (end - start) * row_bytes]
+                file.seek(int(self.offsets[block] + (at - self.firsts[block]) * row_bytes))
+                if file.readinto(part) < len(part):
+                    raise changed_since_opened(self.path)
+                block, at = block + 1, end
+        return array

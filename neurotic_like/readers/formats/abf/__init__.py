@@ -12,8 +12,9 @@ import numpy as np
 
 from neurotic_like.base.job import Job
 from neurotic_like.readers.binary import FileArray, cut_short
-from neurotic_like.readers.formats.abf.header import Header, damaged, read_header, text_of
+from neurotic_like.readers.formats.abf.header import Header, damaged, read_header
 from neurotic_like.readers.formats.abf.sweeps import stretches
+from neurotic_like.readers.formats.texts import text_of
 from neurotic_like.readers.recording import Events, Recording, Sweep
 from neurotic_like.readers.signal import ArraySource, Signal, Window
 

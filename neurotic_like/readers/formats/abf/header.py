@@ -15,7 +15,7 @@ import numpy as np
 
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
-from neurotic_like.base.text import decode
+from neurotic_like.readers.formats.texts import text_of
 
 BLOCK = 512  # bytes; sections are addressed in these
 MAX_CHANNELS = 256  # pCLAMP writes up to 16
@@ -54,10 +54,6 @@ def damaged(path: Path, cause: str) -> InputError:
     return InputError(
         f"{path} cannot be read as ABF: {cause}. Copy it again, or save it again from Clampfit."
     )
-
-
-def text_of(raw: bytes) -> str:
-    return decode(raw.partition(b"\0")[0], "A text in the header").content.strip()
 
 
 class _Part:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from neurotic_like.base.errors import InputError
+from neurotic_like.base.files import changed_since_opened
 from neurotic_like.base.job import Job
 
 MAX_KEPT = 2**28  # bytes of one file that stay in memory once inflated
@@ -50,7 +51,7 @@ class InFile:
             file.seek(offset)
             content = file.read(count)
         if len(content) < count:
-            raise InputError(f"{self.path} has changed since it was opened. Open it again.")
+            raise changed_since_opened(self.path)
         return content
 
 

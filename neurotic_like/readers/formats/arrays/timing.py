@@ -90,10 +90,8 @@ def _rate(
     facts = _stated(variables, "rate", key)
     rates = [(_number(fact) or 0) * (_factor(fact, "Hz") or 1) for fact in facts]
     for fact in () if facts else (facts := _stated(variables, "interval", key)):
-        step, factor = (
-            _number(fact) or 0,
-            1.0 if _spike2_start(variables, key) else _factor(fact, "s"),
-        )
+        step = _number(fact) or 0
+        factor = 1.0 if _spike2_start(variables, key) else _factor(fact, "s")
         if factor or (step < MAX_BARE_STEP and not time_vector(variables, key)):
             rates.append(float(f"{1 / (step * (factor or 1)):.12g}"))
             if not (factor or given):

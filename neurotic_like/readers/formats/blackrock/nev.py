@@ -12,7 +12,7 @@ from neurotic_like.base.job import Job
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.formats.blackrock.nsx import date_of
 from neurotic_like.readers.formats.folders import head, lacks_end
-from neurotic_like.readers.formats.scattered import field_text
+from neurotic_like.readers.formats.texts import field_text
 from neurotic_like.readers.recording import Events, Train
 from neurotic_like.readers.signal import Floats
 

@@ -12,8 +12,9 @@ import numpy as np
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.readers.binary import FileArray, cut_short
-from neurotic_like.readers.formats.scattered import BlockArray, field_text
+from neurotic_like.readers.formats.scattered import BlockArray
 from neurotic_like.readers.formats.stretches import MAX_GAPS
+from neurotic_like.readers.formats.texts import field_text
 
 MAX_CHANNELS = 10_000
 MARKS = {b"NEURALSG": "2.1", b"NEURALCD": "2.3", b"BRSMPGRP": "3.0"}  # 2.2 is laid out as 2.3
@@ -58,7 +59,7 @@ def date_of(fields: Any, spec: tuple[int, int]) -> datetime | None:
         return None
 
 
-def read_nsx(path: Path, tolerance: float | None, job: Job) -> Stream:
+def read_nsx(path: Path, tolerance: float, job: Job) -> Stream:
     """A jump in time of up to `tolerance` seconds is no pause."""
     from neo.rawio.blackrockrawio import NSX_BASIC_HEADER_TYPES, NSX_EXT_HEADER_TYPES
 
@@ -114,11 +115,11 @@ def _channel(entry: Any, spec: str) -> Channel:
 
 
 def _join_packets(
-    stream: Stream, packet: struct.Struct, at: int, tolerance: float | None, job: Job
+    stream: Stream, packet: struct.Struct, at: int, tolerance: float, job: Job
 ) -> None:
     path, width = stream.path, len(stream.channels)
     size, step = path.stat().st_size, stream.resolution / stream.rate
-    slack = max(step / 2, (tolerance or 0) * stream.resolution)
+    slack = max(step / 2, tolerance * stream.resolution)
     runs: list[tuple[int, list[tuple[int, int]]]] = []
     rows, total, is_whole = 0, 0, True
     with path.open("rb") as file:
@@ -164,7 +165,7 @@ class _Samples:
 
 
 def _split_stamped_samples(
-    stream: Stream, rows: FileArray, offset: int, tolerance: float | None, job: Job
+    stream: Stream, rows: FileArray, offset: int, tolerance: float, job: Job
 ) -> None:
     """With the Precision Time Protocol, each sample is a packet with a slightly uneven stamp."""
 
@@ -172,7 +173,7 @@ def _split_stamped_samples(
         return int(rows[row : row + 1]["stamp"][0])
 
     step, path = stream.resolution / stream.rate, stream.path
-    slack = max(0.9 * step, (tolerance or 0) * stream.resolution)
+    slack = max(0.9 * step, tolerance * stream.resolution)
     cuts, waiting = [0], [(0, len(rows) - 1)]
     while waiting:  # a range that lasts as long as it should is not read
         low, high = waiting.pop()

@@ -14,12 +14,11 @@ from neurotic_like.readers.formats.brainvision import companions
 from neurotic_like.readers.formats.brainvision.header import read_header
 from neurotic_like.readers.formats.brainvision.markers import events_of, read_markers, segments_of
 from neurotic_like.readers.formats.brainvision.samples import open_samples
+from neurotic_like.readers.formats.interleaved import chunk_size
 from neurotic_like.readers.recording import Recording, Sweep
 from neurotic_like.readers.signal import Signal, Window
 
 OPTIONS = ()
-
-_CHUNK_VALUES = 2**23  # multiplexed samples are read for all channels at once
 
 
 def locate(path: Path) -> Path | None:
@@ -41,12 +40,12 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
             f"{late} of the markers lie after the end of {data_file.name}, which may be truncated."
         )
     segments, started = segments_of(markers, header, total, notices)
-    chunk_size = min(_CHUNK_VALUES // len(lengths), Signal.chunk_size)
+    size = chunk_size(len(lengths))
     sweeps = []
     for (first, start), stop in zip(segments.items(), [*segments, total][1:], strict=True):
         window = Window(source, first)
         signals = [
-            Signal(c.name, c.units, rate, start, length, window, column, c.annotations, chunk_size)
+            Signal(c.name, c.units, rate, start, length, window, column, c.annotations, size)
             for column, c in enumerate(header.channels)
             if (length := min(stop, lengths[column]) - first) > 0
         ]

@@ -14,7 +14,8 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.readers.binary import cut_short
 from neurotic_like.readers.formats.daq.log import LayoutError, Log, read_log
-from neurotic_like.readers.formats.interleaved import ScatteredArray, chunk_size
+from neurotic_like.readers.formats.interleaved import chunk_size
+from neurotic_like.readers.formats.scattered import ScatteredArray
 from neurotic_like.readers.recording import Events, Recording, Sweep
 from neurotic_like.readers.signal import ArraySource, Signal, Window
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
-from neurotic_like.base.text import decode
+from neurotic_like.readers.formats.texts import text_of
 
 _BDF = b"\xffBIOSEMI"
 # Each is given for all channels before the next begins.
@@ -98,14 +98,14 @@ def read_header(path: Path) -> Header:
     if not at:
         raise damaged(path, "none of its channels has samples")
     if not (duration > 0 or (duration == 0 and any(slot.is_text for slot in slots))):
-        raise damaged(path, f'the duration of a record is "{_text(head[244:252])}"')
+        raise damaged(path, f'the duration of a record is "{text_of(head[244:252])}"')
     has_gaps = head[192:197] in (b"EDF+D", b"BDF+D")
     stated = int(records) if records > 0 else -1
     return Header(sample_bytes, has_gaps, _date(head), stated, duration, slots)
 
 
 def _slot(path: Path, fields: dict[str, bytes], at: int) -> Slot:
-    name = _text(fields["label"])
+    name = text_of(fields["label"])
     size = _count(path, fields["size"], f'number of samples of "{name}"', least=0)
     low, high, digital_low, digital_high = (
         _number(fields[key]) for key in ("low", "high", "digital_low", "digital_high")
@@ -113,12 +113,8 @@ def _slot(path: Path, fields: dict[str, bytes], at: int) -> Slot:
     gain = (high - low) / ((digital_high - digital_low) or math.nan)
     if not gain or not math.isfinite(gain):
         return Slot(name, at, size)
-    unit = units.tidy(_text(fields["unit"].replace(b"\x83\xca", b"u")))  # µ in Shift JIS
+    unit = units.tidy(text_of(fields["unit"].replace(b"\x83\xca", b"u")))  # µ in Shift JIS
     return Slot(name, at, size, unit, gain, low - digital_low * gain, is_calibrated=True)
-
-
-def _text(raw: bytes) -> str:
-    return decode(raw.partition(b"\0")[0], "A text in the header").content.strip()
 
 
 def _number(raw: bytes) -> float:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from neurotic_like.base.errors import InputError
+from neurotic_like.base.files import changed_since_opened
 from neurotic_like.readers.formats.edf.header import Header, Slot
 from neurotic_like.readers.signal import Floats
 
@@ -35,7 +35,7 @@ class Records:
             for record, piece in enumerate(pieces, start=first):
                 file.seek(self._at + record * self._size + low)
                 if file.readinto(piece.data) < len(piece):
-                    raise InputError(f"{self.path} has changed since it was opened. Open it again.")
+                    raise changed_since_opened(self.path)
         return [block[:, s.at - low : end - low] for s, end in zip(slots, ends, strict=True)]
 
 

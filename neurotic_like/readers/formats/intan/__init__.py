@@ -15,7 +15,7 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.readers.digital import BitSource, changes, high_spans
+from neurotic_like.readers.digital import changes, high_spans, lines_by_word
 from neurotic_like.readers.formats.folders import contents
 from neurotic_like.readers.formats.intan.blocks import read_blocks
 from neurotic_like.readers.formats.intan.folder import read_folder
@@ -91,12 +91,8 @@ def _cut(signal: Signal, run: Run, rate: float) -> Signal:
 
 def _pulses(signals: Sequence[Signal], run: Run, job: Job) -> list[Events]:
     """The times at which each digital line is high. Lines that share a word share one scan."""
-    words: dict[Signal, list[Signal]] = {}
-    for signal in signals:
-        if isinstance(signal.source, BitSource):
-            words.setdefault(signal.source.word, []).append(signal)
     events = []
-    for (whole, lines), part in job.each(list(words.items())):
+    for (whole, lines), part in job.each(list(lines_by_word(signals).items())):
         word = _cut(whole, run, whole.rate)
         if word.length > 0:
             at, values = changes(word, part)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from neurotic_like.base.errors import InputError
+from neurotic_like.base.files import changed_since_opened
 from neurotic_like.readers.binary import FileArray, cut_short
 from neurotic_like.readers.formats.intan.header import Header
 from neurotic_like.readers.formats.intan.samples import Stored, channels
@@ -38,7 +38,7 @@ class _BlockSource:
             def take(block: int, size: int) -> bytes:
                 file.seek(self.offset + block * self.block_bytes + low * channel_bytes)
                 if len(raw := file.read(size)) < size:
-                    raise InputError(f"{self.path} has changed since it was opened. Open it again.")
+                    raise changed_since_opened(self.path)
                 return raw
 
             for at in range(first, end, batch):

@@ -7,7 +7,8 @@ from datetime import datetime
 from pathlib import Path
 
 from neurotic_like.base.errors import InputError
-from neurotic_like.readers.formats.folders import head, padded_text
+from neurotic_like.readers.formats.folders import head
+from neurotic_like.readers.formats.texts import padded_text
 
 SIZE = 16384
 _TIME = r"\D+(?P<hour>\d\d?):(?P<minute>\d\d?):(?P<second>\d\d?)"

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.job import Job
-from neurotic_like.base.text import decode
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.formats.edges import line_channel
 from neurotic_like.readers.formats.folders import lacks_end
 from neurotic_like.readers.formats.neuralynx.header import SIZE, Header
+from neurotic_like.readers.formats.texts import text_of
 from neurotic_like.readers.recording import Events, Train
 from neurotic_like.readers.signal import Signal
 
@@ -61,10 +61,7 @@ def trains_of(header: Header, marks: Any, origin: int) -> list[Train]:
 
 
 def events_of(header: Header, marks: Any, origin: int) -> Events:
-    texts = {
-        raw: decode(raw.partition(b"\0")[0], str(header.path)).content.strip()
-        for raw in set(marks["text"].tolist())
-    }
+    texts = {raw: text_of(raw, str(header.path)) for raw in set(marks["text"].tolist())}
     labels = [
         texts[raw] or f"event_id={number} ttl={ttl}"
         for raw, number, ttl in marks[["text", "id", "ttl"]].tolist()

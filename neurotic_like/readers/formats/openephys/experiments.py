@@ -16,7 +16,7 @@ import numpy as np
 
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
-from neurotic_like.base.text import decode, read_text
+from neurotic_like.base.text import read_text
 from neurotic_like.readers.digital import high_spans
 from neurotic_like.readers.formats.edges import line_channel
 from neurotic_like.readers.formats.folders import contents
@@ -77,10 +77,6 @@ def settings_date(folder: Path, experiment: int) -> datetime | None:
     except InputError:  # nothing but the date depends on it
         return None
     return date_in(text.partition("<DATE>")[2][:40])
-
-
-def text_of(raw: bytes, path: Path) -> str:
-    return decode(raw.partition(b"\0")[0], str(path)).content.strip()
 
 
 def ttl_line(name: str, times: Floats, states: Indexes, grid: Sequence[Signal]) -> Sweep:

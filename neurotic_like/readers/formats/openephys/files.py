@@ -12,7 +12,8 @@ from xml.etree import ElementTree
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.text import read_text
 from neurotic_like.readers.formats.folders import contents, head, matching, natural
-from neurotic_like.readers.formats.openephys.experiments import MAX_TEXT_BYTES, positive, text_of
+from neurotic_like.readers.formats.openephys.experiments import MAX_TEXT_BYTES, positive
+from neurotic_like.readers.formats.texts import text_of
 
 HEADER_SIZE = 1024
 DATA_FILES = r".*\.(continuous|events|spikes)"
@@ -79,5 +80,5 @@ def _header(path: Path) -> dict[str, str]:
     raw = head(path, HEADER_SIZE)
     if len(raw) < HEADER_SIZE or b"header." not in raw:
         raise InputError(f"{path.name} lacks a whole Open Ephys header. Copy the file again.")
-    pairs = re.findall(r"header\.(\w+)\s*=\s*(?:'(.*?)'\s*;|([^;\n]*))", text_of(raw, path))
+    pairs = re.findall(r"header\.(\w+)\s*=\s*(?:'(.*?)'\s*;|([^;\n]*))", text_of(raw, str(path)))
     return {key: (quoted or plain).strip() for key, quoted, plain in pairs}

@@ -10,9 +10,10 @@ import numpy as np
 from neurotic_like.base.job import Job
 from neurotic_like.base.text import read_bytes
 from neurotic_like.readers.binary import FileArray
-from neurotic_like.readers.formats.folders import head, lacks_end, padded_text
+from neurotic_like.readers.formats.folders import head, lacks_end
 from neurotic_like.readers.formats.openephys.experiments import MAX_TEXT_BYTES
 from neurotic_like.readers.formats.openephys.files import HEADER_SIZE, File
+from neurotic_like.readers.formats.texts import padded_text
 from neurotic_like.readers.recording import Events, Train
 
 _EVENT = [

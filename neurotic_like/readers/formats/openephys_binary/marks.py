@@ -10,6 +10,7 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.readers.formats.openephys import experiments
 from neurotic_like.readers.formats.openephys_binary.arrays import Folder
 from neurotic_like.readers.formats.openephys_binary.streams import Clock, Stream
+from neurotic_like.readers.formats.texts import text_of
 from neurotic_like.readers.recording import Events, Sweep, Train
 from neurotic_like.readers.signal import Floats
 
@@ -31,7 +32,7 @@ def read_events(
     times, found = times[: len(values)], values[: len(times)]
     if not is_ttl:
         labels = [
-            experiments.text_of(text, folder.path) if isinstance(text, bytes) else text.strip()
+            text_of(text, str(folder.path)) if isinstance(text, bytes) else text.strip()
             for text in found.tolist()
         ]
         return Sweep(events=[Events("Messages", times, labels)])

@@ -9,9 +9,10 @@ import numpy as np
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.job import Job
-from neurotic_like.readers.formats.scattered import BlockArray, field_text
+from neurotic_like.readers.formats.scattered import BlockArray
 from neurotic_like.readers.formats.spike2 import son
 from neurotic_like.readers.formats.stretches import MAX_GAPS, in_order, sweeps_of, with_trains
+from neurotic_like.readers.formats.texts import field_text
 from neurotic_like.readers.recording import Events, Recording, Train, distinct
 from neurotic_like.readers.signal import ArraySource, Floats, Indexes, Signal
 

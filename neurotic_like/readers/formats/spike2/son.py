@@ -14,7 +14,7 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.readers.formats.scattered import field_text
+from neurotic_like.readers.formats.texts import field_text
 
 MAX_CHANNELS = 451  # the format's own limit
 
@@ -108,9 +108,8 @@ def _channel(number: int, entry: bytes, stated: dict[str, Any], header: dict[str
         title=_counted(stated["title"]) or f"Channel {number}",
         comment=_counted(stated["comment"]),
         units=_counted(unit),
-        gain=scale / 6553.6
-        if kind == ADC
-        else 1.0,  # `scale` is per volt, and 2**16 steps are 10 V
+        # `scale` is per volt, and 2**16 steps are 10 V.
+        gain=scale / 6553.6 if kind == ADC else 1.0,
         offset=offset if kind == ADC else 0.0,
         interval=divide * header["time_per_adc"] if is_old else stated["l_chan_dvd"],
         ideal_rate=stated["ideal_rate"],

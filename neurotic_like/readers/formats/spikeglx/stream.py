@@ -7,7 +7,7 @@ import numpy as np
 
 from neurotic_like.base.job import Job
 from neurotic_like.readers.binary import FileArray
-from neurotic_like.readers.digital import BitSource, changes, high_spans
+from neurotic_like.readers.digital import BitSource, changes, high_spans, lines_by_word
 from neurotic_like.readers.formats.interleaved import chunk_size, shortfall
 from neurotic_like.readers.formats.spikeglx.meta import Meta
 from neurotic_like.readers.recording import Events
@@ -23,12 +23,7 @@ class Stream:
 
     @property
     def lines(self) -> dict[Signal, list[Signal]]:
-        """The digital lines of each word."""
-        words: dict[Signal, list[Signal]] = {}
-        for signal in self.signals:
-            if isinstance(signal.source, BitSource):
-                words.setdefault(signal.source.word, []).append(signal)
-        return words
+        return lines_by_word(self.signals)
 
     def events(self, job: Job) -> list[Events]:
         events = []

@@ -10,7 +10,7 @@ from neurotic_like.base.cells import parse_number
 from neurotic_like.base.errors import listing
 from neurotic_like.base.job import Job
 from neurotic_like.readers.binary import FileArray, cut_short
-from neurotic_like.readers.formats.interleaved import ScatteredArray
+from neurotic_like.readers.formats.scattered import ScatteredArray
 from neurotic_like.readers.formats.sidecars import damaged
 from neurotic_like.readers.formats.tdt import index as tsq
 from neurotic_like.readers.formats.tdt.index import SAMPLE_TYPES, Index, Records
