@@ -1,5 +1,7 @@
-"""The edits that people make, as pure functions. Times are copied, never summed, so edges that
-touch stay equal to the last bit."""
+"""The edits that people make, as pure functions.
+
+Times are copied, never summed, so edges that touch stay equal to the last bit.
+"""
 
 import math
 from collections.abc import Iterable, Sequence

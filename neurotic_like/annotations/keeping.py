@@ -99,9 +99,8 @@ class TableFile:
             except (OSError, InputError) as error:
                 outcome.trouble = (
                     f"{self.path} cannot be saved: {cause(error)}. Your marks are safe in a "
-                    "journal "
-                    "and will be written when it can be: close the file in Excel, free some space, "
-                    "or allow writing. You can also export them."
+                    "journal and will be written when it can be: close the file in Excel, free "
+                    "some space, or allow writing. You can also export them."
                 )
             if outcome.notices:
                 with suppress(OSError, InputError):
@@ -189,9 +188,8 @@ class TableFile:
                 if (lost := len(parse_table(saves[0], self.path).rows) - len(self._table.rows)) > 0:
                     return [
                         f"{self.path.name} was changed by another program, and has {lost:,} "
-                        "fewer marks than "
-                        "when it was last saved here. If that is not meant, use File > "
-                        "Restore a backup."
+                        "fewer marks than when it was last saved here. If that is not meant, use "
+                        "File > Restore a backup."
                     ]
         return []
 

@@ -16,6 +16,11 @@ def _place(row: Annotation) -> tuple[float, float]:
     return round(row.start, 3), round(row.end, 3)
 
 
+def _rounded(row: Annotation) -> Annotation:
+    start, end = _place(row)
+    return row._replace(start=start, end=end)
+
+
 def unseen_edits(
     theirs: Sequence[Annotation], ours: Sequence[Annotation], history: Sequence[Edit]
 ) -> Edit:
@@ -36,10 +41,10 @@ def unseen_edits(
         (r for e in history[start:] for r in e.added),
     )
 
-    stale = Counter(row._replace(start=_place(row)[0], end=_place(row)[1]) for row in since.removed)
+    stale = Counter(map(_rounded, since.removed))
     removed = []
     for row in theirs:
-        if stale[key := row._replace(start=_place(row)[0], end=_place(row)[1])] > 0:
+        if stale[key := _rounded(row)] > 0:
             stale[key] -= 1
             removed.append(row)
     # A row of theirs that we do not know may be one of ours, changed.

@@ -79,7 +79,7 @@ def run_info(arguments: Namespace, preferences: Preferences) -> None:
 
 def run_fetch(arguments: Namespace, preferences: Preferences) -> None:
     from neurotic_like.descriptor import DescriptorError
-    from neurotic_like.remote.download import changed_files
+    from neurotic_like.remote.checksums import changed_files
     from neurotic_like.remote.prompting import download_asking
 
     entry = _entry(arguments)

@@ -28,10 +28,7 @@ def discriminate(
     job: Job,
     span: tuple[float, float] | None = None,
 ) -> list[Train]:
-    """The channels are read once, however many discriminators they have.
-
-    `span` is for a preview.
-    """
+    """Each channel is read once, however many discriminators it has. `span` is for a preview."""
     channels = [recording.channels[window.channel] for window in windows]
     wanted = [
         (w, p) for w, c in enumerate(channels) for p in (c.between(*span) if span else c.pieces)

@@ -11,7 +11,7 @@ from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.sources import read_recordings
 from neurotic_like.descriptor import DescriptorError, Entry, Problem, Settings
 from neurotic_like.readers.recording import Recording
-from neurotic_like.remote.download import changed_files
+from neurotic_like.remote.checksums import changed_files
 
 _WORTH_DEFERRING = 2**24  # samples
 

@@ -140,10 +140,7 @@ class Dataset:
         return sorted([*self.cleaning.changed, *excluded])
 
     def trying(self, changes: Mapping[str, Any]) -> "Dataset":
-        """A copy with other settings and no problems yet, to check them on.
-
-        Raises if they are wrong.
-        """
+        """A copy with other settings and no problems yet, to check them on. Raises if wrong."""
         entry = self.entry.changed(changes)
         settings = self.settings.model_copy(
             update={key: getattr(entry.settings, key) for key in changes}
@@ -169,10 +166,8 @@ class Dataset:
         """The part of the clock in which there is something to see."""
         times = list(self.signal_span or ())
         for camera in self.cameras.values():
-            times += [
-                camera.span[0],
-                camera.span[1] - 1e-4,
-            ]  # its last frame still shows at the very end
+            # A little short of its end, so that its last frame still shows there.
+            times += [camera.span[0], camera.span[1] - 1e-4]
         times += [time for row in self.marks for time in (row.start, row.end)]
         start, stop = min(times, default=0.0), max(times, default=0.0)
         return start, stop if stop > start else start + 1.0

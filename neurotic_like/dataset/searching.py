@@ -8,9 +8,9 @@ from neurotic_like.analysis import events
 from neurotic_like.annotations.model import PROPOSED, Annotation
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.context import find_channel, has_train, noting
+from neurotic_like.dataset.context import has_train
 from neurotic_like.dataset.model import Dataset
-from neurotic_like.dataset.traces import plot_units, require_convertible
+from neurotic_like.dataset.traces import fitted
 from neurotic_like.descriptor.searches import DENSITY, THRESHOLD, EventSearch
 from neurotic_like.readers.recording import Recording, Train
 from neurotic_like.readers.signal import Floats
@@ -27,11 +27,8 @@ def usable_searches(dataset: Dataset, train_names: list[str]) -> list[EventSearc
                 for n in search.spiketrains
             ]
             usable += [search] if all(known) else []
-        elif channel := find_channel(dataset, (*key, "channel"), search.channel or ""):
-            with noting(dataset, (*key, "units")):
-                stated = search.units or plot_units(dataset, channel)
-                require_convertible(channel, stated)
-                usable.append(search.model_copy(update={"units": stated, "channel": channel.name}))
+        elif complete := fitted(dataset, key, search):
+            usable.append(complete)
     return usable
 
 

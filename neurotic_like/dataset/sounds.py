@@ -24,8 +24,7 @@ _LOUD = 8  # standard deviations at full volume
 
 class Audible(Protocol):
     def read(self, start: float, stop: float, count: int) -> Samples:
-        """`count` samples from -1 to 1, evenly from `start` up to `stop`; silence where there is
-        none."""
+        """`count` samples from -1 to 1, evenly from `start` up to `stop`. Gaps are silent."""
         ...
 
     def close(self) -> None: ...

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from neurotic_like.analysis.bursts import find_bursts
 from neurotic_like.analysis.rates import firing_rate
@@ -10,12 +11,12 @@ from neurotic_like.analysis.spans import touches
 from neurotic_like.analysis.spikes import within
 from neurotic_like.annotations.model import PROPOSED, Annotation
 from neurotic_like.base.errors import InputError, suggest
-from neurotic_like.dataset.context import find_channel, has_train, note, noting
+from neurotic_like.dataset.context import has_train, note, noting
 from neurotic_like.dataset.detecting import GATE
 from neurotic_like.dataset.excluding import excluded_times
 from neurotic_like.dataset.model import Activity, Dataset
 from neurotic_like.dataset.searching import search_spikes
-from neurotic_like.dataset.traces import plot_units, require_convertible
+from neurotic_like.dataset.traces import fitted
 from neurotic_like.descriptor.searches import DENSITY
 from neurotic_like.descriptor.settings import BurstDetector, Discriminator, FiringRate
 from neurotic_like.readers.recording import Channel, Recording, Train
@@ -54,11 +55,8 @@ def usable_discriminators(dataset: Dataset) -> list[Discriminator]:
                 f"is marked. {suggest(window.epoch, epochs) if epochs else ''}"
             )
             note(dataset, (*key, "epoch"), text.strip())
-        if channel := find_channel(dataset, (*key, "channel"), window.channel):
-            with noting(dataset, (*key, "units")):
-                stated = window.units or plot_units(dataset, channel)
-                require_convertible(channel, stated)
-                usable.append(window.model_copy(update={"units": stated, "channel": channel.name}))
+        if complete := fitted(dataset, key, window):
+            usable.append(complete)
     return usable
 
 
@@ -116,19 +114,20 @@ def _gated(train: Train, marks: list[Annotation]) -> Train:
         if row.type == epoch and (not row.channel or row.channel in train.channels)
     ]
     starts, ends = np.array(spans).reshape(-1, 2).T
-    kept = within(train.times, starts, ends)
-    values = None if train.values is None else train.values[kept]
-    return Train(train.name, train.times[kept], annotations | {"epoch": epoch}, values)
+    gated = _only(train, within(train.times, starts, ends))
+    return replace(gated, annotations=annotations | {"epoch": epoch})
 
 
 def _outside_artifacts(dataset: Dataset, train: Train) -> Train:
     if not dataset.exclusions.rows:
         return train
     spans = excluded_times(dataset, train.channels) - 5e-7  # a span's end is not part of it
-    kept = ~touches(spans, train.times, train.times)
-    return replace(
-        train, times=train.times[kept], values=None if train.values is None else train.values[kept]
-    )
+    return _only(train, ~touches(spans, train.times, train.times))
+
+
+def _only(train: Train, is_kept: NDArray[np.bool_]) -> Train:
+    values = None if train.values is None else train.values[is_kept]
+    return replace(train, times=train.times[is_kept], values=values)
 
 
 def _bursts(recording: Recording, train: Train, detector: BurstDetector) -> list[Annotation]:

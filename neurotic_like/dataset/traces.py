@@ -1,10 +1,17 @@
 """Which channels are drawn, and in what units."""
 
+from typing import TypeVar
+
 from neurotic_like.base import colors, units
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.context import find_channel, noting
 from neurotic_like.dataset.model import Dataset, Trace
+from neurotic_like.descriptor import Key
+from neurotic_like.descriptor.searches import EventSearch
+from neurotic_like.descriptor.settings import Discriminator
 from neurotic_like.readers.recording import Channel
+
+D = TypeVar("D", Discriminator, EventSearch)
 
 
 def default_units(channel: Channel) -> str:
@@ -31,6 +38,16 @@ def require_convertible(channel: Channel, wanted: str) -> None:
             f'"{channel.name}" is in {have}, which cannot be converted to {wanted}. '
             f"Use a unit of the same kind, such as {default_units(channel)}."
         )
+
+
+def fitted(dataset: Dataset, key: Key, detector: D) -> D | None:
+    """With its channel's own name and its units filled in; or None, with the problem noted."""
+    if channel := find_channel(dataset, (*key, "channel"), detector.channel or ""):
+        with noting(dataset, (*key, "units")):
+            stated = detector.units or plot_units(dataset, channel)
+            require_convertible(channel, stated)
+            return detector.model_copy(update={"units": stated, "channel": channel.name})
+    return None
 
 
 def choose_traces(dataset: Dataset) -> list[Trace]:

@@ -1,4 +1,4 @@
-"""The three files of a 16-bit multiplexed BrainVision recording, as bytes."""
+"""The three files of a 16-bit multiplexed BrainVision recording."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -9,9 +9,8 @@ from neurotic_like.demo import brainvision
 from neurotic_like.readers.signal import Floats
 
 RATE, SECONDS, CONTACTS = 2000, 60, 4
-RIPPLES = [
-    (1.45 + 2.3 * k, (0, 1, 0, 0, 2)[k % 5], 115 + 13 * k % 60) for k in range(25)
-]  # s, contact, Hz
+# Each is a time (s), a contact and, for an oscillation, its frequency (Hz).
+RIPPLES = [(1.45 + 2.3 * k, (0, 1, 0, 0, 2)[k % 5], 115 + 13 * k % 60) for k in range(25)]
 FAST_RIPPLES = [(3.1 + 6.9 * k, 0, 320 + 15 * k) for k in range(8)]
 SPIKES = [(9.6, 1), (27.9, 0), (46.3, 1)]
 

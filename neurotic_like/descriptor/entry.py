@@ -22,6 +22,11 @@ def is_url(text: str) -> bool:
     return re.match(r"[A-Za-z][A-Za-z0-9+.-]+://", text) is not None
 
 
+def is_recording(key: Key) -> bool:
+    """Whether the file that `key` names is a recording, which may have further files."""
+    return key[-1] in ("data_file", "control_file")
+
+
 class Entry:
     """`given` is a tree from a descriptor, or a dictionary from a program."""
 

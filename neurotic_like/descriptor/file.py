@@ -12,14 +12,13 @@ from neurotic_like.base.version import NEUROTIC_VERSION
 from neurotic_like.descriptor.entry import Entry, is_url
 from neurotic_like.descriptor.nodes import Mapping, is_null, line_of
 from neurotic_like.descriptor.problems import DescriptorError, Key, Problem, errors_in
-from neurotic_like.descriptor.settings import Config, Settings
+from neurotic_like.descriptor.settings import CONFIG_KEY, Config, Settings
 from neurotic_like.descriptor.typed_yaml import parse
 from neurotic_like.descriptor.validation import Validated
 
 DESCRIPTOR_SUFFIXES = frozenset({".yml", ".yaml"})
 MAX_BYTES = 4 * 2**20
 
-_CONFIG = "neurotic_config"
 _EXAMPLE = 'Start with a line like "my dataset:", and indent "data_file: …" below it.'
 
 
@@ -58,7 +57,7 @@ def read_descriptor(
     tree, problems = parse(text.content, str(path))
     if doubt := text.doubt("The file"):
         problems.append(Problem(doubt, str(path), is_error=False))
-    if not isinstance(tree, Mapping) or not set(tree) - {_CONFIG}:
+    if not isinstance(tree, Mapping) or not set(tree) - {CONFIG_KEY}:
         raise DescriptorError([Problem(f"there is no dataset in it. {_EXAMPLE}", str(path), 1)])
     for key in Settings.model_fields:
         if key in tree and not isinstance(tree[key], Mapping):
@@ -76,7 +75,7 @@ def read_descriptor(
             remote_root=remote_root or config.remote_data_root,
         )
         for name, given in tree.items()
-        if name != _CONFIG
+        if name != CONFIG_KEY
     }
     descriptor = Descriptor(path, entries, problems)
     if errors_in(problems) and not lenient:
@@ -86,10 +85,10 @@ def read_descriptor(
 
 def _read_config(tree: Mapping, file: str, problems: list[Problem]) -> Config:
     def locate(key: Key, text: str, is_error: bool = True) -> Problem:
-        key = (_CONFIG, *key)
+        key = (CONFIG_KEY, *key)
         return Problem(text, file, line_of(tree, key), None, key, is_error)
 
-    given: Any = tree.get(_CONFIG)
+    given: Any = tree.get(CONFIG_KEY)
     validated = Validated(Config, {} if is_null(given) else given, locate)
     problems += validated.problems
     config = validated.usable

@@ -12,6 +12,7 @@ from neurotic_like.base.files import relative_name, write_atomically
 from neurotic_like.base.text import decode, read_bytes
 from neurotic_like.descriptor.entry import Entry
 from neurotic_like.descriptor.file import MAX_BYTES, read_descriptor
+from neurotic_like.descriptor.settings import CONFIG_KEY
 from neurotic_like.descriptor.splicing import entry_text, flow, same, splice
 from neurotic_like.descriptor.typed_yaml import parse, repaired
 
@@ -67,14 +68,13 @@ def rename_dataset(path: Path, old: str, new: str) -> None:
 
 
 def require_free(path: Path, name: str) -> None:
-    if name in [*read_descriptor(path).entries, "neurotic_config"]:
+    if name in [*read_descriptor(path).entries, CONFIG_KEY]:
         raise InputError(f'{path.name} has a "{name}" already. Choose another name.')
 
 
 def _rewrite(path: Path, change: Callable[[str, Any], tuple[str, Any]]) -> None:
     """`change` gives the new text, and the tree that this must have."""
-    raw = read_bytes(path, MAX_BYTES)
-    text = repaired(decode(raw, str(path)).content, str(path))
+    raw, text = _read(path)
     try:
         text, wanted = change(text, parse(text, str(path))[0])
         is_right = same(parse(text, str(path))[0], wanted)
@@ -86,6 +86,12 @@ def _rewrite(path: Path, change: Callable[[str, Any], tuple[str, Any]]) -> None:
             "another file."
         )
     write_atomically(path, _encoded(text, raw, path))
+
+
+def _read(path: Path) -> tuple[bytes, str]:
+    """The file as it is, and as valid YAML."""
+    raw = read_bytes(path, MAX_BYTES)
+    return raw, repaired(decode(raw, str(path)).content, str(path))
 
 
 def _encoded(text: str, like: bytes, path: Path) -> bytes:
@@ -147,17 +153,16 @@ def new_text(name: str, settings: Mapping[str, Any]) -> bytes:
 
 def _changed(path: Path, name: str, changes: Mapping[str, Any]) -> bytes:
     read_descriptor(path).entry(name)  # says so if it is broken, or the dataset is gone
-    raw = read_bytes(path, MAX_BYTES)
-    text = repaired(decode(raw, str(path)).content, str(path))
+    raw, text = _read(path)
     tree, _ = parse(text, str(path))
     wanted = {**tree, name: {**(tree[name] or {}), **changes}}
     try:
         # Datasets that take this one's keys through an anchor follow it, and are then set back.
         for dataset in [name, *(other for other in wanted if other != name)]:
-            if not same(tree[dataset], wanted[dataset]) and dataset != "neurotic_config":
+            if not same(tree[dataset], wanted[dataset]) and dataset != CONFIG_KEY:
                 text = splice(text, tree, {**tree, dataset: wanted[dataset]})
                 tree, _ = parse(text, str(path))
-        is_right = all(same(tree[n], wanted[n]) for n in wanted if n != "neurotic_config")
+        is_right = all(same(tree[n], wanted[n]) for n in wanted if n != CONFIG_KEY)
     except (InputError, yaml.YAMLError):
         is_right = False
     if not is_right:

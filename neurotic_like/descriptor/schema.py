@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from neurotic_like.descriptor import reference as r
-from neurotic_like.descriptor.settings import Config, with_plugins
+from neurotic_like.descriptor.settings import CONFIG_KEY, Config, with_plugins
 
 _NUMERAL = r"^\s*[-+−]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?(:\d+\.?\d*)*\s*$"
 
@@ -15,7 +15,7 @@ def json_schema() -> dict[str, Any]:
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "neurotic-like descriptor",
         "type": "object",
-        "properties": {"neurotic_config": _or_null(_group(Config))},
+        "properties": {CONFIG_KEY: _or_null(_group(Config))},
         "additionalProperties": _or_null(_group(with_plugins())),
     }
 

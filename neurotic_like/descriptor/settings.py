@@ -30,6 +30,7 @@ from neurotic_like.descriptor.filters import Filter
 from neurotic_like.descriptor.searches import EventSearch
 from neurotic_like.descriptor.section import Section
 
+CONFIG_KEY = "neurotic_config"  # the one top-level key that names no dataset
 KERNELS = (
     "AlphaKernel",
     "CausalAlphaKernel",

@@ -29,10 +29,7 @@ def export_clip(
     size: tuple[int, int],
     job: Job,
 ) -> None:
-    """Frame k shows the time `span[0] + k × speed / 30`.
-
-    At speed 1 it has the first camera's sound.
-    """
+    """Frame k shows the time `span[0] + k × speed / 30`. Speed 1 has the first camera's sound."""
     seconds = (span[1] - span[0]) / speed if speed > 0 else 0
     if not 0 < seconds <= MAX_SECONDS:
         raise InputError(

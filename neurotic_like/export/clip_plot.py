@@ -147,10 +147,7 @@ class Plot:
                 [x_of(points[:, 0]).clip(-3e4, 3e4), ys.clip(0, self._labels_top) * _FINER]
             )
 
-        band = drawn.band
-        times = np.repeat((band.first + np.arange(len(band.lows)) + 0.5) * band.step, 2)
-        zigzag = np.column_stack([times, np.hstack([band.lows, band.highs]).ravel()])
-        for points in map(pixels, [zigzag, *drawn.lines.get(0, ())]):
+        for points in map(pixels, [drawn.band.zigzag(0), *drawn.lines.get(0, ())]):
             edges = np.flatnonzero(np.diff(np.isfinite(points[:, 1]), prepend=False, append=False))
             for first, last in edges.reshape(-1, 2):
                 draw.line(

@@ -38,10 +38,7 @@ def export_events(
     folder: Path,
     job: Job,
 ) -> None:
-    """Write events.csv, event_spikes.csv and event_signals.mat.
-
-    An interval counts from its start.
-    """
+    """Write events.csv, event_spikes.csv and event_signals.mat. Intervals count by their start."""
     rows = sorted(rows)
     channels = list(dict.fromkeys(trace.channel for trace in dataset.traces))
     if len(rows) * (before + after) * sum(c.pieces[0].rate for c in channels) > MAX_VALUES:

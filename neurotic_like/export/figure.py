@@ -94,8 +94,7 @@ def export_figure(
 
 
 def _draw_traces(axes: Any, scene: Scene, drawn: Drawn, lane: float, per_mm: float) -> None:
-    (start, stop), band, every = axes.get_xlim(), drawn.band, math.ceil(_LINE / lane)
-    times = np.repeat((band.first + np.arange(len(band.lows)) + 0.5) * band.step, 2)
+    (start, stop), every = axes.get_xlim(), math.ceil(_LINE / lane)
     limits = [
         trace.limits or found
         for trace, found in zip(scene.traces, drawn.ranges().tolist(), strict=True)
@@ -119,10 +118,7 @@ def _draw_traces(axes: Any, scene: Scene, drawn: Drawn, lane: float, per_mm: flo
             continue
         gain = lane / (high - low) if high != low else 0.0
         level = (i + 0.5) * lane + gain * (low + high) / 2
-        zigzag = np.column_stack(
-            [times, np.column_stack([band.lows[:, i], band.highs[:, i]]).ravel()]
-        )
-        for points in [zigzag, *drawn.lines.get(i, ())]:
+        for points in [drawn.band.zigzag(i), *drawn.lines.get(i, ())]:
             axes.plot(
                 points[:, 0],
                 level - gain * points[:, 1],

@@ -9,11 +9,12 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from neurotic_like.base.errors import InputError, cause, listing
-from neurotic_like.base.files import sha256_of, sync_folder
+from neurotic_like.base.files import sync_folder
 from neurotic_like.base.folders import cache_folder, config_folder, data_folder, key_of
 from neurotic_like.base.job import Job
 from neurotic_like.base.text import without_login
 from neurotic_like.descriptor import DescriptorError, Entry, Key
+from neurotic_like.descriptor.entry import is_recording
 from neurotic_like.remote import companions, logins
 from neurotic_like.remote.server import Missing, Refused, Server
 from neurotic_like.remote.transfer import NotTheData, Partial, transfer
@@ -114,24 +115,6 @@ def is_inside(path: Path, folder: Path) -> bool:
     return not any(path.is_relative_to(own) and not folder.is_relative_to(own) for own in ours)
 
 
-def changed_files(entry: Entry, job: Job, skipped: Sequence[Path] = ()) -> dict[Key, str]:
-    """A message for each file here that lacks the checksum that the descriptor gives."""
-    sums = {
-        n: s
-        for n, s in entry.checksums().items()
-        if entry.located(n).is_file() and entry.located(n) not in skipped
-    }
-    return {
-        (
-            "checksums",
-            name,
-        ): f"{entry.located(name)} is not the file that the descriptor was "
-        "written for. Move it away and download it again, or update the checksums."
-        for name, part in job.each(list(sums))
-        if sha256_of(entry.located(name), part) != sums[name]
-    }
-
-
 def _named(entry: Entry, only: Key | None, is_due: Callable[[Path], bool]) -> list[_Wanted]:
     listed, wanted = {name: entry.located(name) for name in entry.checksums()}, []
     for key in [only] if only else [key for key in entry.paths() if key[0] != "checksums"]:
@@ -143,9 +126,7 @@ def _named(entry: Entry, only: Key | None, is_due: Callable[[Path], bool]) -> li
         ]:
             wanted += [_Wanted(n, key) for n in inside]
             continue
-        if str(key[-1]) in ("data_file", "control_file") and is_due(
-            path
-        ):  # first, lest it seem whole
+        if is_recording(key) and is_due(path):  # its companions come first, lest it seem whole
             wanted += [
                 _Wanted(n, key, True, True)
                 for n in companions.likely_beside(name)
@@ -202,9 +183,8 @@ def _fetch(entry: Entry, server: Server, one: _Wanted, job: Job, replaces: bool)
             transfer(server, one.name, partial, checksum, job)
             with partial.path.open("rb+") as file:
                 os.fsync(file.fileno())
-            if (
-                is_free := replaces or not target.exists()
-            ):  # a first mark may have been made meanwhile
+            is_free = replaces or not target.exists()  # a first mark may have been made meanwhile
+            if is_free:
                 partial.path.replace(target)
                 sync_folder(target.parent)
             partial.discard()

@@ -1,7 +1,4 @@
-"""HTTP and HTTPS, which includes WebDAV.
-
-Redirects are followed by hand, to keep logins in place.
-"""
+"""HTTP, HTTPS and WebDAV. Redirects are followed by hand, so a login stays with its origin."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -147,9 +144,8 @@ def answer_of(response: requests.Response, version: str | None, name: str) -> An
             raise InputError("the server sends a part of it without saying which. Tell its owner")
         offset, size = int(found[1]), None if found[2] == "*" else int(found[2])
     # Some servers compress though we ask them not to. Some only label a .gz file so.
-    is_packed = response.headers.get(
-        "Content-Encoding", "identity"
-    ) != "identity" and not name.endswith(".gz")
+    encoding = response.headers.get("Content-Encoding", "identity")
+    is_packed = encoding != "identity" and not name.endswith(".gz")
 
     def chunks(raw: Any) -> Iterator[bytes]:
         try:

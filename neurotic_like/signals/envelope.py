@@ -33,6 +33,12 @@ class Band:
         lows, highs = np.full((2, count, channels), np.nan, np.float32)
         return cls(first, step, lows, highs, np.zeros(count, dtype=bool))
 
+    def zigzag(self, channel: int) -> Floats:
+        """Rows of (time, value): the low and then the high, at the middle of each pixel column."""
+        times = np.repeat((self.first + np.arange(len(self.lows)) + 0.5) * self.step, 2)
+        values = np.column_stack([self.lows[:, channel], self.highs[:, channel]]).ravel()
+        return np.column_stack([times, values])
+
     def add(
         self,
         signals: Sequence[Signal],
@@ -85,8 +91,7 @@ class Band:
 
 
 def per_column(rows: Any, edges: Indexes, pick: np.ufunc) -> Any:
-    """The extreme of the rows from each edge to the next; of the edge's own row, if there are
-    none."""
+    """The extreme of the rows from each edge to the next; with none between, the edge's own row."""
     counts = np.diff(edges)
     if rows.shape[1] < 8 or counts.max() > len(counts):
         return pick.reduceat(rows[: max(edges[-1], edges[-2] + 1)], edges[:-1], axis=0)

@@ -29,6 +29,12 @@ def groups_of(signals: Sequence[Signal], most: int | None = MOST_TOGETHER) -> li
     ]
 
 
+def are_sampled_together(one: Signal, other: Signal) -> bool:
+    """At one rate and length, and starting within half a sample."""
+    is_shifted = abs(other.t_start - one.t_start) * one.rate > 0.5
+    return not is_shifted and (other.rate, other.length) == (one.rate, one.length)
+
+
 def read_together(signals: Sequence[Signal], start: int, stop: int) -> Floats:
     """Samples × signals, for signals of one length. The caller must not change the result."""
     start, stop = max(start, 0), min(stop, signals[0].length)

@@ -6,7 +6,7 @@ from neurotic_like.readers.signal import Floats
 
 
 def padding_of(sections: Floats) -> int:
-    """SciPy's own, which it refuses on short input."""
+    """SciPy's default `padlen`, in samples. It refuses input that is no longer than this."""
     return 3 * (
         2 * len(sections) + 1 - min((sections[:, 2] == 0).sum(), (sections[:, 5] == 0).sum())
     )

@@ -1,4 +1,4 @@
-"""Re-referencing as lazy steps: against the common average or median, or the next channel."""
+"""Re-referencing as lazy steps: against the common average or median, or in pairs of channels."""
 
 import re
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
 from neurotic_like.readers.signal import Floats, Indexes, Signal
 from neurotic_like.signals.blocks import BlockSource
-from neurotic_like.signals.groups import derived, read_together
+from neurotic_like.signals.groups import are_sampled_together, derived, read_together
 
 _BLOCK_VALUES = 2**20
 
@@ -27,7 +27,7 @@ def referenced(signals: Sequence[Signal], kind: str) -> list[Signal]:
 
 
 def paired(signals: Sequence[Signal], pairs: Sequence[tuple[int, int]]) -> list[Signal]:
-    """ "A-B" for each pair of places in `signals`, which are sampled together."""
+    """A signal "A-B" for each pair of places in `signals`, which are sampled together."""
     return _differences(signals, _scales(signals), pairs)
 
 
@@ -56,9 +56,7 @@ def _scales(signals: Sequence[Signal]) -> Floats:
     if len(signals) < 2:
         raise InputError("a reference needs two or more channels. List them under channels.")
     for signal in signals:
-        if (signal.rate, signal.length) != (first.rate, first.length) or abs(
-            signal.t_start - first.t_start
-        ) * first.rate > 0.5:
+        if not are_sampled_together(first, signal):
             raise InputError(
                 f'"{signal.name}" and "{first.name}" are not sampled together. List only '
                 "channels that are."

@@ -19,10 +19,7 @@ _SEED = 0x9E3779B9  # so that a record of zeros does not pass
 
 class Shelf:
     def __init__(self, tiles: int, width: int, size: int, path: Path | None) -> None:
-        """A record holds `size` float32 values.
-
-        With no `path`, or no room there, memory is used.
-        """
+        """A record holds `size` float32 values. With no `path`, or no room, memory is used."""
         self._shape = tiles, width, size + 1
         self._path = path
         self._memory: NDArray[np.uint32] | None = None

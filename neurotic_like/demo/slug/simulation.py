@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from neurotic_like.readers.signal import Floats
 
 RATE = 5000  # Hz
 DURATION = 60  # s

@@ -9,6 +9,7 @@ from typing import Any
 
 from neurotic_like.base.job import Job
 from neurotic_like.descriptor import Entry, Key
+from neurotic_like.descriptor.entry import is_recording
 from neurotic_like.readers.opening import open_recording
 
 EPOCHS = ("epoch_encoder_file",)
@@ -32,8 +33,7 @@ class Contents:
         self.set(key, name)
 
     def add_recording(self, key: Key, path: Path, files: Iterable[Path]) -> None:
-        """Its files keep their names and places, and their folder its name: readers rely on
-        them."""
+        """Its files and their folder keep their names and places, since readers rely on them."""
         files = [Path(os.path.abspath(file)) for file in files]  # noqa: PTH100 (keeps links)
         root = Path(
             os.path.commonpath([path if path.is_dir() else path.parent, *(f.parent for f in files)])
@@ -63,10 +63,6 @@ def recording_files(entry: Entry, key: Key, job: Job) -> list[Path]:
     path, source = entry.paths()[key], entry.sources().get(key[:-1]) or entry.settings
     named = [path, *open_recording(path, source.io_class, source.io_args, job).files]
     return list(dict.fromkeys(file for one in named for file in _files_in(one)))
-
-
-def is_recording(key: Key) -> bool:
-    return key[-1] in ("data_file", "control_file")
 
 
 def data_files(entry: Entry, job: Job) -> list[Path]:

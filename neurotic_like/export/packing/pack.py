@@ -16,15 +16,11 @@ from neurotic_like.dataset.attachments import missing_message
 from neurotic_like.dataset.choosing import PACKED
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.descriptor import DescriptorError, Entry
+from neurotic_like.descriptor.entry import is_recording
 from neurotic_like.descriptor.saving import new_text
 from neurotic_like.descriptor.section import Section
 from neurotic_like.export.packing import cutting
-from neurotic_like.export.packing.contents import (
-    EPOCHS,
-    Contents,
-    is_recording,
-    recording_files,
-)
+from neurotic_like.export.packing.contents import EPOCHS, Contents, recording_files
 from neurotic_like.export.signals.excerpt import WHOLE, Span
 
 SUMS, DATA = "SHA256SUMS", "data"

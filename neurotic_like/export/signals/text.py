@@ -10,7 +10,7 @@ from neurotic_like.base.job import Job
 from neurotic_like.base.table import shield, to_csv
 from neurotic_like.export.signals.excerpt import Excerpt
 from neurotic_like.readers.signal import Signal
-from neurotic_like.signals.groups import read_together
+from neurotic_like.signals.groups import are_sampled_together, read_together
 
 SIGMATE_CHANNELS = 5  # in a file
 
@@ -52,8 +52,7 @@ def _write(excerpt: Excerpt, path: Path, job: Job, header: bytes, *, from_clock:
 def _on_one_grid(signals: Sequence[Signal]) -> Signal:
     first = signals[0]
     for other in signals:
-        is_shifted = abs(other.t_start - first.t_start) * first.rate > 0.5
-        if is_shifted or (other.rate, other.length) != (first.rate, first.length):
+        if not are_sampled_together(first, other):
             raise InputError(
                 f'"{first.name}" and "{other.name}" are not sampled together, so they cannot share '
                 "rows. Give one sampling rate, or split by channel."
