@@ -59,6 +59,13 @@ def number_option(options: Mapping[str, Any], key: str, units: str = "") -> floa
         raise InputError(f"{key} in io_args {error}") from None
 
 
+def gap_tolerance_ms(options: Mapping[str, Any]) -> float | None:
+    milliseconds = number_option(options, "gap_tolerance_ms", "ms")
+    if milliseconds is not None and milliseconds < 0:
+        raise InputError(f"gap_tolerance_ms in io_args must be 0 or more, not {milliseconds:g}.")
+    return milliseconds
+
+
 def given_rate(options: Mapping[str, Any]) -> float | None:
     rate = number_option(options, RATE.key, "Hz")
     if rate is not None and rate <= 0:

@@ -14,6 +14,7 @@ from neurotic_like.base.job import Job
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.formats import sidecars
 from neurotic_like.readers.formats.interleaved import chunk_size, shortfall
+from neurotic_like.readers.formats.months import month_number
 from neurotic_like.readers.formats.sidecars import beside, count, damaged
 from neurotic_like.readers.recording import Recording, Sweep
 from neurotic_like.readers.signal import ArraySource, Floats, Signal, Window
@@ -137,5 +138,6 @@ def _started(text: str) -> datetime | None:
     with suppress(ValueError):
         return datetime.fromisoformat(text)
     with suppress(ValueError):
-        return datetime.strptime(text, "%d-%b-%Y %H:%M:%S")  # MATLAB's datestr
+        day, month, rest = text.split("-")  # MATLAB's datestr
+        return datetime.strptime(f"{day}-{month_number(month)}-{rest}", "%d-%m-%Y %H:%M:%S")
     return None

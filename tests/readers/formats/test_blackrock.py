@@ -114,6 +114,8 @@ def test_neo_refuses_a_gap_between_stamped_samples(tmp_path):
     assert np.array_equal(check.samples(recording.channels["e1"], 7) * 4, numbers)
     assert check.marks(recording) == {"digital_input_port": [(5.5000001, "1")]}
     assert len(open_recording(path, None, {"gap_tolerance_ms": 2500}).sweeps) == 1
+    with pytest.raises(InputError, match="0 or more"):
+        open_recording(path, None, {"gap_tolerance_ms": -1})
 
 
 def test_stamps_correct_a_drifting_rate(tmp_path):

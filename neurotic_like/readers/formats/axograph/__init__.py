@@ -16,13 +16,12 @@ from neurotic_like.base.job import Job
 from neurotic_like.readers.binary import cut_short
 from neurotic_like.readers.formats.axograph.columns import Column, Fields, read_columns
 from neurotic_like.readers.formats.axograph.trailer import Trailer, read_trailer
+from neurotic_like.readers.formats.months import month_number
 from neurotic_like.readers.matrix import timing_of
 from neurotic_like.readers.recording import Events, Recording, Sweep
 from neurotic_like.readers.signal import Signal
 
 OPTIONS = ("force_single_segment",)
-
-_MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 
 
 def locate(path: Path) -> Path | None:
@@ -160,6 +159,6 @@ def _created(notes: str) -> datetime | None:
         return None
     hour, minute, second = map(int, time.groups())
     try:
-        return datetime(int(day[3]), _MONTHS.index(day[1]) + 1, int(day[2]), hour, minute, second)
+        return datetime(int(day[3]), month_number(day[1]), int(day[2]), hour, minute, second)
     except ValueError:
         return None

@@ -17,7 +17,7 @@ from neurotic_like.readers.formats.blackrock import nev, nsx
 from neurotic_like.readers.formats.blackrock.clock import set_clock
 from neurotic_like.readers.formats.folders import contents, head
 from neurotic_like.readers.formats.stretches import in_order, sweeps_of, with_trains
-from neurotic_like.readers.questions import number_option
+from neurotic_like.readers.questions import gap_tolerance_ms, number_option
 from neurotic_like.readers.recording import Events, Recording, Train, distinct
 from neurotic_like.readers.signal import ArraySource, Signal
 
@@ -75,7 +75,7 @@ def _chosen(path: Path, options: Mapping[str, Any]) -> list[Path]:
 
 
 def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
-    tolerance = (number_option(options, "gap_tolerance_ms") or 0) / 1000
+    tolerance = (gap_tolerance_ms(options) or 0) / 1000
     streams, marks, files, faults = [], None, [], []
     for file, part in job.each(_chosen(path, options)):
         try:

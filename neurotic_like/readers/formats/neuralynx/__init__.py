@@ -18,7 +18,12 @@ from neurotic_like.readers.formats.neuralynx import marks
 from neurotic_like.readers.formats.neuralynx.continuous import ChannelReader
 from neurotic_like.readers.formats.neuralynx.header import Header, read_header
 from neurotic_like.readers.formats.stretches import in_order, sweeps_of, with_trains
-from neurotic_like.readers.questions import NeedsOptions, given_rate, number_option
+from neurotic_like.readers.questions import (
+    NeedsOptions,
+    gap_tolerance_ms,
+    given_rate,
+    number_option,
+)
 from neurotic_like.readers.recording import Recording, distinct
 from neurotic_like.readers.signal import Signal
 
@@ -94,12 +99,10 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
 
 
 def _tolerance(options: Mapping[str, Any]) -> float | None:
-    milliseconds = number_option(options, "gap_tolerance_ms", "ms")
+    milliseconds = gap_tolerance_ms(options)
     if milliseconds is None:
         # What Neo's loose mode comes to at 32 kHz.
         return 4000.0 if options.get("strict_gap_mode") is False else None
-    if milliseconds < 0:
-        raise InputError(f"gap_tolerance_ms in io_args must be 0 or more, not {milliseconds:g}.")
     return milliseconds * 1000
 
 

@@ -20,12 +20,12 @@ from neurotic_like.base.text import read_text
 from neurotic_like.readers.digital import high_spans
 from neurotic_like.readers.formats.edges import line_channel
 from neurotic_like.readers.formats.folders import contents
+from neurotic_like.readers.formats.months import month_number
 from neurotic_like.readers.formats.stretches import sweeps_of, with_trains
 from neurotic_like.readers.recording import Events, Recording, Sweep
 from neurotic_like.readers.signal import Floats, Indexes, Signal
 
 MAX_TEXT_BYTES = 2**26
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def date_in(text: str) -> datetime | None:
     clock = match[4].split(":") if ":" in match[4] else re.findall("..", match[4])
     hour, minute, second = map(int, clock)
     try:
-        month = _MONTHS.split().index(match[2].lower()) + 1
+        month = month_number(match[2])
         return datetime(int(match[3]), month, int(match[1]), hour, minute, second)
     except ValueError:
         return None

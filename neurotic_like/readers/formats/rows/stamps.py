@@ -7,11 +7,11 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from neurotic_like.base.cells import plain
+from neurotic_like.readers.formats.months import month_number
 from neurotic_like.readers.signal import Floats
 
 _DAY = 86_400.0
 _DATE_STEP = 2.0**22  # s; more than any time of day
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _DATE = (
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(?:\d\d)?"
     r"|\d\d?[- ][a-z]{3,9}[- ]\d\d(?:\d\d)?|[a-z]{3,9} \d\d?,? \d{4}"
@@ -134,5 +134,5 @@ def _day(date: str, is_day_first: bool) -> datetime:
     else:
         month, day, year = a, b, c
     century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
-    number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
+    number = int(month) if month.isdigit() else month_number(month)
     return datetime(century + int(year), number, int(day))
