@@ -1,7 +1,7 @@
 """Inputs that hand the keyboard back when done, so that the window's shortcuts keep working."""
 
 import html
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from PyQt5.QtCore import QLocale, QSize, Qt
 from PyQt5.QtGui import QPainter, QPaintEvent, QValidator
@@ -107,6 +107,12 @@ def choice_box(
         box.setMinimumContentsLength(characters)
     box.activated.connect(on_change)
     return box
+
+
+def refill(box: QComboBox, items: Iterable[str], index: int) -> None:
+    box.clear()
+    box.addItems(items)
+    box.setCurrentIndex(index)
 
 
 def small_button(

@@ -142,8 +142,7 @@ class Document(QObject):
         ]
 
     def as_it_stands(self) -> Dataset:
-        """For an export: with the settings in use, saved or not, and the problems that those
-        have."""
+        """For an export: with the settings in use, saved or not, and their problems."""
         dataset = self.dataset
         entry = dataset.entry.changed(dataset.settings.model_dump(exclude_unset=True))
         return replace(dataset, entry=entry, problems=list(self.tuning.problems))
@@ -162,6 +161,9 @@ class Document(QObject):
 
     def is_editable(self, row: Annotation) -> bool:
         return self.dataset.store is not None and (row in self.stored or row in self.review.open)
+
+    def can_edit_selection(self) -> bool:
+        return any(map(self.is_editable, self.selection))
 
     def select(self, *rows: Annotation) -> None:
         self.selection, self.range = rows, None

@@ -1,13 +1,8 @@
 """The commands of a dataset's window that belong to no dock."""
 
-from collections.abc import Iterable
 from functools import partial
 
-from PyQt5.QtWidgets import QMessageBox, QWidget
-
 from neurotic_like.gui.actions import Action
-from neurotic_like.gui.application import NAME
-from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document, Range
 
 
@@ -64,26 +59,3 @@ def tuning_actions(document: Document) -> list[Action]:
             tip="Go back to the settings in the descriptor",
         ),
     ]
-
-
-def may_discard(parent: QWidget, views: Iterable[object]) -> bool:
-    lost = [what for view in views if isinstance(view, View) and (what := view.unsaved())]
-    if not lost:
-        return True
-    button, text = QMessageBox.StandardButton, f"{lost[0]} is not saved. Discard it?"
-    choices = button.Discard | button.Cancel
-    answer = QMessageBox.question(parent, NAME, text, choices, button.Cancel)  # type: ignore[arg-type]
-    return answer == button.Discard
-
-
-def settle_tuning(parent: QWidget, document: Document) -> bool:
-    """Before closing, ask about settings that were tried but not saved. False: stay open."""
-    if not (document.tuning.is_unsaved and document.dataset.entry.home):
-        return True
-    button = QMessageBox.StandardButton
-    text = "Save the changed settings of the analysis in the descriptor?"
-    choices = button.Save | button.Discard | button.Cancel
-    answer = QMessageBox.question(parent, NAME, text, choices, button.Save)  # type: ignore[arg-type]
-    if answer == button.Save:
-        document.tuning.save()
-    return answer == button.Discard or not document.tuning.is_unsaved

@@ -59,6 +59,11 @@ class Field:
     edit: Callable[[QWidget, Any, Callable[[Any], None]], None] | None = None
 
 
+def when(key: str, *wanted: object) -> Callable[[Values], bool]:
+    """For `shown_if`: whether the choice `key` is one of these."""
+    return lambda values: values[key] in wanted
+
+
 class _Scroller(QScrollArea):
     """Asks for all the room that its content wants."""
 

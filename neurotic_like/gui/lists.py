@@ -26,6 +26,7 @@ def ask_for_item(
     the item as it was written; what it gives as None is left out.
     """
     tuning, present = document.tuning, getattr(document.dataset.settings, key) or []
+    title = noun[0].upper() + noun[1:]
 
     def put(at: int, new: list[Values]) -> None:
         items = tuning.items(key)
@@ -37,7 +38,6 @@ def ask_for_item(
             put(at, [{name: value for name, value in item.items() if value is not None}])
             then()
 
-        title = noun[0].upper() + noun[1:]
         Form(parent, title, fields(present[at] if present[at:] else None), apply, button)
 
     def go_on(values: Values) -> None:
@@ -53,4 +53,4 @@ def ask_for_item(
         Field("item", "Change", "choice", 0, choices | {f"A new {noun}": len(present)}),
         Field("remove", "Remove it", "flag", False, shown_if=lambda v: v["item"] < len(present)),
     ]
-    chooser = Form(parent, f"{noun[0].upper()}{noun[1:]}s", asked, go_on, "Continue")
+    chooser = Form(parent, f"{title}s", asked, go_on, "Continue")

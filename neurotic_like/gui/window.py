@@ -15,18 +15,14 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.annotating.exchanging import Exchanging
-from neurotic_like.gui.annotating.saving import Saver, may_close
+from neurotic_like.gui.annotating.saving import Saver
 from neurotic_like.gui.application import NAME
+from neurotic_like.gui.closing import may_close, may_discard, settle_tuning
 from neurotic_like.gui.common_actions import help_actions, look_actions, reveal
 from neurotic_like.gui.docks.arrangement import arrange, choose_fronts, insert, share_room
 from neurotic_like.gui.docks.catalog import DOCKS, DockSpec
 from neurotic_like.gui.document import Document
-from neurotic_like.gui.document_actions import (
-    may_discard,
-    selecting_actions,
-    settle_tuning,
-    tuning_actions,
-)
+from neurotic_like.gui.document_actions import selecting_actions, tuning_actions
 from neurotic_like.gui.ephy import MainViewer
 from neurotic_like.gui.filming.listening import Listening
 from neurotic_like.gui.notices import Notices
@@ -294,9 +290,8 @@ class DatasetWindow(MainViewer):
             self.resize(1366, 768)
         else:
             room = screen.availableGeometry()
-            self.resize(
-                min(room.width() - 16, 1600), min(room.height() - 40, 960)
-            )  # less the frame
+            width, height = room.width() - 16, room.height() - 40  # less the frame
+            self.resize(min(width, 1600), min(height, 960))
 
     def _go_to_start(self) -> None:
         dataset = self.document.dataset

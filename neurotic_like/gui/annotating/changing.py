@@ -24,11 +24,8 @@ class Changing:
         store = document.dataset.store
         assert store is not None
 
-        def any_selected() -> bool:
-            return any(map(document.is_editable, document.selection))
-
         def one_selected() -> bool:
-            return len(document.selection) == 1 and any_selected()
+            return len(document.selection) == 1 and document.can_edit_selection()
 
         def reverse(step: str, text: str) -> None:
             getattr(store, step)()
@@ -67,7 +64,7 @@ class Changing:
                 "Edit",
                 self._delete,
                 "Del; Backspace",
-                any_selected,
+                document.can_edit_selection,
                 tip="Delete the selected marks",
             ),
             Action("split", "Split at the cursor", "Edit", self._split, "C"),
@@ -77,7 +74,7 @@ class Changing:
                 "Edit",
                 self._merge,
                 "M",
-                any_selected,
+                document.can_edit_selection,
                 tip="Join the selected marks, or one with the next of its type",
             ),
             Action(

@@ -23,9 +23,6 @@ class Reviewing:
         def any_left() -> bool:
             return self.left > 0
 
-        def can_decide() -> bool:
-            return any(map(document.is_editable, document.selection))
-
         def is_decided() -> bool:
             return any(
                 row.source in document.review.sources and row in document.stored
@@ -57,7 +54,7 @@ class Reviewing:
                 "Review",
                 partial(self._decide, ACCEPTED),
                 "Y",
-                can_decide,
+                document.can_edit_selection,
                 None,
                 True,
                 tip="Accept this proposal, and go on",
@@ -68,7 +65,7 @@ class Reviewing:
                 "Review",
                 partial(self._decide, REJECTED),
                 "X",
-                can_decide,
+                document.can_edit_selection,
                 tip="Leave this proposal out of all results",
             ),
             Action(
@@ -77,7 +74,7 @@ class Reviewing:
                 "Review",
                 partial(self._decide, BAD),
                 "B",
-                can_decide,
+                document.can_edit_selection,
                 tip="Keep this one in sight, but skip it in analyses",
             ),
             Action(

@@ -1,16 +1,12 @@
 """Keeps the epoch table up to date in the background, and watches it for others' changes."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 from filelock import FileLock, Timeout
 from PyQt5.QtCore import QObject, QTimer
-from PyQt5.QtWidgets import QMessageBox, QWidget
 
 from neurotic_like.annotations.keeping import Outcome
 from neurotic_like.annotations.store import SAVED_AT_ONCE, AnnotationStore
-from neurotic_like.gui.application import NAME
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.worker import Worker
 
@@ -73,29 +69,3 @@ class Saver(QObject):
             self._trouble = outcome.trouble
             if outcome.trouble:
                 self._document.noticed.emit(outcome.trouble)
-
-
-def may_close(
-    parent: QWidget, document: Document, has_session: bool, export: Callable[[], None]
-) -> bool:
-    """Asks if marks or notes are in memory only. A saved session holds unsaved notes."""
-    store, button = document.dataset.store, QMessageBox.StandardButton
-    buttons: Any = button.Discard | button.Cancel
-    if store and not store.is_safe:
-        store.begin_update()  # one more try
-    if store and not store.is_safe:
-        text = (
-            "Some marks could not be saved anywhere, and would be lost. Export them to another "
-            "disk first?"
-        )
-        answer = QMessageBox.warning(parent, NAME, text, buttons | button.Save, button.Save)
-        if answer == button.Save:
-            export()
-        return answer == button.Discard
-    if document.unsaved_settings.get("recording_notes") and not has_session:
-        text = (
-            "Your notes could not be saved anywhere, and would be lost. Cancel, and copy them "
-            "first."
-        )
-        return QMessageBox.warning(parent, NAME, text, buttons, button.Cancel) == button.Discard
-    return True

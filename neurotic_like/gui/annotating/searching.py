@@ -1,6 +1,7 @@
 """The dialog that sets up an event search, runs it, and saves it in the descriptor."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from PyQt5.QtWidgets import QWidget
@@ -15,7 +16,7 @@ from neurotic_like.descriptor import DescriptorError
 from neurotic_like.descriptor.searches import DENSITY, EDGES, THRESHOLD, TTL
 from neurotic_like.gui.actions import Action
 from neurotic_like.gui.document import Document
-from neurotic_like.gui.forms import Field, Form, Values
+from neurotic_like.gui.forms import Field, Form, Values, when
 
 _METHODS = {
     "Peaks beyond a threshold": THRESHOLD,
@@ -75,9 +76,7 @@ class Searching:
         dataset = self._document.dataset
         channels, methods = dataset.recording.channels, self._methods()
         trains = {"All units": "", **{train.name: train.name for train in dataset.activity.trains}}
-
-        def only(*wanted: str) -> Callable[[Values], bool]:
-            return lambda values: values["method"] in wanted
+        only = partial(when, "method")
 
         fields = [
             Field(

@@ -76,10 +76,7 @@ def paint_band(
 def _on_pixels(
     band: Band, start: float, step: float, width: int
 ) -> tuple[int, np.ndarray, np.ndarray]:
-    """The first pixel that the band covers, and its columns from there.
-
-    It may be of an older view.
-    """
+    """The first pixel that the band covers, and its columns from there. Its view may be older."""
     if band.step == step:
         shift = band.first - round(start / step)
         seen = slice(max(-shift, 0), max(width - shift, 0))

@@ -68,8 +68,7 @@ class BarView(LaneView):
     def _paint_bar(
         self, painter: QPainter, row: Annotation, bar: QRectF, is_selected: bool
     ) -> None:
-        """Proposed is pale, accepted is solid, bad is red and hatched, rejected is a grey
-        outline."""
+        """Proposed is pale, accepted solid, bad red and hatched, and rejected a grey outline."""
         theme = self.document.look.theme
         color = {BAD: BAD_COLOR, REJECTED: theme.faint}.get(row.status) or self.document.color_of(
             row.type

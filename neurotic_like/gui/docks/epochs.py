@@ -4,7 +4,7 @@ from neurotic_like.annotations.model import Annotation
 from neurotic_like.gui.actions import ActionTable
 from neurotic_like.gui.annotating.reviewing import Reviewing
 from neurotic_like.gui.annotating.searching import Searching
-from neurotic_like.gui.controls import Hint, button_for, choice_box
+from neurotic_like.gui.controls import Hint, button_for, choice_box, refill
 from neurotic_like.gui.docks.bars import BarView
 from neurotic_like.gui.docks.view import ViewWithBar
 from neurotic_like.gui.document import Document
@@ -77,9 +77,11 @@ class EpochDock(ViewWithBar):
         names = list(self.document.dataset.proposals)
         if self.reviewing.detector not in names:
             self.reviewing.detector = None
-        self.detector_box.clear()
-        self.detector_box.addItems(["All detectors", *names])
-        self.detector_box.setCurrentIndex([None, *names].index(self.reviewing.detector))
+        refill(
+            self.detector_box,
+            ["All detectors", *names],
+            [None, *names].index(self.reviewing.detector),
+        )
         self.detector_box.setEnabled(bool(names))
         self._count()
 

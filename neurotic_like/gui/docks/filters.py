@@ -1,6 +1,6 @@
 """The chain of filters and references, to edit while watching the signals."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from PyQt5.QtWidgets import QHBoxLayout, QListWidget, QVBoxLayout
@@ -12,7 +12,7 @@ from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.controls import add_revert_and_save, button_for, small_button
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
-from neurotic_like.gui.forms import Field, Form, Values
+from neurotic_like.gui.forms import Field, Form, Values, when
 from neurotic_like.gui.tuning import FILTERS
 
 _KINDS = {
@@ -151,9 +151,7 @@ class FilterDock(View):
             channels = dataset.recording.channels
             chosen = [name for name in every if units.factor(channels[name].units, "V")] or every
         now = step or Filter(channel="-", lowpass=1)
-
-        def only(*kinds: str) -> Callable[[Values], bool]:
-            return lambda values: values["kind"] in kinds
+        only = partial(when, "kind")
 
         def apply(values: Values) -> None:
             if values["kind"] == "band" and values["low"] >= values["high"]:

@@ -38,6 +38,13 @@ def colored(shares: Floats) -> QImage:
     return image.convertToFormat(QImage.Format.Format_ARGB32)
 
 
+def paint_hertz(painter: QPainter, area: QRectF, line: int, y: float, text: str) -> None:
+    """A tick of the frequency axis. Its label stays within the height of `area`."""
+    top = min(max(y - line / 2, 0), area.bottom() - line)
+    painter.drawLine(QLineF(area.left() - 4, y, area.left(), y))
+    painter.drawText(QRectF(0, top, area.left() - 6, line), RIGHT, f"{text} Hz")
+
+
 class SpectrogramPlot(TimeView):
     def __init__(self, document: Document) -> None:
         super().__init__("", document)
@@ -107,10 +114,7 @@ class SpectrogramPlot(TimeView):
         area, line = self.area, self.line_height
         painter.setPen(qcolor(self.document.look.theme.faint))
         for hz, text in ticks(0, self.top_hz, area.height() / line / 2.5):
-            y = area.bottom() * (1 - hz / self.top_hz)
-            top = min(max(y - line / 2, 0), area.bottom() - line)
-            painter.drawLine(QLineF(area.left() - 4, y, area.left(), y))
-            painter.drawText(QRectF(0, top, area.left() - 6, line), RIGHT, f"{text} Hz")
+            paint_hertz(painter, area, line, area.bottom() * (1 - hz / self.top_hz), text)
         if self._decibels:
             bar = QRectF(6, line * 1.5, 10, area.height() - 3 * line)
             painter.drawImage(bar, colored(np.linspace(0, 1, 255)[:, np.newaxis]))

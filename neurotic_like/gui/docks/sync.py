@@ -1,5 +1,4 @@
-"""The synchronization assistant: from matching moments, or a flashing light, to the video's
-clock."""
+"""The synchronization assistant: the video's clock from matching moments or a flashing light."""
 
 import math
 from dataclasses import replace
@@ -132,6 +131,9 @@ class SyncDock(View):
 
     def _summon(self) -> None:
         self.summoned.emit()
+        self._go_to_video()
+
+    def _go_to_video(self) -> None:
         if self._camera.frame_at(self.t) is None:
             self.time_changed.emit(self._camera.span[0])
 
@@ -293,5 +295,4 @@ class SyncDock(View):
             self.document.set_clock(self._key, self.result.clock)
             self._frame_time = None
             self.buttons["Apply and save"].setEnabled(False)
-            if self._camera.frame_at(self.t) is None:
-                self.time_changed.emit(self._camera.span[0])
+            self._go_to_video()

@@ -6,7 +6,7 @@ from PyQt5.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout
 
 from neurotic_like.annotations import columns as c
 from neurotic_like.annotations.model import PERIOD, REJECTED, STATUSES, Annotation, Edit
-from neurotic_like.gui.controls import choice_box
+from neurotic_like.gui.controls import choice_box, refill
 from neurotic_like.gui.docks.rows_table import RowsTable
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
@@ -82,9 +82,7 @@ class AnnotationTable(View):
     def _list_types(self) -> None:
         chosen = self.types.currentText() if self.types.currentIndex() > 0 else None
         self._types = sorted({*self.document.types(), *filter(None, [chosen])})
-        self.types.clear()
-        self.types.addItems(["All types", *self._types])
-        self.types.setCurrentIndex([None, *self._types].index(chosen))
+        refill(self.types, ["All types", *self._types], [None, *self._types].index(chosen))
 
     def _fill(self) -> None:
         self._is_stale = not self.isVisible()

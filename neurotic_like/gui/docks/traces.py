@@ -133,9 +133,8 @@ class TraceView(LaneView):
     ) -> None:
         look, places, colors = self.document.look, np.full((len(lanes), 4), np.nan), []
         for i, (old, lane) in enumerate(zip(drawn.traces, lanes, strict=True)):
-            is_current = (
-                lane is not None and lane[0].channel is old.channel
-            )  # else from before a filter
+            # A trace that was read before a filter changed is drawn faintly.
+            is_current = lane is not None and lane[0].channel is old.channel
             colors.append(
                 qcolor(
                     look.theme.faint if old.is_raw else old.color or look.theme.trace,

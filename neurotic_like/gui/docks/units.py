@@ -14,6 +14,7 @@ from neurotic_like.gui.controls import (
     Hint,
     add_revert_and_save,
     choice_box,
+    refill,
     small_button,
 )
 from neurotic_like.gui.docks.view import View
@@ -92,9 +93,7 @@ class UnitDock(View):
             [w.name for w in dataset.windows],
             self._tuning.unit or self.unit_box.currentText(),
         )
-        self.unit_box.clear()
-        self.unit_box.addItems(names)
-        self.unit_box.setCurrentIndex(names.index(current) if current in names else 0)
+        refill(self.unit_box, names, names.index(current) if current in names else 0)
         for title, button in self.buttons.items():
             button.setEnabled(bool(names) or title == "New…")
         text, close = "Drag the dashed bounds on the trace.", 0.0
@@ -185,9 +184,8 @@ class UnitDock(View):
                 ("peak" if sum(bounds) > 0 else "trough") if is_mixed else None
             )
             if window and values["channel"] == window.channel:
-                item["channel"] = old[
-                    "channel"
-                ]  # as written: "a" outlasts the step that made "a-b"
+                # As written: "a" outlasts the step that made "a-b".
+                item["channel"] = old["channel"]
             bursts = [values["begin"], values["end"]] if values["bursts"] else None
             self._tuning.change(
                 self._changes(

@@ -41,13 +41,7 @@ def ask_for_clip(window: "DatasetWindow") -> None:
         Field("start", "From (s)", "number", round(start, 3)),
         Field("stop", "To (s)", "number", round(min(stop, dataset.span[1]), 3)),
         Field("speed", "Speed", "number", 1),
-        Field(
-            "labels",
-            "Labels",
-            "choice",
-            "mine",
-            LABELS,
-        ),
+        Field("labels", "Labels", "choice", "mine", LABELS),
         Field("size", "Size", "choice", (1280, 720), _SIZES),
     ]
     intro = (

@@ -101,9 +101,8 @@ def _ask(
     before |= {str(key): resolved(given[key]) for key in faulty & given.keys()}
     page_of = {key: page for page, keys in _PAGES.items() for key in keys.split()}
     order = [*page_of, None]
-    keys = [
-        key for key in keys_of(with_plugins()) if key.name != "recording_notes"
-    ]  # a dock has them
+    # The notes have a dock of their own.
+    keys = [key for key in keys_of(with_plugins()) if key.name != "recording_notes"]
     keys.sort(key=lambda key: order.index(key.name if key.name in page_of else None))
 
     def apply(values: Values) -> None:

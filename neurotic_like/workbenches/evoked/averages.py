@@ -115,8 +115,8 @@ def _locate(
     if cutter.length * len(request.raws) > MAX_VALUES:
         raise InputError(
             f"A sweep of {cutter.before + cutter.after:g} s on {len(request.raws)} channels "
-            "is more "
-            f'than {MAX_VALUES:,} samples. Make "before" and "after" shorter; they are in seconds.'
+            f'is more than {MAX_VALUES:,} samples. Make "before" and "after" shorter; they are in '
+            "seconds."
         )
     prefix = _prefix(block)
     if request.stimulus:

@@ -13,7 +13,7 @@ from neurotic_like.workbenches.hfo.passband import Passband
 
 # Rows of first sample, last sample, frequency (Hz), cycles and peak z.
 Events = Floats
-FREQUENCY, CYCLES, PEAK = 2, 3, 4
+CYCLES, PEAK = 3, 4
 
 
 class Block:

@@ -13,6 +13,7 @@ from neurotic_like.base.errors import counted, listing
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.excluding import excluded_times
 from neurotic_like.dataset.model import Dataset
+from neurotic_like.readers.recording import Channel
 from neurotic_like.readers.signal import Floats
 from neurotic_like.workbenches.laminar.keys import DepthOverview
 from neurotic_like.workbenches.probe import Probe
@@ -60,7 +61,7 @@ def conditions_of(dataset: Dataset, keys: DepthOverview) -> Conditions:
     """An event counts as bad if its span touches an artifact that is excluded on the probe."""
     triggers, periods = triggers_of(dataset, keys.events), periods_of(dataset)
     if dataset.exclusions.rows and (probe := dataset.extras.get("probe")):
-        cutter = Cutter(probe.channels, probe.channels[0].pieces[0].rate, keys.before, keys.after)
+        cutter = _cutter(probe.channels, keys)
         spans = excluded_times(dataset, [name for name in probe.names if name not in probe.bad])
         hits = cutter.touches(spans, [trigger.time for trigger in triggers]).tolist()
         triggers = tuple(
@@ -82,6 +83,10 @@ def profiles(
     return [_profile(probe, spikes, *one, keys, part) for one, part in job.each(conditions)]
 
 
+def _cutter(channels: Sequence[Channel], keys: DepthOverview) -> Cutter:
+    return Cutter(channels, channels[0].pieces[0].rate, keys.before, keys.after)
+
+
 def _profile(
     probe: Probe,
     spikes: Mapping[str, Floats],
@@ -90,7 +95,7 @@ def _profile(
     keys: DepthOverview,
     job: Job,
 ) -> Profile:
-    cutter = Cutter(probe.channels, probe.channels[0].pieces[0].rate, keys.before, keys.after)
+    cutter = _cutter(probe.channels, keys)
     good = [trigger.time for trigger in triggers if not trigger.is_bad]
     times = [time for time in good if cutter.fits(time)]
     mean, _, counts = average(cutter, times, job, from_baseline=True)
@@ -110,7 +115,7 @@ def _profile(
             rates[row] = found.mean(axis=0) / keys.bin
     auxiliary: list[Any] = []
     for channel in probe.auxiliary:
-        own = Cutter([channel], channel.pieces[0].rate, keys.before, keys.after)
+        own = _cutter([channel], keys)
         values = average(own, times, job.part(1, 1)).mean[0]
         auxiliary.append((channel.name, result_units(channel), own.lags, values))
     return Profile(

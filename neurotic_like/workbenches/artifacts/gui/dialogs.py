@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -10,7 +11,7 @@ from PyQt5.QtWidgets import QWidget
 from neurotic_like.base.errors import InputError
 from neurotic_like.descriptor.section import Section
 from neurotic_like.gui.document import Document
-from neurotic_like.gui.forms import Field, Form, Values
+from neurotic_like.gui.forms import Field, Form, Values, when
 from neurotic_like.readers.recording import Channel
 from neurotic_like.workbenches.artifacts import keys as k
 from neurotic_like.workbenches.artifacts.cleaning.checking import known_types
@@ -181,9 +182,7 @@ def ask_for_step(parent: QWidget, document: Document, at: int | None) -> None:
         else setting(dataset, k.CLEANING)[at]
     )
     shown, recorded = list(dataset.recording.channels), list(dataset.raw.channels)
-
-    def only(*methods: str) -> Callable[[Values], bool]:
-        return lambda values: values["method"] in methods
+    only = partial(when, "method")
 
     def apply(values: Values) -> None:
         every, chosen = (

@@ -51,7 +51,8 @@ def classify(model: Model, channels: Sequence[Channel], job: Job) -> list[Measur
 
     new = [piece for piece in pieces if piece not in parts]
     parts |= {piece: [np.empty(0)] for piece in new}
-    for piece, scores in each_chunk(new, window, work, job, is_parallel=False):  # PyTorch is
+    # PyTorch runs on several cores by itself.
+    for piece, scores in each_chunk(new, window, work, job, is_parallel=False):
         parts[piece].append(scores)
     for piece in paths.keys() & set(new):
         cache.save(paths[piece], {"scores": np.concatenate(parts[piece])})

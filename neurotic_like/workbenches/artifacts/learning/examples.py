@@ -103,10 +103,7 @@ def split(
     shares: Sequence[float],
     rng: np.random.Generator,
 ) -> Any:
-    """The part of each window.
-
-    Blocks with artifacts are dealt first, so that each part has some.
-    """
+    """The part of each window. Blocks with artifacts are dealt first, so each part has some."""
     if (
         len(shares) != len(PARTS)
         or min(shares) <= 0

@@ -107,8 +107,7 @@ def drawn(is_artifact: Any, balance: bool, rng: np.random.Generator) -> Any:
 def varied(
     inputs: torch.Tensor, goes_on: Any, batch: Any, rng: np.random.Generator
 ) -> torch.Tensor:
-    """Each window slid by a random amount into the next, where that may be, and with a random
-    sign."""
+    """Each window with a random sign, and slid at random into the next where that may be."""
     size = inputs.shape[1]
     starts = batch.numpy() * size + rng.integers(size, size=len(batch)) * goes_on[batch.numpy()]
     signs = torch.from_numpy(rng.choice(np.array([-1, 1], np.float32), (len(batch), 1)))

@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QWidget
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.descriptor import read_descriptor
-from neurotic_like.gui.forms import Field, Form, Values
+from neurotic_like.gui.forms import Field, Form, Values, when
 from neurotic_like.workbenches.evoked.averages import Analysis
 from neurotic_like.workbenches.evoked.checking import KEY
 from neurotic_like.workbenches.evoked.keys import AREAS, CSD, LFP, Response, Window
@@ -41,15 +41,12 @@ def ask_for_sweeps(parent: QWidget, dataset: Dataset, old: Response | None, then
     sources |= {"A stimulus channel": "stimulus_channel", "The file's own sweeps": "onset"}
     source = next((key for key in sources.values() if not old or getattr(old, key)), "onset")
 
-    def only(key: str, value: object) -> Callable[[Values], bool]:
-        return lambda values: values[key] == value
-
     def apply(values: Values) -> None:
         values.pop("source")
         then(dict.fromkeys(("events", "stimulus_channel", "onset")) | _in_seconds(values))
 
     aligns = {"The trigger": "trigger", "The stimulus artifact": "artifact"}
-    by_channel = only("source", "stimulus_channel")
+    by_channel = when("source", "stimulus_channel")
     fields = [
         Field("name", "Name", value=now.name),
         Field("source", "Sweeps come from", "choice", source, sources),
@@ -59,7 +56,7 @@ def ask_for_sweeps(parent: QWidget, dataset: Dataset, old: Response | None, then
             "choice",
             now.events or next(iter(types), None),
             types,
-            shown_if=only("source", "events"),
+            shown_if=when("source", "events"),
         ),
         Field(
             "stimulus_channel",
@@ -81,12 +78,12 @@ def ask_for_sweeps(parent: QWidget, dataset: Dataset, old: Response | None, then
             "Stimulus in each sweep at",
             now,
             is_required=False,
-            shown_if=only("source", "onset"),
+            shown_if=when("source", "onset"),
         ),
         _time("before", "Before", now, is_required=False, hint="5% of the sweep"),
         _time("after", "After", now, is_required=False, hint="950, or to the sweep's end"),
         Field("align", "Time 0 is", "choice", now.align, aligns),
-        _time("artifact_window", "Look for it within", now, shown_if=only("align", "artifact")),
+        _time("artifact_window", "Look for it within", now, shown_if=when("align", "artifact")),
         Field("signals", "Signals", "choice", now.signals, {"Filtered": "filtered", "Raw": "raw"}),
         Field(
             "subtract_baseline", "Subtract the mean before time 0", "flag", now.subtract_baseline

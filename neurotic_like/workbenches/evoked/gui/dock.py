@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import pyqtgraph
-from PyQt5.QtWidgets import QComboBox, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from neurotic_like.base.job import Job
 from neurotic_like.export.results import write_files
 from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action, ActionTable
-from neurotic_like.gui.controls import choice_box, menu_button, small_button
+from neurotic_like.gui.controls import choice_box, menu_button, refill, small_button
 from neurotic_like.gui.docks.computed import ComputedDock
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.worker import Worker
@@ -138,8 +138,8 @@ class EvokedDock(ComputedDock):
 
     def _fill_bar(self) -> None:
         editor, analysis = self.editor, self.result
-        _list(self.response_box, [response.name for response in editor.responses], editor.index)
-        _list(self.window_box, [window.name for window in editor.windows], editor.window_index)
+        refill(self.response_box, [response.name for response in editor.responses], editor.index)
+        refill(self.window_box, [window.name for window in editor.windows], editor.window_index)
         if self.document.dataset.extras.get("probe") is None:
             self._variable = "lfp"
         self.variable_box.setCurrentIndex(list(dialogs.VARIABLES.values()).index(self._variable))
@@ -147,7 +147,7 @@ class EvokedDock(ComputedDock):
         if analysis:
             names = analysis.names
             self._channel = self._channel if self._channel in names else names[len(names) // 2]
-            _list(self.channel_box, names, names.index(self._channel))
+            refill(self.channel_box, names, names.index(self._channel))
         for button in (self.buttons["2. Windows"], self.buttons["3. Export…"], self.leave_button):
             button.setEnabled(bool(analysis and analysis.recordings))
 
@@ -242,12 +242,6 @@ class EvokedDock(ComputedDock):
 
             said = f"Wrote evoked.csv, evoked.mat and the two reports into {folder}."
             self.document.start("Exporting", work, lambda _: self.document.said.emit(said))
-
-
-def _list(box: QComboBox, items: Sequence[str], index: int) -> None:
-    box.clear()
-    box.addItems(items)
-    box.setCurrentIndex(index)
 
 
 def _column(*widgets: QWidget) -> QWidget:

@@ -144,9 +144,13 @@ class HfoDock(View):
                 "Show and dock all views": self._dock_all,
             },
         )
-        for id, text in [("forward", "Next"), ("detect", "Detect"), ("add", "Add")]:
-            actions[f"hfo.{id}"].setIconText(text)
-        for id, text in [("tests", "Tests…"), ("detector", "Automatic…")]:
+        for id, text in [
+            ("forward", "Next"),
+            ("detect", "Detect"),
+            ("add", "Add"),
+            ("tests", "Tests…"),
+            ("detector", "Automatic…"),
+        ]:
             actions[f"hfo.{id}"].setIconText(text)
         buttons = [button_for(actions[f"hfo.{id}"]) for id in ("forward", "detect", "add", "tests")]
         for widget in (self.modes, self.kinds, *buttons, self.views):
@@ -203,7 +207,7 @@ class HfoDock(View):
         self.document.tuning.update(MARKING, {"type": KINDS[index - 1] if index else None})
 
     def _in_view(self) -> list[str]:
-        panes = [p for p in self.panes.values() if isinstance(p, TracePane) and p.isVisible()]
+        panes = [pane for pane in self._trace_panes() if pane.isVisible()]
         return list(dict.fromkeys(name for pane in panes for name in pane.shown())) or [
             self.marker.channel
         ]

@@ -5,8 +5,8 @@ from PyQt5.QtCore import QLineF, QPoint, QRectF, Qt
 from PyQt5.QtGui import QImage, QMouseEvent, QPainter
 
 from neurotic_like.base.ticks import ticks
-from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_line
-from neurotic_like.gui.docks.spectrogram import colored
+from neurotic_like.gui.docks.drawing import CENTRE, draw_line
+from neurotic_like.gui.docks.spectrogram import colored, paint_hertz
 from neurotic_like.gui.docks.time_view import TimeView
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import qcolor
@@ -88,10 +88,7 @@ class GaborPane(TimeView):
         painter.setPen(qcolor(theme.faint))
         low, high = marker.keys.spectrogram
         for hz, text in ticks(low, high, area.height() / line / 2):
-            y = self.y_of(hz)
-            top = min(max(y - line / 2, 0), area.bottom() - line)
-            painter.drawLine(QLineF(area.left() - 4, y, area.left(), y))
-            painter.drawText(QRectF(0, top, area.left() - 6, line), RIGHT, f"{text} Hz")
+            paint_hertz(painter, area, line, self.y_of(hz), text)
         if part := self._part_at(marker.pointer or self.t) or self._part_at(self.t):
             time = marker.pointer if marker.pointer and self._part_at(marker.pointer) else self.t
             profile = part.profile(time, marker.keys.hot_spot_time)

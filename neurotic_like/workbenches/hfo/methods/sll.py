@@ -82,8 +82,7 @@ def _faded(values: Floats, block: Block, length: int) -> Floats:
 def _percentiles(
     scan: Scan, epoch: float | None, measure: Callable[[Block], Floats], share: float
 ) -> list[Levels]:
-    """Exact, in two passes: a histogram finds the bin, and that bin's values the one of the
-    rank."""
+    """Exact, in two passes: a histogram finds the rank's bin, whose values are then sorted."""
     windows = scan.epochs(epoch)
 
     def binned(block: Block, part: slice) -> tuple[Floats, Any]:

@@ -15,7 +15,7 @@ from neurotic_like.base.job import Job
 from neurotic_like.export.results import write_files
 from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action, ActionTable
-from neurotic_like.gui.controls import choice_box, small_button
+from neurotic_like.gui.controls import choice_box, refill, small_button
 from neurotic_like.gui.docks.computed import ComputedDock
 from neurotic_like.gui.docks.graphs import ColorBar, add_line, dress, handy, palette, usual_limit
 from neurotic_like.gui.forms import Field, Form, Values
@@ -113,9 +113,7 @@ class DepthDock(ComputedDock):
             self.status.say("Choose the events to average around.")
         if (found := self.result) is None:
             return
-        self.target_box.clear()
-        self.target_box.addItems(self.probe.names)
-        self.target_box.setCurrentIndex(self.target)
+        refill(self.target_box, self.probe.names, self.target)
         limits = usual_limit(*(p.csd for p in found)), usual_limit(*(p.rates for p in found))
         self._bars[0].show_scale(limits[0], True, "V/mm²")
         self._bars[1].show_scale(limits[1], False, "spikes/s")
