@@ -17,7 +17,7 @@ from neurotic_like.readers.formats.blackrock import nev, nsx
 from neurotic_like.readers.formats.blackrock.clock import set_clock
 from neurotic_like.readers.formats.folders import contents, head
 from neurotic_like.readers.formats.stretches import in_order, sweeps_of, with_trains
-from neurotic_like.readers.questions import gap_tolerance_ms, number_option
+from neurotic_like.readers.questions import gap_tolerance_ms
 from neurotic_like.readers.recording import Events, Recording, Train, distinct
 from neurotic_like.readers.signal import ArraySource, Signal
 

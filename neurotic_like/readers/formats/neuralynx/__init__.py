@@ -22,7 +22,6 @@ from neurotic_like.readers.questions import (
     NeedsOptions,
     gap_tolerance_ms,
     given_rate,
-    number_option,
 )
 from neurotic_like.readers.recording import Recording, distinct
 from neurotic_like.readers.signal import Signal
