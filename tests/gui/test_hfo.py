@@ -241,3 +241,14 @@ def test_a_detectors_export_states_its_settings_and_its_import_decides_nothing(
     monkeypatch.setattr(pickers, "ask_to_open", lambda *_: [tmp_path / "x.tsv"])
     answer(window, "hfo.import")
     assert list(window.document.review.open) == before and not marks(window)
+
+
+def test_the_spectrogram_and_the_sound_follow_a_montage(show):
+    window = show(**KEYS)
+    window.commands["dock.freqs"].trigger()
+    (dock := window.view("freqs")).channel_box.setCurrentText("HL4")
+    window.listening.choose(("channel", "HL4"))
+    window.document.tuning.change({"filters": [{"reference": "montage", "channels": "all"}]})
+    settle(window)
+    assert dock.channel_box.currentText() == dock.plot.trace.label == "HL3-HL4"
+    assert window.listening.choice is None

@@ -12,7 +12,7 @@ from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
 from neurotic_like.gui.application import plain_label
-from neurotic_like.gui.controls import NumberBox, choice_box
+from neurotic_like.gui.controls import NumberBox, choice_box, refill
 from neurotic_like.gui.docks.drawing import LEFT, RIGHT
 from neurotic_like.gui.docks.time_view import PATIENCE, TimeView
 from neurotic_like.gui.docks.view import ViewWithBar
@@ -136,7 +136,16 @@ class SpectrogramDock(ViewWithBar):
         self.bar.addStretch()
         self.bar.addWidget(self._reference)
         self._choose(0)
-        document.signals_changed.connect(lambda: self._choose(self.channel_box.currentIndex()))
+        document.signals_changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        """A reference can rename channels, and leave fewer."""
+        labels, box = [trace.label for trace in self.document.dataset.traces], self.channel_box
+        near = min(box.currentIndex(), len(labels) - 1)
+        refill(
+            box, labels, labels.index(box.currentText()) if box.currentText() in labels else near
+        )
+        self._choose(box.currentIndex())
 
     def _choose(self, index: int) -> None:
         self.plot.choose(index)

@@ -80,6 +80,11 @@ class Listening(QObject):
         )
         if document.dataset.cameras:
             self.choose(("camera", document.camera.name))
+        document.signals_changed.connect(self._follow_filters)
+
+    def _follow_filters(self) -> None:
+        if self.choice and self.choice[0] == "channel":
+            self.choose(self.choice if self.choice in self._choices().values() else None)
 
     def actions(self) -> list[Action]:
         return [

@@ -22,6 +22,10 @@ def write_lfp(dataset: Dataset, path: Path, job: Job) -> str:
     header_path, probe = path.with_suffix(".header.json"), dataset.extras.get("probe")
     dataset.protect(path)
     dataset.protect(header_path)
+    if header_path.exists() and not path.exists():  # the dialog has not asked
+        raise InputError(
+            f"{header_path} exists already, and would be replaced. Choose another name."
+        )
     raw = dataset.raw.channels
     on_probe = [name for name in (probe.names if probe else ()) if name in raw]
     every = [raw[name] for name in dict.fromkeys([*on_probe, *raw])]
