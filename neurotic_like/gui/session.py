@@ -37,6 +37,7 @@ def save_session(window: "DatasetWindow") -> bool:
         "format_version": FORMAT_VERSION,
         "geometry": window.saveGeometry().toBase64().data().decode(),
         "layout": window.saveState().toBase64().data().decode(),
+        "unwanted": window.unwanted,
         "time": document.time,
         "width": window.transport.seconds_shown,
         "t_width": document.dataset.settings.t_width,
@@ -54,7 +55,7 @@ def save_session(window: "DatasetWindow") -> bool:
 
 
 def restore_session(window: "DatasetWindow") -> bool:
-    """Whether there was one. What the descriptor has changed since overrules it."""
+    """Whether the docks have their sizes. What the descriptor has changed since overrules it."""
     document = window.document
     path = _path(document.dataset.entry)
     if path is None or not path.exists():
@@ -72,11 +73,8 @@ def restore_session(window: "DatasetWindow") -> bool:
             if settings := state["docks"].get(name):
                 viewer["widget"].set_settings(settings)
         window.restoreGeometry(QByteArray.fromBase64(state["geometry"].encode()))
-        # A layout for other docks would leave the new ones wherever they happen to fit.
-        if state["docks"].keys() == window.viewers.keys():
-            is_restored = window.restoreState(QByteArray.fromBase64(state["layout"].encode()))
-            window.removeDockWidget(window.navigation_dock)
-            return bool(is_restored)
+        layout = QByteArray.fromBase64(state["layout"].encode())
+        return window.restore_layout(layout, state["docks"], state.get("unwanted", ()))
     except (OSError, ValueError, TypeError, KeyError, AttributeError) as error:
         _log.info("The last layout is not restored: %r", error)
     return False

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from PyQt5.QtCore import Qt, QTimer, pyqtSignal
+from PyQt5.QtCore import QByteArray, Qt, QTimer, pyqtSignal
 from PyQt5.QtGui import QCloseEvent, QShowEvent
 from PyQt5.QtWidgets import QApplication, QToolBar, QVBoxLayout, QWidget
 
@@ -154,6 +154,34 @@ class DatasetWindow(MainViewer):
     def reset_layout(self) -> None:
         arrange(self, self._docks(), self._open_at_first)
         share_room(self, self._docks())
+
+    @property
+    def unwanted(self) -> list[str]:
+        """The titles of the docks that the dataset now gives no reason to open."""
+        return [s.title for s in self._specs if not s.rule.is_wanted(self.document.dataset)]
+
+    def restore_layout(
+        self, layout: QByteArray, titles: Collection[str], unwanted: Collection[str]
+    ) -> bool:
+        """Docks that have gained something to show join it. Whether it has all their sizes."""
+        if not self.restoreState(layout):
+            return False
+        self.removeDockWidget(self.navigation_dock)
+        placed = [pair for pair in self._docks() if pair[0].title in titles]
+        new = [pair for pair in self._docks() if pair not in placed]
+        for _, dock in new:
+            self.removeDockWidget(dock)
+        for spec, dock in new:
+            placed.append((spec, dock))
+            insert(self, placed, spec, self._open_at_first[spec.key])
+        filled = [
+            dock
+            for spec, dock in placed
+            if spec.title in unwanted and self._open_at_first[spec.key] and dock.isHidden()
+        ]
+        for dock in filled:
+            dock.show()
+        return not filled and not any(self._open_at_first[spec.key] for spec, _ in new)
 
     def createPopupMenu(self) -> None:
         """None: Qt's own would offer to hide the transport."""

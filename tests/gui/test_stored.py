@@ -2,6 +2,9 @@ import hashlib
 import shutil
 from pathlib import Path
 
+import yaml
+from PyQt5.QtCore import Qt
+
 from tests.gui.driving import opened, scales
 from tests.making import analog, pulses, write_mat
 
@@ -19,3 +22,34 @@ def test_a_layout_of_version_1(qtbot, launcher, tmp_path, home):
     assert window.view("notes").text.toPlainText() == "Ate well"
     assert window.viewers["Notes"]["dock"].isVisible()
     assert not window.viewers["Epoch encoder"]["dock"].isVisible()
+
+
+def test_a_layout_outlasts_docks_that_come_and_go(qtbot, launcher, tmp_path):
+    write_mat(tmp_path / "d.mat", [analog("a", pulses([1]))])
+    unit = {"name": "u", "channel": "a", "amplitude": [50, 200]}
+
+    def reopened(**keys):
+        (path := tmp_path / "d.yml").write_text(
+            yaml.safe_dump({"d": {"data_file": "d.mat"} | keys})
+        )
+        launcher.open_files([path])
+        window = opened(qtbot, launcher)
+        return window, {title: viewer["dock"] for title, viewer in window.viewers.items()}
+
+    window, docks = reopened()
+    assert "Spike trains" not in docks and docks["Epochs"].isHidden()
+    window.addDockWidget(Qt.BottomDockWidgetArea, docks["Notes"])
+    docks["Notes"].show()
+    docks["Epoch encoder"].hide()
+    window.close()
+    (tmp_path / "e.csv").write_text("Start (s),End (s),Type\n1,2,bite\n")
+    for keys in ({"amplitude_discriminators": [unit], "annotations_file": "e.csv"}, {}):
+        window, docks = reopened(**keys)
+        assert window.dockWidgetArea(docks["Notes"]) == Qt.BottomDockWidgetArea
+        assert docks["Notes"].isVisible() and docks["Epoch encoder"].isHidden()
+        if keys:
+            assert docks["Epochs"].isVisible()
+            raster, signals = docks["Spike trains"].geometry(), docks["Signals"].geometry()
+            assert docks["Spike trains"].isVisible() and raster.top() > signals.bottom()
+            assert raster.width() == signals.width() and signals.height() > raster.height()
+        window.close()

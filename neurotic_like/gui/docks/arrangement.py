@@ -48,11 +48,20 @@ def _bring_up(dock: QDockWidget) -> None:
 
 
 def insert(window: QMainWindow, docks: Docks, new: DockSpec, is_open: bool) -> None:
-    """Put a dock of the left column into a layout that the user may have changed."""
+    """Put a dock into a layout that the user may have changed."""
     dock = next(dock for spec, dock in docks if spec is new)
-    peers = [other for spec, other in docks if spec.place == new.place and other is not dock]
-    if peers:
+    fixed = [
+        (spec.place, other) for spec, other in docks if other is not dock and not other.isFloating()
+    ]
+    if peers := [other for place, other in fixed if place == new.place]:
         window.tabifyDockWidget(peers[0], dock)
+    elif new.place in RIGHT_PLACES:
+        right = Qt.DockWidgetArea.RightDockWidgetArea
+        lists = [o for place, o in fixed if place == "lists" and window.dockWidgetArea(o) == right]
+        for first in [dock, *lists[:1]]:  # Qt adds only at the bottom, and video belongs on top
+            window.addDockWidget(right, first, Qt.Orientation.Vertical)
+        for other in lists[1:]:
+            window.tabifyDockWidget(lists[0], other)
     else:
         window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock, Qt.Orientation.Vertical)
         window.resizeDocks([dock], [5 * window.fontMetrics().height()], Qt.Orientation.Vertical)
