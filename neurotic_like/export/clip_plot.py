@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
+from neurotic_like.annotations.model import PROPOSED
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
 from neurotic_like.dataset.drawn import read_traces
 from neurotic_like.dataset.model import Trace
-from neurotic_like.export.scene import Scene
+from neurotic_like.export.scene import PALE, Scene
 
 _FINER = 2  # tiles are drawn this much larger and then shrunk, which smooths the lines
 
@@ -124,7 +125,7 @@ class Plot:
                 if left <= right:
                     draw.rectangle(
                         [left, top, right, top + 0.76 * self._label_height * _FINER],
-                        (*color, 150),
+                        (*color, round(255 * PALE) if row.status == PROPOSED else 150),
                         color,
                         _FINER,
                     )

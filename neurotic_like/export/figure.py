@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from neurotic_like.annotations.model import PROPOSED
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import replacing
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.drawn import Drawn, read_traces
-from neurotic_like.export.scene import Scene
+from neurotic_like.export.scene import PALE, Scene
 
 FORMATS = {".svg": "SVG", ".pdf": "PDF", ".png": "PNG"}
 DPI = 600
@@ -78,13 +79,14 @@ def export_figure(
         _draw_traces(axes, scene, drawn, lanes / max(len(traces), 1), per_mm)
         for i, label in enumerate(scene.labels):
             top = lanes + i * _LINE
-            spans = [
-                (row.start, max(row.end - row.start, per_mm / 6))
-                for row in scene.marks.between(*span)
-                if row.type == label
-            ]
+            rows = [row for row in scene.marks.between(*span) if row.type == label]
+            color = scene.colors[label]
             axes.broken_barh(
-                spans, (top + 0.2 * _LINE, 0.6 * _LINE), color=scene.colors[label], linewidth=0
+                [(row.start, max(row.end - row.start, per_mm / 6)) for row in rows],
+                (top + 0.2 * _LINE, 0.6 * _LINE),
+                facecolors=[(color, PALE if row.status == PROPOSED else 1) for row in rows],
+                edgecolor=color,
+                linewidths=[0.4 * (row.status == PROPOSED) for row in rows],
             )
             axes.text(span[0] - per_mm, top + _LINE / 2, label, ha="right", va="center")
         length, y = bar_length((span[1] - span[0]) / 4), height - 1.5 * _LINE

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -56,3 +57,14 @@ def test_pdf_and_png_have_the_size_that_was_asked_for(tmp_path):
     assert b"[ 0 0 360 144 ]" in (tmp_path / "f.pdf").read_bytes()
     with Image.open(tmp_path / "f.png") as picture:
         assert picture.size == (3000, 1200)
+
+
+def test_a_proposal_does_not_pass_for_a_mark(tmp_path):
+    rows = [Annotation(0, 4, "bite"), Annotation(6, 10, "bite", status="proposed")]
+    shown = replace(scene(), traces=[], marks=AnnotationSet(rows))
+    export_figure(tmp_path / "f.png", shown, (0, 10), (100, 30), Job())
+    with Image.open(tmp_path / "f.png") as picture:
+        green = np.asarray(picture)[..., 1]
+    mark, proposal = (green[:, int(green.shape[1] * x)] for x in (0.25, 0.6))
+    middle = int(np.median(np.flatnonzero(mark == 0)))
+    assert mark[middle] == 0 and 200 < proposal[middle] < 255

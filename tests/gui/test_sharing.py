@@ -12,6 +12,7 @@ from neurotic_like.gui import pickers
 from neurotic_like.gui.document import Range
 from neurotic_like.remote import logins
 from tests.gui.driving import form, opened
+from tests.making import analog, pulses, write_mat
 from tests.remote.serving import Site
 
 pytestmark = pytest.mark.usefixtures("closing")
@@ -157,3 +158,20 @@ def test_a_refused_name_saves_nothing(qtbot, launcher, tmp_path):
     (dialog := form(qtbot)).fill(**{"(name)": "common", "t_width": "9"})
     dialog.accept()
     assert "already" in dialog.advice.text() and path.read_text() == TYPED
+
+
+def test_a_figure_has_every_label_and_a_clip_names_those_that_it_lacks(
+    qtbot, show, answer, tmp_path, monkeypatch
+):
+    write_mat(tmp_path / "d.mat", [analog("a", pulses([1]))])
+    names = [f"kind {k:02}" for k in range(14)]
+    (tmp_path / "e.csv").write_text(
+        "Start (s),End (s),Type\n" + "".join(f"0,1,{n}\n" for n in names)
+    )
+    window, said = show(data_file="d.mat", epoch_encoder_file="e.csv"), []
+    window.document.said.connect(said.append)
+    monkeypatch.setattr(pickers, "ask_to_save", lambda *given: given[2])
+    answer(window, "figure", format=".svg")
+    assert all(f">{name}<" in (tmp_path / "made figure.svg").read_text() for name in names)
+    answer(window, "clip", start=0, stop=0.2)
+    assert any('no room for "kind 12"' in text and "kind 13" in text for text in said)

@@ -3,14 +3,16 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from neurotic_like.base.errors import listing
 from neurotic_like.gui import pickers
 from neurotic_like.gui.forms import Field, Form, Values
-from neurotic_like.gui.sharing.scene import LABELS, MOST_LANES, scene_of
+from neurotic_like.gui.sharing.scene import LABELS, scene_of
 
 if TYPE_CHECKING:
     from neurotic_like.gui.window import DatasetWindow
 
 _SIZES = {"1280 × 720": (1280, 720), "1920 × 1080": (1920, 1080)}
+_MOST_LANES = 12  # of traces, and of labels
 
 
 def ask_for_clip(window: "DatasetWindow") -> None:
@@ -26,7 +28,12 @@ def ask_for_clip(window: "DatasetWindow") -> None:
     def export(values: Values) -> None:
         span = values["start"], values["stop"]
         scene = scene_of(window, span, values["labels"])
-        scene = replace(scene, traces=scene.traces[:MOST_LANES])
+        extra = [
+            *(trace.label for trace in scene.traces[_MOST_LANES:]),
+            *scene.labels[_MOST_LANES:],
+        ]
+        lost = f" There was no room for {listing(extra, 4)}." if extra else ""
+        scene = replace(scene, traces=scene.traces[:_MOST_LANES], labels=scene.labels[:_MOST_LANES])
         if path := pickers.ask_to_save(
             window, "Export a clip", dataset.entry.data_dir / "clip.mp4", {".mp4": "Video"}
         ):
@@ -34,7 +41,7 @@ def ask_for_clip(window: "DatasetWindow") -> None:
             document.start(
                 "Exporting the clip",
                 lambda job: export_clip(path, scene, span, values["speed"], values["size"], job),
-                lambda _: document.said.emit(f"Exported {path.name}."),
+                lambda _: document.said.emit(f"Exported {path.name}.{lost}"),
             )
 
     fields = [

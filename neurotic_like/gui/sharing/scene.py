@@ -10,7 +10,6 @@ if TYPE_CHECKING:
     from neurotic_like.gui.window import DatasetWindow
 
 LABELS = {"My marks": "mine", "All annotations": "all", "None": "none"}
-MOST_LANES = 12
 
 
 def scene_of(window: "DatasetWindow", span: tuple[float, float], labels: str) -> Scene:
@@ -26,7 +25,7 @@ def scene_of(window: "DatasetWindow", span: tuple[float, float], labels: str) ->
         for r in own.between(span[0] - width, span[1] + width)
         if r.counts
     ]
-    types = sorted({row.type for row in rows})[:MOST_LANES]
+    types = sorted({row.type for row in rows})
     view = document.lanes_in_front or window.viewers.get("Signals", {}).get("widget")
     traces = [view.traces[i] for i, _ in view.lanes()] if view else []
     trains = view.marked_trains() if view else []
