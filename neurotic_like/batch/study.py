@@ -11,7 +11,7 @@ from neurotic_like.base.files import replacing, safe_name, write_atomically
 from neurotic_like.base.folders import key_of
 from neurotic_like.base.table import shield, to_csv
 from neurotic_like.batch.running import run_locally, run_on_cluster
-from neurotic_like.batch.task import FAILED, Outcome, Task
+from neurotic_like.batch.task import FAILED, Outcome, Task, remove_moved
 from neurotic_like.dataset.choosing import describe_files
 from neurotic_like.dataset.protecting import is_precious
 
@@ -39,6 +39,7 @@ def run_study(
     for task, outcome in run_on_cluster(due, scheduler) if scheduler else run_locally(due, jobs):
         outcomes[task] = outcome
         tell(task, outcome)
+    remove_moved(due, out)
     in_order = {task: outcomes[task] for task in tasks}
     if due or not (out / REPORT).exists():  # a mistyped name leaves the last run's tables
         _combine(in_order, out, own)

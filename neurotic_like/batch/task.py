@@ -3,12 +3,14 @@
 import hashlib
 import json
 import logging
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from neurotic_like.base.errors import InputError, explain
 from neurotic_like.base.files import write_atomically
+from neurotic_like.base.folders import key_of
 from neurotic_like.base.job import Job
 from neurotic_like.base.version import VERSION
 from neurotic_like.dataset.choosing import describe_files, is_descriptor
@@ -34,6 +36,10 @@ class Task:
     force: bool = False
     version: str = VERSION  # of the program that made the task
 
+    @property
+    def key(self) -> str:
+        return key_of(self.file, self.dataset)
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -58,6 +64,17 @@ def fail(task: Task, message: str) -> Outcome:
     return Outcome(FAILED, message)
 
 
+def remove_moved(tasks: Sequence[Task], out: Path) -> None:
+    """A dataset's folder changes when another takes or gives up its name. The old results go."""
+    by_key, in_use = {task.key: task for task in tasks}, {task.folder for task in tasks}
+    for folder in {stamp.parent for stamp in out.glob(f"*/{_STAMP}")} - in_use:
+        task = by_key.get(str(_stamp(folder).get("of")))
+        if task and not (task.folder.exists() and task.folder.samefile(folder)):
+            with suppress(OSError):
+                _remove_results(replace(task, folder=folder))
+                folder.rmdir()  # unless the user has put something there
+
+
 def _run(task: Task) -> Outcome:
     if task.version != VERSION:
         raise InputError(
@@ -75,7 +92,12 @@ def _run(task: Task) -> Outcome:
     _remove_results(task)
     names = [path.name for path in write_results(dataset, task.folder, Job())]
     warnings = "\n".join(problem.brief for problem in dataset.problems)
-    stamp = {"fingerprint": fingerprint, "files": _sizes(task.folder, names), "warnings": warnings}
+    stamp = {
+        "of": task.key,
+        "fingerprint": fingerprint,
+        "files": _sizes(task.folder, names),
+        "warnings": warnings,
+    }
     write_atomically(task.folder / _STAMP, json.dumps(stamp).encode())
     return Outcome(DONE, warnings, tuple(names))
 

@@ -173,3 +173,18 @@ def test_results_that_became_marks_and_the_tables_before_a_typo_stay(tmp_path):
     path = study(tmp_path, [], a={"data_file": "0.mat", "epoch_encoder_file": str(table)})
     assert main(["batch", path, "--out", str(out)]) == 1
     assert table.read_text() == marks
+
+
+def test_no_old_results_stay_when_a_second_descriptor_takes_a_name(tmp_path):
+    (other := tmp_path / "other").mkdir()
+    first, second, out = study(tmp_path, "ab"), study(other, "a"), tmp_path / "out"
+
+    def run(*files):
+        assert main(["batch", *files, "--out", str(out), "--jobs", "1"]) == 0
+        return {path.parent.name for path in out.glob("*/spikes.csv")}
+
+    assert run(first) == {"a", "b"}
+    (out / "a/notes.txt").write_text("mine")
+    assert run(first, second) == set(pd.read_csv(out / "batch.csv")["Folder"])
+    assert (out / "a/notes.txt").read_text() == "mine"
+    assert len(run(second)) == 3  # the first's results are not this run's to remove
