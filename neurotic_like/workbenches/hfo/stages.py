@@ -45,6 +45,7 @@ def prepare(dataset: Dataset) -> None:
         key = (DETECTORS, i)
         parameters, channels = _parameters(dataset, key, keys), _channels(dataset, key, keys)
         if has_own_name(dataset, DETECTORS, i) and parameters is not None and channels:
+            _tell_of_coarse_sampling(dataset, key, keys, channels)
             run = Run(keys, parameters, channels, dataset.exclusions, key)
             runs.append(replace(before[before.index(run)], place=key) if run in before else run)
     if marking := setting(dataset, MARKING):
@@ -95,6 +96,21 @@ def _channels(dataset: Dataset, key: Key, keys: Detector) -> list[Channel]:
         text = f"{fault} Not searched: {listing(unfit, 6)}."
         note(dataset, (*key, "band"), text, is_error=bool(keys.channels or not fitting))
     return fitting
+
+
+def _tell_of_coarse_sampling(
+    dataset: Dataset, key: Key, keys: Detector, channels: Sequence[Channel]
+) -> None:
+    """With under three samples to a cycle, the samples beat: peaks and short RMS windows miss."""
+    rates = {channel.name: min(piece.rate for piece in channel.pieces) for channel in channels}
+    coarse = [name for name, rate in rates.items() if keys.band[1] > rate / 3]
+    if coarse and keys.method in ("ste", "mni"):
+        text = (
+            f'"{keys.name}" may miss events above {min(rates.values()) / 3:.0f} Hz in '
+            f'{listing(coarse, 6)}: "{keys.method}" needs three samples to a cycle. Use "hilbert", '
+            "or a lower band."
+        )
+        note(dataset, (*key, "band"), text)
 
 
 def _done(dataset: Dataset, run: Run, job: Job) -> Run:

@@ -279,3 +279,21 @@ def test_a_long_run_is_taken_from_the_cache(monkeypatch):
     assert len(first) == 1 and (detect(signals)[0] == first).all()
     with pytest.raises(TypeError):
         detect(signals, onset_z=2)
+
+
+@pytest.mark.parametrize(
+    ("method", "rate", "is_told"),
+    [("ste", 1024, True), ("mni", 1024, True), ("hilbert", 1024, False), ("ste", 2048, False)],
+)
+def test_a_method_that_misses_coarsely_sampled_events_says_so(
+    processed, tmp_path, method, rate, is_told
+):
+    at, times = np.arange(60 * rate) / rate, np.arange(5, 60, 10) + 0.3
+    samples = np.random.default_rng(0).normal(size=len(at))
+    for time in times:
+        samples += 8 * np.cos(2 * np.pi * 470 * (at - time)) * np.exp(-(((at - time) / 0.012) ** 2))
+    write_mat(tmp_path / "d.mat", [analog("a", samples, rate)])
+    detector = {"name": "f", "method": method, "band": [250, 500]}
+    tables = processed(data_file="d.mat", hfo_detectors=[detector])
+    assert ("may miss events above 341 Hz" in tables["said"]) == is_told
+    assert (len(tables["detections"]) < len(times)) == is_told
