@@ -105,9 +105,7 @@ def done(dataset: Dataset, run: Run, earlier: Sequence[Run], job: Job) -> Run:
     with noting(dataset, run.place):
         if new := [channel for channel in run.channels if channel not in known]:
             if run.model:
-                from neurotic_like.workbenches.artifacts.learning.classifying import classify
-
-                found = classify(run.model, new, job)
+                found = _scores(run.model, new, job)
             else:
                 found = powers(new, run.window, job, remove_offset=run.keys.remove_offset)
             known.update(zip(new, found, strict=True))
@@ -123,6 +121,14 @@ def done(dataset: Dataset, run: Run, earlier: Sequence[Run], job: Job) -> Run:
         run = replace(run, measured=measured, thresholds=thresholds, rows=rows)
         _tell_doubts(dataset, run)
     return run
+
+
+def _scores(model: Model, channels: Sequence[Channel], job: Job) -> list[Measured]:
+    from neurotic_like.workbenches.artifacts.learning.classifying import classify
+
+    levels = [one.level for one in powers(channels, model.size / model.rate, job.part(0, 0.1))]
+    scores = classify(model, channels, job.part(0.1, 1))
+    return [replace(one, level=level) for one, level in zip(scores, levels, strict=True)]
 
 
 def _threshold(run: Run, measured: Measured) -> float:
@@ -181,6 +187,11 @@ def _tell_doubts(dataset: Dataset, run: Run) -> None:
             [n for n, m in every if m.offset_share > 0.5],
             'most of the power is a constant offset, which hides artifacts. Choose "Remove '
             'the offset" (remove_offset: true)',
+        ),
+        (
+            [n for n, m in every if run.model and run.model.is_new_to(m.level)],
+            "the signal is much larger or smaller than those that the model was trained on, so it "
+            "may flag clean windows or miss artifacts. Train a model on this recording",
         ),
     ]:
         if names:

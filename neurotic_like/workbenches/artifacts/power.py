@@ -27,6 +27,7 @@ class Measured:
     values: Floats  # NaN where a sample is missing
     is_flat: Any = False
     offset_share: float = 0.0  # of the usual power, that is only the channel's offset
+    level: float = np.nan  # the RMS of its median window
 
     def by_piece(self) -> list[tuple[Signal, int, Floats]]:
         """Each with the size of its windows."""
@@ -55,14 +56,16 @@ def powers(
     for channel in channels:
         power, mean, scatter = np.hstack([sums.pop(piece) for piece in channel.pieces])
         is_flat = ~(scatter > 1e-18 * power)
-        share = 0.0
+        share, level = 0.0, np.nan
         if not is_flat.all():
             offset, size = np.median(mean[~is_flat]), size_of(channel.pieces[0], window)
+            usual = float(np.median(power[~is_flat]))
+            level = (usual / size) ** 0.5
             if remove_offset:
                 power = scatter + size * (mean - offset) ** 2
             else:
-                share = float(size * offset**2 / np.median(power[~is_flat]))
-        found.append(Measured(channel, window, power.copy(), is_flat, share))
+                share = float(size * offset**2 / usual)
+        found.append(Measured(channel, window, power.copy(), is_flat, share, level))
     return found
 
 

@@ -222,3 +222,13 @@ def test_other_files_are_refused(tmp_path, facts, text):
         save_file({"w": np.zeros(1)}, path, {"neurotic_like": json.dumps(usual | facts)})
     with pytest.raises(InputError, match=text):
         read_model(path)
+
+
+def test_a_saved_model_warns_of_levels_that_it_has_not_seen(outcome, loaded, tmp_path):
+    write_model(outcome.model, tmp_path / "m.safetensors")
+    assert read_model(tmp_path / "m.safetensors").levels == pytest.approx([1], abs=0.03)
+    gains = {"small": 0.5, "alike": 1.3, "large": 2, "flat": 0}
+    write_mat(tmp_path / "d.mat", [analog(name, gain * hummed(1)) for name, gain in gains.items()])
+    detector = {"name": "d", "method": "model", "model_file": "m.safetensors"}
+    (problem,) = loaded(data_file="d.mat", artifact_detectors=[detector]).problems
+    assert 'on "small", "large": the signal is much larger or smaller' in problem.brief

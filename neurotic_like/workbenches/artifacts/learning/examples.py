@@ -36,6 +36,7 @@ class Examples:
     times: Floats
     goes_on: Any  # whether the next one here follows at once, and is of the same kind
     power: Floats  # as a multiple of the channel's median, so that one threshold serves all
+    levels: tuple[float, ...]  # of the channels that are not flat
 
 
 def gather(
@@ -62,6 +63,7 @@ def gather(
     power = np.concatenate(
         [m.values / (np.median(m.telling) if m.telling.size else 1) for m in measured]
     )
+    levels = tuple(m.level for m in measured if m.level > 0)
     labels = np.concatenate([labels_of(p, size, spans_on(p, marked)) for p in pieces])
     times = np.concatenate([starts_of(piece, size) for piece in pieces])
     is_usable, is_artifact = (labels != UNSURE) & np.isfinite(power), labels == ARTIFACT
@@ -90,7 +92,12 @@ def gather(
             & (kinds == 0)
         )
         return Examples(
-            windows[np.searchsorted(every, own)], is_artifact[own], times[own], goes_on, power[own]
+            windows[np.searchsorted(every, own)],
+            is_artifact[own],
+            times[own],
+            goes_on,
+            power[own],
+            levels,
         )
 
     return [examples(own) for own in chosen]

@@ -25,6 +25,7 @@ MAX_BYTES = 2**30
 OURS = {"cnn": "1D-CNN", "mlp": "MLP", "lstm": "LSTM"}
 
 _KEY = "neurotic_like"
+_LEVEL_FACTOR = 1.5
 _FIELDS = {
     "network": str,
     "rate": float,
@@ -65,6 +66,7 @@ class Model:
     weights: dict[str, Any]
     threshold: float = 0.5
     about: dict[str, Any] = field(default_factory=dict)  # how it was trained, and how it scored
+    levels: tuple[float, ...] = ()  # of the channels that it was trained on
 
     @cached_property
     def digest(self) -> str:
@@ -72,6 +74,12 @@ class Model:
         for name in sorted(self.weights):
             total.update(self.weights[name].tobytes())
         return total.hexdigest()
+
+    def is_new_to(self, level: float) -> bool:
+        """Whether a channel is much larger or smaller than all that it was trained on."""
+        return bool(self.levels) and (
+            level < min(self.levels) / _LEVEL_FACTOR or level > max(self.levels) * _LEVEL_FACTOR
+        )
 
     def require_fit(self, signal: Signal, window: float) -> None:
         remedy = "Train a model on recordings like this one."
@@ -95,7 +103,9 @@ class Model:
 def write_model(model: Model, path: Path) -> None:
     from safetensors.numpy import save
 
-    facts = {"format_version": FORMAT_VERSION} | {name: getattr(model, name) for name in _FIELDS}
+    facts = {"format_version": FORMAT_VERSION} | {
+        name: getattr(model, name) for name in [*_FIELDS, "levels"]
+    }
     write_atomically(path, save(model.weights, {_KEY: json.dumps(facts)}))
 
 
@@ -118,7 +128,9 @@ def _read(path: Path, _: object) -> Model:
             weights = {name: np.array(file.get_tensor(name)) for name in file.keys()}  # noqa: SIM118
         if is_known:
             model = Model(
-                weights=weights, **{name: kind(facts[name]) for name, kind in _FIELDS.items()}
+                weights=weights,
+                levels=tuple(map(float, facts.get("levels", ()))),
+                **{name: kind(facts[name]) for name, kind in _FIELDS.items()},
             )
             numbers: list[Any] = [model.rate, model.mean, model.sd, *weights.values()]
             is_sane = (

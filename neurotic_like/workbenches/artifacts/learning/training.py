@@ -89,7 +89,18 @@ def train(
         )
     )
     return Outcome(
-        Model(recipe.network, first.rate, size, first.units, mean, sd, weights, threshold, about),
+        Model(
+            recipe.network,
+            first.rate,
+            size,
+            first.units,
+            mean,
+            sd,
+            weights,
+            threshold,
+            about,
+            parts[0].levels,
+        ),
         validation,
         scored(2),
         Scored(parts[2].power, parts[2].is_artifact),
