@@ -128,6 +128,14 @@ def test_sixteen_bit_samples_go_into_an_lfp_exactly(loaded, tmp_path):
     assert not back.notices
 
 
+def test_an_lfp_does_not_replace_a_header_that_nobody_was_asked_about(loaded, tmp_path):
+    write_mat(tmp_path / "d.mat", [analog("a", np.ones(5))])
+    (header := tmp_path / "a.header.json").write_text("mine")
+    with pytest.raises(InputError, match="exists already"):
+        write_lfp(loaded(data_file="d.mat"), tmp_path / "a.lfp", Job())
+    assert header.read_text() == "mine" and not (tmp_path / "a.lfp").exists()
+
+
 def test_real_sweeps_survive_conversion_and_unequal_ones_are_refused(data, loaded, tmp_path):
     dataset = loaded(data_file=str(data / "abf/File_axon_3.abf"))
     write_lfp(dataset, tmp_path / "a.lfp", Job())
