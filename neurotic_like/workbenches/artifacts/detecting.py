@@ -105,7 +105,9 @@ def done(dataset: Dataset, run: Run, earlier: Sequence[Run], job: Job) -> Run:
     with noting(dataset, run.place):
         if new := [channel for channel in run.channels if channel not in known]:
             if run.model:
-                found = _scores(run.model, new, job)
+                from neurotic_like.workbenches.artifacts.learning.classifying import classify
+
+                found = classify(run.model, new, job)
             else:
                 found = powers(new, run.window, job, remove_offset=run.keys.remove_offset)
             known.update(zip(new, found, strict=True))
@@ -121,14 +123,6 @@ def done(dataset: Dataset, run: Run, earlier: Sequence[Run], job: Job) -> Run:
         run = replace(run, measured=measured, thresholds=thresholds, rows=rows)
         _tell_doubts(dataset, run)
     return run
-
-
-def _scores(model: Model, channels: Sequence[Channel], job: Job) -> list[Measured]:
-    from neurotic_like.workbenches.artifacts.learning.classifying import classify
-
-    levels = [one.level for one in powers(channels, model.size / model.rate, job.part(0, 0.1))]
-    scores = classify(model, channels, job.part(0.1, 1))
-    return [replace(one, level=level) for one, level in zip(scores, levels, strict=True)]
 
 
 def _threshold(run: Run, measured: Measured) -> float:

@@ -52,21 +52,39 @@ def powers(
     channels: Sequence[Channel], window: float, job: Job, *, remove_offset: bool = False
 ) -> list[Measured]:
     sums = _sums([piece for channel in channels for piece in channel.pieces], window, job)
-    found = []
-    for channel in channels:
-        power, mean, scatter = np.hstack([sums.pop(piece) for piece in channel.pieces])
-        is_flat = ~(scatter > 1e-18 * power)
-        share, level = 0.0, np.nan
-        if not is_flat.all():
-            offset, size = np.median(mean[~is_flat]), size_of(channel.pieces[0], window)
-            usual = float(np.median(power[~is_flat]))
-            level = (usual / size) ** 0.5
-            if remove_offset:
-                power = scatter + size * (mean - offset) ** 2
-            else:
-                share = float(size * offset**2 / usual)
-        found.append(Measured(channel, window, power.copy(), is_flat, share, level))
-    return found
+    return [
+        measured_from(
+            np.hstack([sums.pop(p) for p in c.pieces]), c, window, remove_offset=remove_offset
+        )
+        for c in channels
+    ]
+
+
+def sums_of(rows: Floats) -> Floats:
+    """Rows of power, mean, and the sum of squares about the mean, with a column for each window."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        rest = rows - (mean := rows.mean(axis=1))[:, np.newaxis]
+        sums = np.array(
+            [np.einsum("ij,ij->i", rows, rows), mean, np.einsum("ij,ij->i", rest, rest)]
+        )
+    return np.where(np.isfinite(sums[0]), sums, np.nan)
+
+
+def measured_from(
+    sums: Floats, channel: Channel, window: float, *, remove_offset: bool = False
+) -> Measured:
+    power, mean, scatter = sums
+    is_flat = ~(scatter > 1e-18 * power)
+    share, level = 0.0, np.nan
+    if not is_flat.all():
+        offset, size = np.median(mean[~is_flat]), size_of(channel.pieces[0], window)
+        usual = float(np.median(power[~is_flat]))
+        level = (usual / size) ** 0.5
+        if remove_offset:
+            power = scatter + size * (mean - offset) ** 2
+        else:
+            share = float(size * offset**2 / usual)
+    return Measured(channel, window, power.copy(), is_flat, share, level)
 
 
 def automatic_threshold(measured: Measured, spread: float) -> float:
@@ -93,7 +111,6 @@ def _limit(logs: Floats, spread: float) -> float:
 
 
 def _sums(signals: Sequence[Signal], window: float, job: Job) -> dict[Signal, Floats]:
-    """Rows of power, mean, and the sum of squares about the mean."""
     paths = {
         s: cache.entry_path("power", _VERSION, s.origin.key, s.column, size_of(s, window))
         for s in signals
@@ -101,17 +118,9 @@ def _sums(signals: Sequence[Signal], window: float, job: Job) -> dict[Signal, Fl
     }
     found = {s: kept["sums"] for s, path in paths.items() if (kept := cache.load(path))}
 
-    def work(_: Signal, __: int, rows: Floats) -> Floats:
-        with np.errstate(invalid="ignore", over="ignore"):
-            rest = rows - (mean := rows.mean(axis=1))[:, np.newaxis]
-            sums = np.array(
-                [np.einsum("ij,ij->i", rows, rows), mean, np.einsum("ij,ij->i", rest, rest)]
-            )
-        return np.where(np.isfinite(sums[0]), sums, np.nan)
-
     new = {s: np.empty((3, s.length // size_of(s, window))) for s in signals if s not in found}
     done = dict.fromkeys(new, 0)
-    for signal, sums in each_chunk(list(new), window, work, job):
+    for signal, sums in each_chunk(list(new), window, lambda _, __, rows: sums_of(rows), job):
         new[signal][:, done[signal] :][:, : sums.shape[1]] = sums
         done[signal] += sums.shape[1]
     for signal in new.keys() & paths.keys():

@@ -25,6 +25,7 @@ pytest.importorskip("torch", reason="the learn extra is not installed")
 import torch
 from safetensors.numpy import save_file
 
+from neurotic_like.workbenches.artifacts.learning import classifying
 from neurotic_like.workbenches.artifacts.learning.classifying import classify
 from neurotic_like.workbenches.artifacts.learning.networks import ResponseNorm, build
 from neurotic_like.workbenches.artifacts.learning.training import drawn, train, varied
@@ -232,3 +233,14 @@ def test_a_saved_model_warns_of_levels_that_it_has_not_seen(outcome, loaded, tmp
     detector = {"name": "d", "method": "model", "model_file": "m.safetensors"}
     (problem,) = loaded(data_file="d.mat", artifact_detectors=[detector]).problems
     assert 'on "small", "large": the signal is much larger or smaller' in problem.brief
+
+
+def test_scores_and_level_come_back_from_the_cache(outcome, loaded, tmp_path, monkeypatch):
+    monkeypatch.setattr(classifying, "_WORTH_KEEPING", 0)
+    write_mat(tmp_path / "d.mat", [analog("x", 3 * hummed(1))])
+    channels = list(loaded(data_file="d.mat").recording.channels.values())
+    (first,) = classify(outcome.model, channels, Job())
+    monkeypatch.setattr(classifying, "logits_in_batches", None)
+    (again,) = classify(outcome.model, channels, Job())
+    assert (again.values == first.values).all()
+    assert again.level == first.level == pytest.approx(3, abs=0.1)

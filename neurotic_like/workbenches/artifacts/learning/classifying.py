@@ -12,10 +12,10 @@ from neurotic_like.readers.recording import Channel
 from neurotic_like.readers.signal import Floats, Signal
 from neurotic_like.workbenches.artifacts.learning.model import OURS, Model
 from neurotic_like.workbenches.artifacts.learning.networks import build, logits_in_batches
-from neurotic_like.workbenches.artifacts.power import Measured
+from neurotic_like.workbenches.artifacts.power import Measured, measured_from, sums_of
 from neurotic_like.workbenches.artifacts.windows import each_chunk
 
-_VERSION = 1
+_VERSION = 2
 _WORTH_KEEPING = 2**20  # samples
 _BETWEEN_CHECKS = 2**17
 
@@ -38,7 +38,7 @@ def classify(model: Model, channels: Sequence[Channel], job: Job) -> list[Measur
         for s in pieces
         if s.origin and s.origin.key and s.length >= _WORTH_KEEPING and model.network in OURS
     }
-    parts = {s: [kept["scores"]] for s, path in paths.items() if (kept := cache.load(path))}
+    parts = {s: [kept["table"]] for s, path in paths.items() if (kept := cache.load(path))}
 
     def work(_: Signal, __: int, rows: Floats) -> Floats:
         scores, step = np.full(len(rows), np.nan), max(_BETWEEN_CHECKS // model.size, 1)
@@ -47,16 +47,19 @@ def classify(model: Model, channels: Sequence[Channel], job: Job) -> list[Measur
             job.check()
             found = logits_in_batches(network, standardized(rows[at], model.mean, model.sd))
             scores[at] = torch.sigmoid(found.double()).numpy()
-        return scores
+        return np.vstack([scores, sums_of(rows)])  # the sums give the channel's level
 
     new = [piece for piece in pieces if piece not in parts]
-    parts |= {piece: [np.empty(0)] for piece in new}
+    parts |= {piece: [np.empty((4, 0))] for piece in new}
     # PyTorch runs on several cores by itself.
-    for piece, scores in each_chunk(new, window, work, job, is_parallel=False):
-        parts[piece].append(scores)
+    for piece, table in each_chunk(new, window, work, job, is_parallel=False):
+        parts[piece].append(table)
     for piece in paths.keys() & set(new):
-        cache.save(paths[piece], {"scores": np.concatenate(parts[piece])})
-    return [
-        Measured(c, window, np.concatenate([x for p in c.pieces for x in parts[p]]))
-        for c in channels
-    ]
+        cache.save(paths[piece], {"table": np.hstack(parts[piece])})
+
+    def measured(channel: Channel) -> Measured:
+        table = np.hstack([part for piece in channel.pieces for part in parts[piece]])
+        level = measured_from(table[1:], channel, window).level
+        return Measured(channel, window, table[0].copy(), level=level)
+
+    return [measured(channel) for channel in channels]
