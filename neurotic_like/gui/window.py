@@ -19,7 +19,7 @@ from neurotic_like.gui.annotating.saving import Saver
 from neurotic_like.gui.application import NAME
 from neurotic_like.gui.closing import may_close, may_discard, settle_tuning
 from neurotic_like.gui.common_actions import help_actions, look_actions, reveal
-from neurotic_like.gui.docks.arrangement import arrange, choose_fronts, insert, share_room
+from neurotic_like.gui.docks.arrangement import arrange, choose_fronts, complete, insert, share_room
 from neurotic_like.gui.docks.catalog import DOCKS, DockSpec
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.document_actions import selecting_actions, tuning_actions
@@ -167,21 +167,7 @@ class DatasetWindow(MainViewer):
         if not self.restoreState(layout):
             return False
         self.removeDockWidget(self.navigation_dock)
-        placed = [pair for pair in self._docks() if pair[0].title in titles]
-        new = [pair for pair in self._docks() if pair not in placed]
-        for _, dock in new:
-            self.removeDockWidget(dock)
-        for spec, dock in new:
-            placed.append((spec, dock))
-            insert(self, placed, spec, self._open_at_first[spec.key])
-        filled = [
-            dock
-            for spec, dock in placed
-            if spec.title in unwanted and self._open_at_first[spec.key] and dock.isHidden()
-        ]
-        for dock in filled:
-            dock.show()
-        return not filled and not any(self._open_at_first[spec.key] for spec, _ in new)
+        return not complete(self, self._docks(), self._open_at_first, titles, unwanted)
 
     def createPopupMenu(self) -> None:
         """None: Qt's own would offer to hide the transport."""

@@ -7,6 +7,7 @@ from PyQt5.QtCore import Qt
 
 from tests.gui.driving import opened, scales
 from tests.making import analog, pulses, write_mat
+from tests.video_files import write_numbered_video
 
 
 def test_a_layout_of_version_1(qtbot, launcher, tmp_path, home):
@@ -53,3 +54,8 @@ def test_a_layout_outlasts_docks_that_come_and_go(qtbot, launcher, tmp_path):
             assert docks["Spike trains"].isVisible() and raster.top() > signals.bottom()
             assert raster.width() == signals.width() and signals.height() > raster.height()
         window.close()
+    write_numbered_video(tmp_path / "v.mp4", 5, fps=10)
+    window, docks = reopened(video_file="v.mp4", video_offset=0)
+    video, events = docks["Video"].geometry(), docks["Events"].geometry()
+    assert docks["Video"].isVisible() and docks["Events"].isVisible()
+    assert video.left() == events.left() and video.bottom() < events.top()

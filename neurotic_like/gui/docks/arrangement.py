@@ -1,6 +1,6 @@
 """The starting layout: time runs across the left column; video and lists stand on the right."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from PyQt5.QtCore import Qt
@@ -21,14 +21,22 @@ def arrange(window: QMainWindow, docks: Docks, is_open: Mapping[str, bool]) -> N
     left = LEFT_PLACES if has_signals else ("video", *LEFT_PLACES)
     for place in dict.fromkeys([*left, *RIGHT_PLACES]):
         here = [(spec, dock) for spec, dock in docks if spec.place == place]
+        side = area.LeftDockWidgetArea if place in left else area.RightDockWidgetArea
+        _add_as_tabs(window, side, [dock for _, dock in here])
         for spec, dock in here:
-            if dock is here[0][1]:
-                side = area.LeftDockWidgetArea if place in left else area.RightDockWidgetArea
-                window.addDockWidget(side, dock, Qt.Orientation.Vertical)
-            else:
-                window.tabifyDockWidget(here[0][1], dock)
             dock.setVisible(is_open[spec.key])
     choose_fronts(docks)
+
+
+def _add_as_tabs(
+    window: QMainWindow, side: Qt.DockWidgetArea, docks: Sequence[QDockWidget]
+) -> None:
+    """At the bottom of that side, which is the only place where Qt adds."""
+    for dock in docks:
+        if dock is docks[0]:
+            window.addDockWidget(side, dock, Qt.Orientation.Vertical)
+        else:
+            window.tabifyDockWidget(docks[0], dock)
 
 
 def choose_fronts(docks: Docks) -> None:
@@ -58,16 +66,40 @@ def insert(window: QMainWindow, docks: Docks, new: DockSpec, is_open: bool) -> N
     elif new.place in RIGHT_PLACES:
         right = Qt.DockWidgetArea.RightDockWidgetArea
         lists = [o for place, o in fixed if place == "lists" and window.dockWidgetArea(o) == right]
-        for first in [dock, *lists[:1]]:  # Qt adds only at the bottom, and video belongs on top
-            window.addDockWidget(right, first, Qt.Orientation.Vertical)
-        for other in lists[1:]:
-            window.tabifyDockWidget(lists[0], other)
+        _add_as_tabs(window, right, [dock])
+        _add_as_tabs(window, right, lists)  # anew, since video belongs above them
     else:
         window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock, Qt.Orientation.Vertical)
         window.resizeDocks([dock], [5 * window.fontMetrics().height()], Qt.Orientation.Vertical)
     dock.setVisible(is_open)
     if is_open and new.is_leading:
         _bring_up(dock)
+
+
+def complete(
+    window: QMainWindow,
+    docks: Docks,
+    is_open: Mapping[str, bool],
+    known: Collection[str],
+    unwanted: Collection[str],
+) -> bool:
+    """Add to a restored layout what it lacks, and tell whether that opened a dock.
+
+    `known` are the titles that it was saved with, and `unwanted` those that had nothing to show.
+    """
+    placed = [(spec, dock) for spec, dock in docks if spec.title in known]
+    new = [(spec, dock) for spec, dock in docks if spec.title not in known]
+    for _, dock in new:
+        window.removeDockWidget(dock)
+    for spec, dock in new:
+        placed.append((spec, dock))
+        insert(window, placed, spec, is_open[spec.key])
+    filled = [
+        d for spec, d in docks if spec.title in unwanted and is_open[spec.key] and d.isHidden()
+    ]
+    for dock in filled:
+        dock.show()
+    return bool(filled) or any(is_open[spec.key] for spec, _ in new)
 
 
 def share_room(window: QMainWindow, docks: Docks) -> None:
