@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 PERSON = "person"
 PROPOSED, ACCEPTED, REJECTED, BAD = STATUSES = ("proposed", "accepted", "rejected", "bad")
+PALE = 0.15  # the opacity of a proposal within its outline, wherever it is drawn
 OTHER = "Other"  # the type of a row that has none
 PERIOD = "Period"  # the type of a named period; its label is the name
 CLEANED = "Cleaned"  # the type of a span that cleaning changed or excluded; its label says how

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
-from neurotic_like.annotations.model import PROPOSED
+from neurotic_like.annotations.model import PALE, PROPOSED
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
 from neurotic_like.dataset.drawn import read_traces
 from neurotic_like.dataset.model import Trace
-from neurotic_like.export.scene import PALE, Scene
+from neurotic_like.export.scene import Scene
 
 _FINER = 2  # tiles are drawn this much larger and then shrunk, which smooths the lines
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from neurotic_like.annotations.model import PROPOSED
+from neurotic_like.annotations.model import PALE, PROPOSED
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import replacing
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.drawn import Drawn, read_traces
-from neurotic_like.export.scene import PALE, Scene
+from neurotic_like.export.scene import Scene
 
 FORMATS = {".svg": "SVG", ".pdf": "PDF", ".png": "PNG"}
 DPI = 600

@@ -8,8 +8,6 @@ from neurotic_like.dataset.model import Trace
 from neurotic_like.readers.recording import Train
 from neurotic_like.video.camera import Camera
 
-PALE = 0.15  # the opacity of a proposal, within its outline
-
 
 @dataclass(frozen=True)
 class Scene:

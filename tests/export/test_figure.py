@@ -9,6 +9,7 @@ from PIL import Image
 from neurotic_like.annotations.model import Annotation, AnnotationSet
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.model import Trace
+from neurotic_like.export.clip_plot import Plot
 from neurotic_like.export.figure import export_figure
 from neurotic_like.export.scene import Scene
 from neurotic_like.readers.recording import Channel
@@ -68,3 +69,7 @@ def test_a_proposal_does_not_pass_for_a_mark(tmp_path):
     mark, proposal = (green[:, int(green.shape[1] * x)] for x in (0.25, 0.6))
     middle = int(np.median(np.flatnonzero(mark == 0)))
     assert mark[middle] == 0 and 200 < proposal[middle] < 255
+    colors = {"background": "white", "ink": "black", "cursor": "black"}
+    frame = np.asarray(Plot(replace(shown, **colors), (600, 100), 10).at(0))
+    mark, proposal = frame[76, [200, 500], 1]  # the lane just above the axis
+    assert mark < 128 and 200 < proposal < 255

@@ -6,7 +6,7 @@ from PyQt5.QtCore import QPoint, QPointF, QRectF, Qt
 from PyQt5.QtGui import QBrush, QMouseEvent, QPainter, QPen
 
 from neurotic_like.annotations.editing import reshaped
-from neurotic_like.annotations.model import BAD, NOTE, PROPOSED, REJECTED, Annotation, Edit
+from neurotic_like.annotations.model import BAD, NOTE, PALE, PROPOSED, REJECTED, Annotation, Edit
 from neurotic_like.base.errors import InputError
 from neurotic_like.gui.application import show_error
 from neurotic_like.gui.docks.drawing import draw_elided
@@ -75,7 +75,7 @@ class BarView(LaneView):
         )
         pen = QPen(qcolor(theme.text), 2) if is_selected else QPen(qcolor(color), 1)
         pen.setStyle(Qt.PenStyle.DotLine if row.status == REJECTED else Qt.PenStyle.SolidLine)
-        fill = {PROPOSED: 0.15, REJECTED: 0.0, BAD: 1.0}.get(
+        fill = {PROPOSED: PALE, REJECTED: 0.0, BAD: 1.0}.get(
             row.status, 1.0 if row.is_instant else 0.55
         )
         is_hatched = row.status == BAD and not row.is_instant
