@@ -4,15 +4,16 @@
 #
 #   sudo installer/bare_root.sh ARCHIVE ROOT [SHARED_DATA]
 #
-# Needs debootstrap, xvfb, xdotool and imagemagick. Pictures are left in ROOT/home/user/work.
+# Needs debootstrap, xvfb, xdotool and imagemagick. Pictures are left in ROOT/home/user/trial.
 set -euo pipefail
 archive=$(realpath "$1") root=$(realpath -m "$2") data=${3:+$(realpath "$3")}
 here=$(dirname "$(realpath "$0")")
+trial=$root/home/user/trial
 
 [ -e "$root/bin/sh" ] || debootstrap --variant=minbase bookworm "$root" >/dev/null
 if compgen -G "$root/usr/bin/python*" >/dev/null; then echo "$root has a Python" >&2; exit 1; fi
 grep -q '^user:' "$root/etc/passwd" || chroot "$root" useradd -m user
-rm -rf "$root/home/user/work" "$root/home/user/neurotic-like"
+rm -rf "$trial" "$root/home/user/neurotic-like"
 tar -xzf "$archive" -C "$root/home/user"
 
 # Runs a command there as that user. Its mounts end with it.
@@ -37,8 +38,8 @@ export DISPLAY=:$(cat "$root/display")
 rm "$root/display"
 
 "$root/enter" neurotic-like/install.sh
-export FOLDER=work
-python3 "$here/smoke.py" --work "$root/home/user/work" ${data:+--data "$data"} -- "$root/enter" neurotic-like
+export FOLDER=trial
+python3 "$here/smoke.py" --work "$trial" ${data:+--data "$data"} -- "$root/enter" neurotic-like
 
 # xdotool's own search misses a title that is not ASCII.
 is_up() {
@@ -60,7 +61,7 @@ show() {
   is_up "$title" || { echo "No window of $picture came up." >&2; exit 1; }
   awk "BEGIN { printf \"%6.2f s  until the window $picture\n\", $EPOCHREALTIME - $start }"
   sleep 4
-  import -window root "$root/home/user/work/window-$picture.png"
+  import -window root "$trial/window-$picture.png"
   kill $!
   wait $! || true
 }
