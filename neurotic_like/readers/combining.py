@@ -42,6 +42,7 @@ def combine(parts: Sequence[Part]) -> Recording:
         notices=[notice for recording in recordings for notice in recording.notices],
         files=[file for recording in recordings for file in recording.files],
         order=list(Recording(sweeps).channels),
+        states={p: state for r in reversed(recordings) for p, state in r.states.items()},
     )
 
 

@@ -38,7 +38,7 @@ def _of_file(path: Path, formats: list[Format]) -> Found | None:
 
 def _in_folder(folder: Path, formats: list[Format]) -> Found | None:
     """The one recording in it. Tables beside an acquisition system's files don't count."""
-    files = list(islice(_files_below(folder), MAX_FILES + 1))
+    files = list(islice(files_below(folder), MAX_FILES + 1))
     if len(files) > MAX_FILES:
         raise InputError(
             f"{folder} holds over {MAX_FILES:,} files. Choose the recording's own folder."
@@ -61,7 +61,8 @@ def _neo_reads_folder(files: list[Path]) -> bool:
     return any(file.name in marks or file.suffix.lower() in marks for file in files)
 
 
-def _files_below(folder: Path) -> Iterator[Path]:
+def files_below(folder: Path) -> Iterator[Path]:
+    """Without hidden files and tables of marks."""
     for root, folders, names in os.walk(folder):
         too_deep = len(Path(root).relative_to(folder).parts) >= MAX_DEPTH
         folders[:] = [] if too_deep else sorted(name for name in folders if name[0] != ".")

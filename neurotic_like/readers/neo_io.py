@@ -114,7 +114,7 @@ def _lacking(path: Path, name: str, package: str, remedy: str) -> InputError:
 def _read(io_class: Any, path: Path, options: Mapping[str, Any]) -> Recording:
     name = io_class.__name__
     target = path.parent if is_folder_class(io_class) and path.is_file() else path
-    io = io_class(str(target), **_arguments(io_class, path, options))
+    io = io_class(str(target.absolute()), **_arguments(io_class, path, options))
     if isinstance(io, BaseRawIO):
         recording = from_rawio(io, name)
         # So that a missing codec or a short file shows now, with its cause, and not in a plot.

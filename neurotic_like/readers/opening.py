@@ -1,18 +1,24 @@
 """The one way in for recordings of every format."""
 
 import logging
-from collections.abc import Mapping
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from neurotic_like.base import cache, units
 from neurotic_like.base.errors import InputError, cause, suggest
+from neurotic_like.base.file_state import FileState, states_of
 from neurotic_like.base.files import require
 from neurotic_like.base.folders import key_of
 from neurotic_like.base.job import Job
 from neurotic_like.base.version import VERSION
 from neurotic_like.readers import detection
+from neurotic_like.readers.guard import Reading, guarded
+from neurotic_like.readers.held_files import held_files
+from neurotic_like.readers.mapped_memory import MappedFiles
 from neurotic_like.readers.questions import RATE, UNITS, given_rate
 from neurotic_like.readers.recording import Recording
 from neurotic_like.readers.refusals import refuse_unsafe
@@ -32,26 +38,67 @@ def open_recording(
     require(path)
     refuse_unsafe(path, io_class, options)
     format, main = detection.identify(path, io_class)
-    if format is None:
+
+    def read() -> Recording:
+        if format is not None:
+            return _with_files(_read(format, main, options, job or Job()), main, format)
         from neurotic_like.readers.neo_io import read_with_neo
 
-        recording = read_with_neo(main, io_class, options)
-    else:
-        recording = _read(format, main, options, job or Job())
-    recording = replace(recording, files=recording.files or [main])
+        return _with_files(read_with_neo(main, io_class, options), main, None)
+
+    # Our own readers map no file.
+    reading: Reading = nullcontext if format and format.is_own else MappedFiles(main).reading
+    with reading():
+        recording = guarded(*_read_consistently(read, main), reading)
     recording = recording.tidied(_cache_key(recording, io_class, options))
     is_general = format is not None and format.is_general
     recording = _with_units(recording, options.get(UNITS.key), main, is_general)
     return _noting_unused_rate(recording, given_rate(options), main)
 
 
+def _with_files(recording: Recording, main: Path, format: Format | None) -> Recording:
+    """Our readers list their files. Those of Neo and of plug-ins are found from what they hold."""
+    files = list(recording.files or [main])
+    if not (format and format.is_own):
+        sources = {id(s.source): s.source for sweep in recording.sweeps for s in sweep.signals}
+        known = {file.resolve() for file in files}
+        held = held_files(sources, main if main.is_dir() else main.parent)
+        files += [f for f in held if known.isdisjoint([f.resolve(), *f.resolve().parents])]
+    return replace(recording, files=files)
+
+
+def _read_consistently(
+    read: Callable[[], Recording], main: Path
+) -> tuple[Recording, dict[Path, FileState]]:
+    """The recording, and the states that its files had while it was read.
+
+    Only reading tells which files it has. If one of them was written meanwhile, it is read again.
+    """
+    began, before = time.time_ns(), states_of([main])
+    recording = read()
+    found = states_of(file for file in _files_in(recording.files) if file not in before)
+    states = before | found
+    if any(state.was_written_since(began) for state in found.values()):
+        recording = read()
+        states |= states_of(file for file in _files_in(recording.files) if file not in states)
+    for state in states.values():
+        state.require_readable()
+    return recording, states
+
+
+def _files_in(paths: Sequence[Path]) -> list[Path]:
+    return [f for path in paths for f in (detection.files_below(path) if path.is_dir() else [path])]
+
+
 def _cache_key(
     recording: Recording, io_class: str | None, options: Mapping[str, Any]
 ) -> str | None:
-    """None for a folder that a class of Neo has read, whose files are not known."""
+    """None for a folder whose files are not known, and for files that are still being written."""
     if not all(path.is_file() for path in recording.files):
         return None
     files = [cache.identity_of(path) for path in recording.files]
+    if not all(state.is_untouched for state in recording.states.values()):
+        return None
     return key_of(VERSION, recording.format, io_class, sorted(map(repr, options.items())), files)
 
 

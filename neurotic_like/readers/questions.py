@@ -8,6 +8,8 @@ from typing import Any
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.descriptor.fields import to_number
 
+MIN_RATE, MAX_RATE = 1e-6, 1e8  # Hz
+
 
 @dataclass(frozen=True)
 class Question:
@@ -70,4 +72,9 @@ def given_rate(options: Mapping[str, Any]) -> float | None:
     rate = number_option(options, RATE.key, "Hz")
     if rate is not None and rate <= 0:
         raise InputError(f"sampling_rate in io_args must be greater than 0, not {rate:g}.")
+    if rate is not None and not MIN_RATE <= rate <= MAX_RATE:
+        raise InputError(
+            f"sampling_rate in io_args is in Hz, from {MIN_RATE:g} to {MAX_RATE:g}, not {rate:g}. "
+            "Give the number of samples in one second."
+        )
     return rate

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from neurotic_like.base.file_state import FileState
 from neurotic_like.readers.signal import Floats, Origin, Signal
 
 _CHUNK_VALUES = 2**23
@@ -116,6 +117,8 @@ class Recording:
     files: Sequence[Path] = ()  # what was read, for the record of provenance
     order: Sequence[str] = ()  # of the channels, where the first sweep does not give it
     series: Sequence[Block] = ()
+    # Of its files when it was opened, and of those that are read along with it.
+    states: Mapping[Path, FileState] = field(default_factory=dict)
 
     @cached_property
     def channels(self) -> dict[str, Channel]:

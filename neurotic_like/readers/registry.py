@@ -21,6 +21,8 @@ from typing import Any
 
 from neurotic_like import plugins
 
+_PACKAGE = "neurotic_like.readers.formats."
+
 
 @dataclass(frozen=True)
 class Format:
@@ -32,6 +34,10 @@ class Format:
     is_general: bool = False
 
     @property
+    def is_own(self) -> bool:
+        return self.module_name.startswith(_PACKAGE)
+
+    @property
     def module(self) -> Any:
         return import_module(self.module_name)
 
@@ -39,7 +45,7 @@ class Format:
 def _own(
     name: str, module: str, suffixes: str, io_classes: str = "", general: bool = False
 ) -> Format:
-    return Format(name, f"neurotic_like.readers.formats.{module}", suffixes, io_classes, general)
+    return Format(name, _PACKAGE + module, suffixes, io_classes, general)
 
 
 # Where suffixes are shared, the first format that claims a file gets it.

@@ -25,6 +25,7 @@ _PACKETS_TRIED = 50  # a clip cut from a longer one may begin with broken ones
 
 def open_sound(video: Video) -> "Sound | None":
     """The first track that can be decoded, or None if there is none."""
+    video.state.require_readable()
     for number in range(_count_tracks(video)):
         if _decodes(video, number):
             return Sound(video, number)
@@ -52,6 +53,7 @@ class Sound:
 
     def __init__(self, video: Video, number: int) -> None:
         self._path, self._index, self._number = video.path, video.index, number
+        self._state = video.state
         self._lock = threading.Lock()
         self._track: Track | None = None
         self._coming: Iterator[Piece] = iter(())
@@ -74,6 +76,7 @@ class Sound:
         samples = np.zeros(round((stop - start) * RATE), np.float32)
         with self._lock:
             try:
+                self._state.require_readable()
                 self._fill(samples, round(start * RATE))
             except BaseException as error:
                 self._release()  # so that a drive that comes back is opened afresh

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from neurotic_like.base.errors import InputError, cause
+from neurotic_like.base.file_state import FileState
 from neurotic_like.base.job import Job
 
 if TYPE_CHECKING:
@@ -25,23 +26,29 @@ def open_video(path: str | os.PathLike[str], job: Job | None = None) -> "Video":
     """Index a local video file. The first time, this reads all of it but decodes little."""
     import av
 
+    from neurotic_like.video.container import check_file
     from neurotic_like.video.stored import find_index
 
     file = Path(path).absolute()  # it is opened again later, perhaps from another folder
+    check_file(file)
+    state = FileState(file)
     try:
-        return Video(file, find_index(file, job or Job()))
+        index = find_index(file, job or Job())
     except av.FFmpegError as error:
         raise InputError(
             f"{file} cannot be read to its end: {cause(error)}. "
             "Check that its drive is still connected, or use another copy."
         ) from error
+    state.require_readable()
+    return Video(file, index, state)
 
 
 class Video:
     """Made by `open_video`. Frames are numbered from 0, in the order in which they are shown."""
 
-    def __init__(self, path: Path, index: "Index") -> None:
+    def __init__(self, path: Path, index: "Index", state: FileState) -> None:
         self.path = path
+        self.state = state  # of the file when it was indexed
         self.times = index.timing.times  # s from the first frame, strictly increasing
         self.times.flags.writeable = False
         self.duration = index.timing.duration  # s, to the end of the last frame
@@ -83,6 +90,7 @@ class Video:
         with self._lock:
             self._reader = self._reader or Reader(self.path, self.index)
             try:
+                self.state.require_readable()
                 return self._reader.picture(i, size)
             except InputError:
                 self._release()  # so that a drive that comes back is opened afresh
@@ -97,7 +105,10 @@ class Video:
         """
         from neurotic_like.video.brightness import measure
 
-        return measure(self.path, self.index, box, job or Job())
+        self.state.require_readable()
+        values = measure(self.path, self.index, box, job or Job())
+        self.state.require_readable()
+        return values
 
     def close(self) -> None:
         """Let go of the file and the cached frames. A later `frame` opens the file again."""
