@@ -5,8 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from neurotic_like.base.errors import InputError
+from neurotic_like.base.file_state import states_of
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.attachments import missing_message
+from neurotic_like.dataset.input_files import attached_files, frame_time_files
 from neurotic_like.descriptor import DescriptorError, Entry, Key
 from neurotic_like.descriptor.settings import Source
 from neurotic_like.readers.combining import Part, combine
@@ -24,6 +26,13 @@ class Unanswered(DescriptorError):
 
 
 def read_recordings(entry: Entry, job: Job) -> Recording:
+    """It also has the states of the entry's other input files, which are read after it."""
+    recording = _on_one_clock(entry, job)
+    others = states_of([*attached_files(entry), *frame_time_files(entry)])
+    return replace(recording, states={**others, **recording.states})
+
+
+def _on_one_clock(entry: Entry, job: Job) -> Recording:
     parts = [_open(entry, *source, part) for source, part in job.each([*entry.sources().items()])]
     if any(source.value is not None for source in entry.sources().values()):
         return _series(entry, parts)

@@ -40,10 +40,12 @@ class Entry:
         folder: Path | None = None,
         remote_root: str | None = None,
         home: Path | None = None,
+        content: bytes | None = None,
     ) -> None:
         self.given = given
         self.name = name
         self.file = file
+        self.content = content  # of `file`, as it was read
         self.line = line
         self.home = home or file  # the descriptor that settings are saved to; it may not exist yet
         # Relative paths start here, and downloads stay inside.

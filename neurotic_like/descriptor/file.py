@@ -7,7 +7,7 @@ from typing import Any
 from packaging.specifiers import InvalidSpecifier, SpecifierSet
 
 from neurotic_like.base.errors import InputError, suggest
-from neurotic_like.base.text import read_text
+from neurotic_like.base.text import decode, read_bytes
 from neurotic_like.base.version import NEUROTIC_VERSION
 from neurotic_like.descriptor.entry import Entry, is_url
 from neurotic_like.descriptor.nodes import Mapping, is_null, line_of
@@ -53,7 +53,8 @@ def read_descriptor(
     A fault of the whole file raises `DescriptorError`. With `lenient`, one that still lets the
     file be read, such as a duplicate key, is only listed.
     """
-    text = read_text(path, MAX_BYTES)
+    content = read_bytes(path, MAX_BYTES)
+    text = decode(content, str(path))
     tree, problems = parse(text.content, str(path))
     if doubt := text.doubt("The file"):
         problems.append(Problem(doubt, str(path), is_error=False))
@@ -70,6 +71,7 @@ def read_descriptor(
             given,
             str(name),
             file=path,
+            content=content,
             line=tree.lines[name],
             folder=local_root,
             remote_root=remote_root or config.remote_data_root,

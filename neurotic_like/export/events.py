@@ -15,6 +15,10 @@ from neurotic_like.base.table import shield, to_csv
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.export.matfile import MAX_VALUES, mat_bytes, structs
 from neurotic_like.export.results import write_files
+from neurotic_like.readers.recording import Channel, Train
+from neurotic_like.readers.signal import Floats
+
+MAX_SPIKES = 10_000_000  # a spike counts once for each event that it is near
 
 _COLUMNS = [
     "Event",
@@ -41,12 +45,8 @@ def export_events(
     """Write events.csv, event_spikes.csv and event_signals.mat. Intervals count by their start."""
     rows = sorted(rows)
     channels = list(dict.fromkeys(trace.channel for trace in dataset.traces))
-    if len(rows) * (before + after) * sum(c.pieces[0].rate for c in channels) > MAX_VALUES:
-        raise InputError(
-            f"That is more than the {MAX_VALUES:,} samples that one export holds. Choose a shorter "
-            "time, fewer events, or fewer channels under plots."
-        )
     times = np.array([row.start for row in rows])
+    _require_size(times, before, after, channels, dataset.activity.trains)
     truncated = np.zeros(len(rows), dtype=bool)
     signals = []
     for channel, part in job.each(channels):
@@ -70,6 +70,23 @@ def export_events(
         "event_signals.mat": mat_bytes({"event_times": times, "channels": structs(signals)}),
     }
     write_files(dataset, folder, contents)
+
+
+def _require_size(
+    times: Floats, before: float, after: float, channels: Sequence[Channel], trains: Sequence[Train]
+) -> None:
+    remedy = 'Make the times "before" and "after" shorter, or choose fewer events'
+    # Each channel's times from the event are stored too.
+    if (len(times) + 1) * (before + after) * sum(c.pieces[0].rate for c in channels) > MAX_VALUES:
+        raise InputError(
+            f"That is more than the {MAX_VALUES:,} samples that one export holds. {remedy}, or "
+            "fewer channels under plots."
+        )
+    edges = times - before, times + after
+    if sum(np.diff(t.times.searchsorted(edges), axis=0).sum() for t in trains) > MAX_SPIKES:
+        raise InputError(
+            f"That is more than the {MAX_SPIKES:,} spikes that one export holds. {remedy}."
+        )
 
 
 def _described(

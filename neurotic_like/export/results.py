@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
 
@@ -10,17 +11,25 @@ from neurotic_like.annotations.columns import CHANNEL, DURATION, LABEL, SOURCE, 
 from neurotic_like.annotations.editing import with_periods
 from neurotic_like.annotations.table import Table, table_bytes
 from neurotic_like.base.cells import format_time
-from neurotic_like.base.files import write_atomically
+from neurotic_like.base.files import replacing
 from neurotic_like.base.job import Job
 from neurotic_like.base.table import shield, to_csv
+from neurotic_like.dataset.input_files import require_same_inputs
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.spiking import recounted
 from neurotic_like.descriptor import DescriptorError
 from neurotic_like.export.provenance import provenance
 from neurotic_like.readers.recording import Train
 
+PROVENANCE = "provenance.json"
+
 
 def write_results(dataset: Dataset, folder: Path, job: Job) -> list[Path]:
+    return write_files(dataset, folder, result_files(dataset, job))
+
+
+def result_files(dataset: Dataset, job: Job) -> dict[str, bytes]:
+    """The content of each file, by its name."""
     if dataset.result_errors:  # tables that silently lack a part would mislead
         raise DescriptorError(dataset.result_errors)
     files = {
@@ -31,16 +40,19 @@ def write_results(dataset: Dataset, folder: Path, job: Job) -> list[Path]:
         files |= results(dataset, part)
     record = provenance(dataset, job.part(0.5, 1))
     text = json.dumps(record, indent=2, ensure_ascii=False, default=str)
-    return write_files(dataset, folder, files | {"provenance.json": f"{text}\n".encode()})
+    return files | {PROVENANCE: f"{text}\n".encode()}
 
 
 def write_files(dataset: Dataset, folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+    """None replaces an older file until all are written."""
+    require_same_inputs(dataset)
     contents = {folder / name: content for name, content in files.items()}
     for path in contents:
         dataset.protect(path)
     folder.mkdir(parents=True, exist_ok=True)
-    for path, content in contents.items():
-        write_atomically(path, content)
+    with ExitStack() as stack:
+        for path, content in reversed(contents.items()):  # so the last is the last to appear
+            stack.enter_context(replacing(path)).write_bytes(content)
     return list(contents)
 
 

@@ -14,6 +14,7 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.attachments import missing_message
 from neurotic_like.dataset.choosing import PACKED
+from neurotic_like.dataset.input_files import require_same_inputs
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.descriptor import DescriptorError, Entry
 from neurotic_like.descriptor.entry import is_recording
@@ -44,6 +45,7 @@ def pack(dataset: Dataset, target: Path, span: Span | None, job: Job) -> list[st
         raise InputError(
             "There is nothing in that span. Choose one from {:g} to {:g} s.".format(*dataset.span)
         )
+    require_same_inputs(dataset, with_video=True)
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".packing-", dir=target.parent) as name:
         (scratch := Path(name, "made")).mkdir()
@@ -52,6 +54,7 @@ def pack(dataset: Dataset, target: Path, span: Span | None, job: Job) -> list[st
         )
         with (_zipped if is_zip else _copied)(made := Path(name, "pack"), target.stem) as create:
             _write(contents, entry.name, create, job.part(share, 1, "Packing"))
+        require_same_inputs(dataset, with_video=True)
         if target.is_dir():
             target.rmdir()
         made.replace(target)

@@ -1,6 +1,7 @@
 """One export: which files it makes, and in what format."""
 
 import json
+import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
@@ -13,6 +14,7 @@ from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.base.files import replacing, safe_name
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.context import named_channel
+from neurotic_like.dataset.input_files import require_same_inputs
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.descriptor import DescriptorError
 from neurotic_like.export.provenance import provenance
@@ -54,6 +56,7 @@ def export_signals(
         raise InputError(f"{path}: end the name with one of {', '.join(FORMATS)}.")
     if dataset.result_errors and not options.raw:
         raise DescriptorError(dataset.result_errors)
+    require_same_inputs(dataset)
     excerpt = _chosen(dataset, options)
     if not excerpt.recording.sweeps and (suffix not in (".nwb", ".mat") or options.split):
         raise InputError(
@@ -80,6 +83,7 @@ def export_signals(
                 f"{target} would be replaced, and is from no such export. Choose another name."
             )
     path.parent.mkdir(parents=True, exist_ok=True)
+    _require_room(excerpt, path)
     said: list[str] = []
     with ExitStack() as stack:
         for target, part in job.part(0, 0.9).each(list(parts)):
@@ -91,6 +95,16 @@ def export_signals(
         for target, content in beside.items():
             stack.enter_context(replacing(target)).write_bytes(content)
     return [*parts, *beside], list(dict.fromkeys(said))
+
+
+def _require_room(excerpt: Excerpt, path: Path) -> None:
+    """Refuses at once what cannot fit even at one byte a sample, as with a mistyped rate."""
+    free = shutil.disk_usage(path.parent).free
+    if 0 < free < excerpt.size:  # some network drives always say 0
+        raise InputError(
+            f"{path} would hold {excerpt.size:,} samples, and its drive has {free / 1e9:.3g} GB "
+            "free. Choose a lower rate, a shorter span, fewer channels, or another drive."
+        )
 
 
 def _chosen(dataset: Dataset, options: Options) -> Excerpt:
