@@ -1,24 +1,21 @@
-"""From descriptors to tasks, and from their results to tables of the whole study."""
+"""From descriptors to tasks, and from their outcomes to the results of the whole study."""
 
-import csv
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from neurotic_like.base.errors import InputError, explain
-from neurotic_like.base.files import replacing, safe_name, write_atomically
+from neurotic_like.base.files import safe_name
 from neurotic_like.base.folders import key_of
-from neurotic_like.base.table import shield, to_csv
-from neurotic_like.batch.running import run_locally, run_on_cluster
-from neurotic_like.batch.task import FAILED, Outcome, Task, remove_moved
+from neurotic_like.batch import result_folder
+from neurotic_like.batch.result_folder import Stamp
+from neurotic_like.batch.running import runner
+from neurotic_like.batch.tables import REPORT, Standing, write_tables
+from neurotic_like.batch.task import FAILED, UNFINISHED, Outcome, Task
 from neurotic_like.dataset.choosing import describe_files
-from neurotic_like.dataset.protecting import is_precious
 
-REPORT = "batch.csv"
-
-_COMBINED = ".combined"  # lists the tables of the last run
-_ORIGIN = ["Dataset", "Descriptor"]
+_WAITING = Outcome(UNFINISHED, "The run is still at work, or was stopped.")
 
 
 def run_study(
@@ -29,21 +26,31 @@ def run_study(
     scheduler: str | None = None,
     jobs: int | None = None,
     force: bool = False,
-) -> dict[Task, Outcome]:
+) -> dict[Task, Standing]:
+    """Earlier results are marked as stale first, since a run that is killed can mark nothing."""
     out = out.absolute()
     out.mkdir(parents=True, exist_ok=True)
-    tasks, outcomes, own = _plan(files, out, force)
-    for item in outcomes.items():
+    tasks, failures, own = _plan(files, out, force)
+    for item in failures.items():
         tell(*item)
-    due = [task for task in tasks if task not in outcomes]
-    for task, outcome in run_on_cluster(due, scheduler) if scheduler else run_locally(due, jobs):
-        outcomes[task] = outcome
-        tell(task, outcome)
-    remove_moved(due, out)
-    in_order = {task: outcomes[task] for task in tasks}
-    if due or not (out / REPORT).exists():  # a mistyped name leaves the last run's tables
-        _combine(in_order, out, own)
-    return in_order
+    stamps = result_folder.stamped_folders(out)
+    due = [task for task in tasks if task not in failures]
+    outcomes = dict.fromkeys(due, _WAITING)
+    for task, failure in failures.items():
+        outcomes |= dict.fromkeys(_earlier_tasks(task.file, stamps) or [task], failure)
+    if not any(task.dataset for task in outcomes) and (out / REPORT).exists():
+        return _standings(outcomes, out)  # a mistyped name leaves the last run's tables
+    with runner(scheduler, jobs) as run:
+        _mark_stale(list(outcomes), stamps)
+        write_tables(_standings(outcomes, out), out, own)
+        try:
+            for task, outcome in run(due):
+                outcomes[task] = outcome
+                tell(task, outcome)
+        finally:
+            _remove_moved([task for task in due if outcomes[task].is_current], due, out)
+            write_tables(standings := _standings(outcomes, out), out, own)
+    return standings
 
 
 def _plan(
@@ -77,63 +84,40 @@ def _plan(
     )
 
 
-def _combine(outcomes: Mapping[Task, Outcome], out: Path, own: set[Path]) -> None:
-    tables = sorted({name for o in outcomes.values() for name in o.files if name.endswith(".csv")})
-
-    def is_kept(path: Path) -> bool:
-        return path.resolve() in own or is_precious(path, None)
-
-    for name in [*tables, REPORT]:
-        if is_kept(out / name):
-            raise InputError(
-                f"{out / name} is one of a dataset's own files. Choose another folder."
-            )
-    with suppress(OSError):
-        for name in set((out / _COMBINED).read_text("utf-8").splitlines()) - set(tables):
-            if not is_kept(stale := out / Path(name).name):
-                stale.unlink(missing_ok=True)
-    for name in tables:
-        _stack(
-            {task: task.folder / name for task, o in outcomes.items() if name in o.files},
-            out / name,
-        )
-    write_atomically(out / _COMBINED, "\n".join(tables).encode())
-    rows = [
-        [
-            *_origin(task),
-            outcome.status,
-            shield(task.folder.name) * (outcome.status != FAILED),
-            shield(outcome.message),
-        ]
-        for task, outcome in outcomes.items()
-    ]
-    write_atomically(out / REPORT, to_csv([[*_ORIGIN, "Status", "Folder", "Message"], *rows]))
+def _earlier_tasks(file: Path, stamps: Mapping[Path, Stamp]) -> list[Task]:
+    """Those that have left results, of a descriptor that cannot be read now."""
+    tasks = (Task(file, result_folder.dataset_in(folder) or "", folder) for folder in stamps)
+    return list({task.key: task for task in tasks if task.key == stamps[task.folder].of}.values())
 
 
-def _origin(task: Task) -> list[str]:
-    return [shield(task.dataset), shield(str(task.file))]
+def _mark_stale(tasks: Sequence[Task], stamps: Mapping[Path, Stamp]) -> None:
+    keys, folders = {task.key for task in tasks}, {task.folder for task in tasks}
+    for folder, stamp in stamps.items():
+        if stamp.of in keys or folder in folders:
+            with suppress(OSError):  # a folder that cannot be written fails its own task alone
+                result_folder.mark_stale(folder)
 
 
-def _rows(path: Path) -> Iterator[list[str]]:
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        yield from csv.reader(file)
+def _standings(outcomes: Mapping[Task, Outcome], out: Path) -> dict[Task, Standing]:
+    """A dataset with no new results has those of an earlier run, wherever they are."""
+    stamps = result_folder.stamped_folders(out)
+    by_key = {stamp.of: folder for folder, stamp in stamps.items()}
+
+    def standing(task: Task, outcome: Outcome) -> Standing:
+        if outcome.is_current:
+            return Standing(outcome, task.folder, outcome.files)
+        is_in_place = stamps.get(task.folder, Stamp()).of == task.key
+        if folder := task.folder if is_in_place else by_key.get(task.key):
+            return Standing(outcome, folder, result_folder.intact_files(folder, stamps[folder]))
+        return Standing(outcome, task.folder, ())
+
+    return {task: standing(task, outcome) for task, outcome in outcomes.items()}
 
 
-def _stack(parts: Mapping[Task, Path], target: Path) -> None:
-    """Row by row, so that a study need not fit in memory. A column that one lacks stays empty."""
-    columns = list(dict.fromkeys(name for path in parts.values() for name in next(_rows(path))))
-    with (
-        replacing(target) as temporary,
-        temporary.open("w", encoding="utf-8-sig", newline="") as file,
-    ):
-        writer = csv.writer(file)
-        writer.writerow(
-            [*(f"{name} (batch)" if name in columns else name for name in _ORIGIN), *columns]
-        )
-        for task, path in parts.items():
-            rows, origin = _rows(path), _origin(task)
-            header = next(rows)
-            places = [header.index(name) if name in header else None for name in columns]
-            writer.writerows(
-                [*origin, *("" if i is None else row[i] for i in places)] for row in rows
-            )
+def _remove_moved(current: Sequence[Task], due: Sequence[Task], out: Path) -> None:
+    """A dataset's folder changes when another takes or gives up its name. The old results go."""
+    by_key, in_use = {task.key: task for task in current}, {task.folder for task in due}
+    for folder, stamp in result_folder.stamped_folders(out).items():
+        task = by_key.get(stamp.of)
+        if task and folder not in in_use and not task.folder.samefile(folder):
+            result_folder.remove_results(folder, task.file)

@@ -118,7 +118,8 @@ def run_process(arguments: Namespace, preferences: Preferences) -> None:
 
 
 def run_batch(arguments: Namespace, preferences: Preferences) -> int:
-    from neurotic_like.batch.study import REPORT, run_study
+    from neurotic_like.batch.study import run_study
+    from neurotic_like.batch.tables import REPORT
     from neurotic_like.batch.task import FAILED, Outcome, Task
 
     def tell(task: Task, outcome: Outcome) -> None:
@@ -127,7 +128,7 @@ def run_batch(arguments: Namespace, preferences: Preferences) -> int:
         if outcome.message:
             print(f"{name}: {outcome.message}", file=sys.stderr)
 
-    outcomes = run_study(
+    standings = run_study(
         arguments.files,
         arguments.out,
         tell,
@@ -135,8 +136,11 @@ def run_batch(arguments: Namespace, preferences: Preferences) -> int:
         jobs=arguments.jobs,
         force=arguments.force,
     )
-    if failed := sum(outcome.status == FAILED for outcome in outcomes.values()):
-        print(f"{failed} of {len(outcomes)} failed. See {arguments.out / REPORT}.", file=sys.stderr)
+    if failed := sum(standing.outcome.status == FAILED for standing in standings.values()):
+        stale = sum(standing.is_stale for standing in standings.values())
+        kept = f" The earlier results of {stale} are kept, marked as stale." if stale else ""
+        report = arguments.out / REPORT
+        print(f"{failed} of {len(standings)} failed.{kept} See {report}.", file=sys.stderr)
     return 1 if failed else 0
 
 

@@ -73,10 +73,11 @@ def test_bad_datasets_stop_no_others_and_a_rerun_skips_what_is_unchanged(tmp_pat
     )
     assert main([*command[:2], *command[3:], "--jobs", "1"]) == 1
     assert statuses(out) == ["done", "done", "failed", "unchanged"]
-    assert pd.read_csv(out / "spikes.csv")["Time (s)"].tolist() == [2, 3, 1.1, 1.11, 1.3, 1.31]
-    assert (
-        len(pd.read_csv(out / "detections.csv")) == 1 and len(list(out.glob("*/spikes.csv"))) == 3
-    )
+    assert pd.read_csv(out / "spikes.csv").groupby("Results")["Time (s)"].agg(list).to_dict() == {
+        "current": [2, 3, 1.1, 1.11, 1.3, 1.31],
+        "stale": [1.2, 1.21],
+    }
+    assert len(pd.read_csv(out / "detections.csv")) == 1
 
 
 def test_a_dataset_that_kills_its_process_fails_alone(tmp_path):
