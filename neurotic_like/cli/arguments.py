@@ -79,7 +79,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
         default = "all" if command == "check" else "the first"
         add("dataset", metavar="DATASET", nargs="?", help=f"a dataset's name (default: {default})")
     if command == "snapshot":
-        add("--time", metavar="T", type=float, help="seconds on the recording's clock")
+        add("--time", metavar="T", type=_finite, help="seconds on the recording's clock")
         add("--out", metavar="PICTURE", type=Path, required=True, help="a .png or .jpg file")
         add("--size", metavar="WxH", type=_size, default=(1366, 768), help="default: 1366x768")
     if command == "fetch":

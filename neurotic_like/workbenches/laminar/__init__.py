@@ -19,7 +19,7 @@ def _has_auxiliary(dataset: Any) -> bool:
 PLUGIN = Plugin(
     keys={"probe": ProbeKeys, "multiunit": MultiUnit, "depth_overview": DepthOverview},
     prepare=f"{__name__}.stages:prepare",
-    check=f"{__name__}.stages:check",
+    check=f"{__name__}.checking:check",
     detect=f"{__name__}.stages:detect",
     results=f"{__name__}.stages:results",
     docks=[

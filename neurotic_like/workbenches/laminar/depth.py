@@ -9,13 +9,14 @@ import numpy as np
 
 from neurotic_like.analysis.averaging import Cutter, average, result_units
 from neurotic_like.annotations.model import PERIOD
-from neurotic_like.base.errors import counted, listing
+from neurotic_like.base.errors import InputError, counted, listing
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.excluding import excluded_times
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.readers.recording import Channel
 from neurotic_like.readers.signal import Floats
 from neurotic_like.workbenches.laminar.keys import DepthOverview
+from neurotic_like.workbenches.laminar.sizes import span_fault
 from neurotic_like.workbenches.probe import Probe
 from neurotic_like.workbenches.triggers import Trigger, triggers_of
 
@@ -60,7 +61,8 @@ def periods_of(dataset: Dataset) -> dict[str, list[tuple[float, float]]]:
 def conditions_of(dataset: Dataset, keys: DepthOverview) -> Conditions:
     """An event counts as bad if its span touches an artifact that is excluded on the probe."""
     triggers, periods = triggers_of(dataset, keys.events), periods_of(dataset)
-    if dataset.exclusions.rows and (probe := dataset.extras.get("probe")):
+    probe = dataset.extras.get("probe")
+    if dataset.exclusions.rows and probe and not span_fault(probe, keys):
         cutter = _cutter(probe.channels, keys)
         spans = excluded_times(dataset, [name for name in probe.names if name not in probe.bad])
         hits = cutter.touches(spans, [trigger.time for trigger in triggers]).tolist()
@@ -80,11 +82,22 @@ def profiles(
     keys: DepthOverview,
     job: Job,
 ) -> list[Profile]:
+    if fault := span_fault(probe, keys):
+        raise InputError(fault)
     return [_profile(probe, spikes, *one, keys, part) for one, part in job.each(conditions)]
 
 
 def _cutter(channels: Sequence[Channel], keys: DepthOverview) -> Cutter:
     return Cutter(channels, channels[0].pieces[0].rate, keys.before, keys.after)
+
+
+def _mean_counts(spikes: Floats, times: Sequence[float], edges: Floats) -> Floats:
+    """Spikes in each bin, per event. Events are taken in batches, so that memory stays small."""
+    total, size = np.zeros(len(edges) - 1), max(2**20 // len(edges), 1)
+    for first in range(0, len(times), size):
+        places = np.searchsorted(spikes, np.add.outer(times[first : first + size], edges) - 1e-9)
+        total += np.diff(places).sum(axis=0)
+    return total / len(times)
 
 
 def _profile(
@@ -111,8 +124,7 @@ def _profile(
     rates = np.full((len(probe.channels), len(edges) - 1), np.nan)
     for row, name in enumerate(probe.names):
         if times and name in spikes:
-            found = np.diff(np.searchsorted(spikes[name], np.add.outer(times, edges) - 1e-9))
-            rates[row] = found.mean(axis=0) / keys.bin
+            rates[row] = _mean_counts(spikes[name], times, edges) / keys.bin
     auxiliary: list[Any] = []
     for channel in probe.auxiliary:
         own = _cutter([channel], keys)

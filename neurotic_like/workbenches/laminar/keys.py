@@ -41,6 +41,8 @@ class ProbeKeys(Section):
             raise ValueError(f'"{twice[0]}" is at two depths. List each channel once.')
         if self.spacing > 5:
             raise ValueError(f'"spacing" is in mm. For {self.spacing:g} µm, divide it by 1000.')
+        if self.spacing < 0.001:
+            raise ValueError(f'"spacing" is in mm, and {self.spacing:g} is under 1 µm. Raise it.')
         return self
 
 
@@ -62,6 +64,13 @@ class MultiUnit(Section):
     def _has_band(self) -> Self:
         if self.band[0] >= self.band[1]:
             raise ValueError('"band" needs the lower edge first, as in [400, 4000].')
+        if self.dead_time >= 1:
+            raise ValueError(f'"dead_time" is in s. For {self.dead_time:g} ms, divide it by 1000.')
+        if not 0.1 <= self.threshold <= 1000:
+            raise ValueError(
+                f'"threshold" is a multiple of the noise, from 0.1 to 1000, not '
+                f"{self.threshold:g}. Try 5."
+            )
         return self
 
 
@@ -88,5 +97,8 @@ class DepthOverview(Section):
         if len(self.periods) > 2:
             raise ValueError('"periods" are shown side by side. List one or two.')
         if not self.bin <= self.after <= self.bin * MAX_BINS - self.before:
-            raise ValueError(f'"bin" must fit into "after", and give at most {MAX_BINS:,} bins.')
+            raise ValueError(
+                f'"bin" must fit into "after", and divide "before" and "after" into at most '
+                f"{MAX_BINS:,} bins. Times are in seconds here."
+            )
         return self
