@@ -10,7 +10,9 @@ from neurotic_like.readers.signal import Floats, Indexes
 _TIE = 1e-9  # s
 
 
-def find_bursts(times: Floats, start_hz: float, stop_hz: float) -> Indexes:
+def find_bursts(
+    times: Floats, start_hz: float, stop_hz: float, min_spikes: int = 0, min_duration: float = 0.0
+) -> Indexes:
     """The index of the first and of the last spike of each burst, as rows."""
     intervals = np.diff(times)
     fast = np.flatnonzero((intervals + _TIE) * start_hz < 1).tolist()
@@ -21,4 +23,6 @@ def find_bursts(times: Floats, start_hz: float, stop_hz: float) -> Indexes:
         first = fast[following]
         last = slow[bisect_right(slow, first)]
         bursts.append((first, last))
-    return np.array(bursts, dtype=np.int64).reshape(-1, 2)
+    rows = np.array(bursts, dtype=np.int64).reshape(-1, 2)
+    is_long = np.ptp(times[rows], axis=1) + _TIE >= min_duration
+    return rows[is_long & (np.ptp(rows, axis=1) + 1 >= min_spikes)]

@@ -33,10 +33,6 @@ def largest_within(peaks: Indexes, heights: Floats, reach: float) -> Indexes:
     return peaks[kept]
 
 
-def maximum(signal: Signal, job: Job) -> float:
-    return float(max(np.fmax.reduce(chunk, initial=-np.inf) for _, chunk in signal.chunks(job)))
-
-
 def edges(signal: Signal, level: float, edge: str, job: Job) -> Indexes:
     """The first sample on the far side of `level`; `edge` is "rising", "falling" or "both".
 

@@ -30,14 +30,19 @@ _SHAPES: dict[str, tuple[Callable[[Floats], Floats], float]] = {
 }
 
 
+def samples_per_sigma(kernel: str, sigma: float, most_hz: float) -> float:
+    # A corner or a jump needs a finer grid than a Gaussian does.
+    per_sigma = min(50 if kernel == "GaussianKernel" else 200, sigma * most_hz)
+    if kernel == "RectangularKernel":  # its edges, at ±√3 sigma, must lie on the grid
+        return max(math.floor(per_sigma * math.sqrt(3)), 1) / math.sqrt(3)
+    return per_sigma
+
+
 def firing_rate(
     name: str, times: Floats, span: tuple[float, float], kernel: str, sigma: float, most_hz: float
 ) -> Signal:
     """The rate in Hz over `span`, sampled as finely as the kernel needs, up to `most_hz`."""
-    # A corner or a jump needs a finer grid than a Gaussian does.
-    per_sigma = min(50 if kernel == "GaussianKernel" else 200, sigma * most_hz)
-    if kernel == "RectangularKernel":  # its edges, at ±√3 sigma, must lie on the grid
-        per_sigma = max(math.floor(per_sigma * math.sqrt(3)), 1) / math.sqrt(3)
+    per_sigma = samples_per_sigma(kernel, sigma, most_hz)
     rate = per_sigma / sigma
     length = max(math.ceil((span[1] - span[0]) * rate - 1e-6), 1)
     sampled = _sample(kernel, per_sigma)

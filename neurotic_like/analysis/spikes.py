@@ -8,6 +8,8 @@ from neurotic_like.readers.signal import Floats, Indexes
 # Bounds often fall exactly on a step of the digitizer, where only rounding would decide between
 # "at" and "above". A sample within float32 precision of a bound counts as at it.
 _TIE = 1e-7
+_REFRACTORY = 0.003  # s
+_MOST_DOUBLES = 0.05  # of a unit's spikes
 
 
 class PeakFinder:
@@ -61,6 +63,15 @@ class PeakFinder:
             self._found.append(np.array([self._open[0]]))
             self._heights.append(np.array([self._open[1]]))
         self._open = None
+
+
+def doubles_warning(times: Floats) -> str | None:
+    """Say so if many spikes follow each other sooner than one neuron can fire again."""
+    share = (np.diff(times) < _REFRACTORY - 1e-9).sum() / max(len(times), 1)
+    if share <= _MOST_DOUBLES:
+        return None
+    soon = f"{_REFRACTORY * 1000:g} ms"
+    return f"{share:.0%} are within {soon} of another: counted twice, or several units?"
 
 
 def within(times: Floats, starts: Floats, ends: Floats) -> NDArray[np.bool_]:

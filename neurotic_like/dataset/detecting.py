@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from neurotic_like.analysis.events import largest_within
 from neurotic_like.analysis.spikes import PeakFinder
 from neurotic_like.base import cache, units
 from neurotic_like.base.job import Job
@@ -56,10 +57,7 @@ def discriminate(
             for column, finder in finders.values():
                 finder.feed(first, chunk[column])
         for item, (_, finder) in finders.items():
-            found[item] = (
-                finder.finish(),
-                finder.heights * (-1 if windows[item[0]].finds_troughs else 1),
-            )
+            found[item] = _peaks(finder, windows[item[0]], item[1].rate)
             if path := entries[item]:
                 cache.save(path, dict(zip(("at", "values"), found[item], strict=True)))
     parts: list[list[Floats]] = [[np.empty((2, 0))] for _ in windows]
@@ -81,6 +79,14 @@ def _finder(window: Discriminator, signal: Signal) -> PeakFinder:
     return PeakFinder(_bounds(window, signal), troughs=window.finds_troughs)
 
 
+def _peaks(finder: PeakFinder, window: Discriminator, rate: float) -> Peaks:
+    at, heights = finder.finish(), finder.heights
+    if window.dead_time:
+        kept = largest_within(at, heights, window.dead_time * rate)
+        at, heights = kept, heights[np.searchsorted(at, kept)]
+    return at, heights * (-1 if window.finds_troughs else 1)
+
+
 def _entry(window: Discriminator, signal: Signal) -> Path | None:
     if signal.length < _WORTH_KEEPING or not (signal.origin and signal.origin.key):
         return None
@@ -91,6 +97,7 @@ def _entry(window: Discriminator, signal: Signal) -> Path | None:
         signal.column,
         _bounds(window, signal),
         window.finds_troughs,
+        (window.dead_time or 0.0) * signal.rate,
     )
 
 

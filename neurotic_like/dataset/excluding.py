@@ -9,15 +9,6 @@ from neurotic_like.readers.signal import Signal
 from neurotic_like.signals.reference import recorded_names
 
 
-def recorded_as(dataset: Dataset, signal: Signal) -> list[Signal]:
-    """The signals of the file that this one comes from: two for a bipolar pair."""
-    channels = [
-        dataset.raw.channels[n] for n in recorded_names(signal) if n in dataset.raw.channels
-    ]
-    middle = (signal.t_start + signal.t_stop) / 2
-    return [p for c in channels for p in c.between(middle, middle) if p.length == signal.length]
-
-
 def excluded_times(dataset: Dataset, names: list[str]) -> Spans:
     """On any of these channels, in order and apart."""
     channels = dataset.recording.channels

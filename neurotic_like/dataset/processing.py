@@ -4,18 +4,22 @@ The window runs this again, on a copy, whenever the user tunes a setting.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from neurotic_like import plugins
 from neurotic_like.base.job import Job
 from neurotic_like.dataset import searching, spiking, steps
-from neurotic_like.dataset.context import note
+from neurotic_like.dataset.context import note, noting
 from neurotic_like.dataset.detecting import discriminate
+from neurotic_like.dataset.holes import holes_notice
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.traces import choose_traces
 from neurotic_like.descriptor.searches import DENSITY
 from neurotic_like.readers.recording import Train
+
+HOLES = ("filters",)  # the key of the notice of long holes
 
 
 def set_up_signals(dataset: Dataset) -> None:
@@ -54,9 +58,13 @@ def detect(dataset: Dataset, job: Job) -> None:
             note(dataset, ("amplitude_discriminators",), text)
     every = [*dataset.detected, *zip(new, trains, strict=True)]
     dataset.detected = [next(item for item in every if item[0] == w) for w in dataset.windows]
+    spiking.note_doubles(dataset)
     hooks = [] if dataset.is_pending else list(plugins.hooks("detect"))
-    for hook, part in job.part(0.7, 1).each(hooks):
+    for hook, part in job.part(0.7, 0.95).each(hooks):
         hook(dataset, part)
+    channels = [] if dataset.is_pending else steps.filtered_channels(dataset)
+    if notice := holes_notice(channels, job.part(0.95, 1)):
+        note(dataset, HOLES, notice)
 
 
 def _search(dataset: Dataset, job: Job) -> None:
@@ -64,10 +72,10 @@ def _search(dataset: Dataset, job: Job) -> None:
     found = dict(dataset.found)
     searches = [s for s in dataset.searches if s.method != DENSITY and s.name not in found]
     for search, part in job.each(searches):
-        found[search.name] = [
-            *found.get(search.name, ()),
-            *searching.search_signal(dataset.uncleaned, search, part),
-        ]
+        with noting(dataset, key := ("event_searches",)):
+            tell = partial(note, dataset, key)
+            rows = searching.search_signal(dataset.uncleaned, search, part, tell)
+            found[search.name] = [*found.get(search.name, ()), *rows]
     dataset.found = found
 
 

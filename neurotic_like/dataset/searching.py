@@ -1,12 +1,15 @@
 """Runs the descriptor's event searches. What they find are proposals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from neurotic_like.analysis import events
+from neurotic_like.analysis.pulse_levels import pulse_top
+from neurotic_like.analysis.spans import touches
 from neurotic_like.annotations.model import PROPOSED, Annotation
 from neurotic_like.base import units
+from neurotic_like.base.errors import InputError, counted
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.context import has_train
 from neurotic_like.dataset.model import Dataset
@@ -14,6 +17,8 @@ from neurotic_like.dataset.traces import fitted
 from neurotic_like.descriptor.searches import DENSITY, THRESHOLD, EventSearch
 from neurotic_like.readers.recording import Recording, Train
 from neurotic_like.readers.signal import Floats
+
+MAX_EVENTS = 1_000_000
 
 
 def usable_searches(dataset: Dataset, train_names: list[str]) -> list[EventSearch]:
@@ -32,7 +37,13 @@ def usable_searches(dataset: Dataset, train_names: list[str]) -> list[EventSearc
     return usable
 
 
-def search_signal(recording: Recording, search: EventSearch, job: Job) -> list[Annotation]:
+def search_signal(
+    recording: Recording,
+    search: EventSearch,
+    job: Job,
+    tell: Callable[[str], None] = lambda _: None,
+) -> list[Annotation]:
+    """Run a threshold or TTL search. `tell` is given a notice if faults are left out."""
     pieces = recording.channels[search.channel or ""].pieces
     scales = {piece: units.factor(search.units or "", piece.units) or 1.0 for piece in pieces}
     found = []
@@ -44,10 +55,24 @@ def search_signal(recording: Recording, search: EventSearch, job: Job) -> list[A
             )
             found.append(piece.time_of(peaks))
     else:
-        top = max(events.maximum(p, part) / scales[p] for p, part in job.part(0, 0.5).each(pieces))
+        top = pulse_top(pieces, job.part(0, 0.5), search.level / 100)
+        level = top.value / scales[pieces[0]] * search.level / 100
         for piece, part in job.part(0.5, 1).each(pieces):
-            edges = events.edges(piece, top * search.level / 100 * scales[piece], search.edge, part)
-            found.append(events.spaced(piece.time_of(edges), search.min_interval))
+            times = piece.time_of(events.edges(piece, level * scales[piece], search.edge, part))
+            times = times[~touches(top.faults, times, times)]
+            found.append(events.spaced(times, search.min_interval))
+        if len(top.faults):
+            tell(
+                f'"{search.name}" takes the pulses of "{search.channel}" to reach {top.value:.4g} '
+                f"{pieces[0].units}. It leaves out {counted(len(top.faults), 'higher excursion')} "
+                f"as stray or railed, the first at {top.faults[0, 0]:.3f} s. If those are the "
+                'events, use "method: threshold".'
+            )
+    if sum(map(len, found)) > MAX_EVENTS:
+        raise InputError(
+            f'"{search.name}" finds more than {MAX_EVENTS:,} events. Raise its '
+            f'"{"threshold" if search.method == THRESHOLD else "level"}" or its "min_interval".'
+        )
     return _proposals(search, found)
 
 

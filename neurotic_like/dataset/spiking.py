@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from neurotic_like.analysis.bursts import find_bursts
-from neurotic_like.analysis.rates import firing_rate
+from neurotic_like.analysis.rates import firing_rate, samples_per_sigma
 from neurotic_like.analysis.spans import touches
-from neurotic_like.analysis.spikes import within
+from neurotic_like.analysis.spikes import doubles_warning, within
 from neurotic_like.annotations.model import PROPOSED, Annotation
 from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.dataset.context import has_train, note, noting
@@ -23,6 +23,8 @@ from neurotic_like.readers.recording import Channel, Recording, Train
 
 SPIKES = "Spikes"  # the column that counts the spikes of a burst
 _FINEST_RATE = 10_000.0  # Hz, for the firing rate of a recording with no signals
+_MOST_RATE_SAMPLES = 10**9
+_LONGEST_SIGMA = 1e6  # s
 
 
 def recorded_trains(recording: Recording) -> list[Train]:
@@ -74,16 +76,13 @@ def check_train_names(dataset: Dataset) -> None:
     for i, rate in enumerate(settings.firing_rates or ()):
         has_train(dataset, ("firing_rates", i, "name"), rate.name, names)
         with noting(dataset, ("firing_rates", i, "sigma")):
-            if not _is_resolved(dataset.recording, rate):
-                period = 1 / _finest_rate(dataset.recording)
-                raise InputError(f"is shorter than one sample. Use {period:g} s or more.")
+            if fault := _fault_of_sigma(dataset.recording, rate):
+                raise InputError(fault)
 
 
 def activity_of(dataset: Dataset) -> Activity:
     """Quick, since no signal is read: it is done again when an epoch is edited."""
-    is_gated = any(GATE in train.annotations for train in dataset.candidates)
-    marks = [row for row in dataset.marks if row.counts] if is_gated else []
-    trains = [_outside_artifacts(dataset, _gated(train, marks)) for train in dataset.candidates]
+    trains = _limited(dataset, dataset.candidates)
     by_name = {train.name: train for train in reversed(trains)}
     bursts: dict[str, list[Annotation]] = {}
     for detector in dataset.settings.burst_detectors or ():
@@ -93,7 +92,7 @@ def activity_of(dataset: Dataset) -> Activity:
     rates = [
         _rate(dataset.recording, by_name[rate.name], rate)
         for rate in dataset.settings.firing_rates or ()
-        if rate.name in by_name and _is_resolved(dataset.recording, rate)
+        if rate.name in by_name and not _fault_of_sigma(dataset.recording, rate)
     ]
     onsets: dict[str, list[Annotation]] = {}
     for search in dataset.searches:
@@ -102,6 +101,21 @@ def activity_of(dataset: Dataset) -> Activity:
                 search_spikes(dataset.recording, trains, search)
             )
     return Activity(trains, bursts, rates, onsets)
+
+
+def note_doubles(dataset: Dataset) -> None:
+    """Warn of each discriminator that may count a spike twice, as its dock does."""
+    for train in _limited(dataset, [train for _, train in dataset.detected]):
+        if warning := doubles_warning(train.times):
+            text = f'of the spikes of "{train.name}", {warning} A "dead_time" counts each once.'
+            note(dataset, ("amplitude_discriminators",), text)
+
+
+def _limited(dataset: Dataset, trains: list[Train]) -> list[Train]:
+    """Each within its epoch, and outside what is excluded."""
+    is_gated = any(GATE in train.annotations for train in trains)
+    marks = [row for row in dataset.marks if row.counts] if is_gated else []
+    return [_outside_artifacts(dataset, _gated(train, marks)) for train in trains]
 
 
 def _gated(train: Train, marks: list[Annotation]) -> Train:
@@ -131,7 +145,7 @@ def _only(train: Train, is_kept: NDArray[np.bool_]) -> Train:
 
 
 def _bursts(recording: Recording, train: Train, detector: BurstDetector) -> list[Annotation]:
-    channel = ", ".join(train.channels)
+    channel, (start_hz, stop_hz) = ", ".join(train.channels), detector.thresholds
     return [
         Annotation(
             start=float(times[first]),
@@ -143,7 +157,9 @@ def _bursts(recording: Recording, train: Train, detector: BurstDetector) -> list
             extra=((SPIKES, str(last - first + 1)),),
         )
         for times in recording.split(train.times)
-        for first, last in find_bursts(times, *detector.thresholds)
+        for first, last in find_bursts(
+            times, start_hz, stop_hz, detector.min_spikes or 0, detector.min_duration or 0.0
+        )
     ]
 
 
@@ -169,8 +185,16 @@ def _finest_rate(recording: Recording) -> float:
     return max((c.pieces[0].rate for c in recording.channels.values()), default=_FINEST_RATE)
 
 
-def _is_resolved(recording: Recording, rate: FiringRate) -> bool:
-    return rate.sigma * _finest_rate(recording) >= 1 - 1e-9
+def _fault_of_sigma(recording: Recording, rate: FiringRate) -> str | None:
+    finest = _finest_rate(recording)
+    if rate.sigma * finest < 1 - 1e-9:
+        return f"is shorter than one sample. Use {1 / finest:g} s or more."
+    if rate.sigma > _LONGEST_SIGMA:
+        return f"is in s, and must be {_LONGEST_SIGMA:g} or less."
+    sigmas = sum(sweep.span[1] - sweep.span[0] for sweep in recording.sweeps) / rate.sigma
+    if sigmas * samples_per_sigma(rate.kernel, rate.sigma, finest) > _MOST_RATE_SAMPLES:
+        return f"gives a rate of more than {_MOST_RATE_SAMPLES:,} samples. Use a longer one."
+    return None
 
 
 def _rate(recording: Recording, train: Train, rate: FiringRate) -> Channel:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from neurotic_like.analysis.rauc import rauc
+from neurotic_like.analysis.rauc import MAX_BIN, rauc
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.context import find_channel, named_channel, note, noting
 from neurotic_like.dataset.model import Dataset
@@ -14,7 +14,7 @@ from neurotic_like.readers.signal import Floats, Signal
 from neurotic_like.signals.design import band_filter, notch_filter
 from neurotic_like.signals.filter import filtered
 from neurotic_like.signals.groups import groups_of
-from neurotic_like.signals.reference import neighbours, paired, referenced
+from neurotic_like.signals.reference import neighbours, paired, recorded_names, referenced
 
 
 def after_filters(dataset: Dataset, recording: Recording) -> Recording:
@@ -35,6 +35,22 @@ def after_filters(dataset: Dataset, recording: Recording) -> Recording:
             rest = " This step is skipped on all its channels." * (len(channels) > 1)
             note(dataset, ("filters", i), f"{error}{rest}", is_error=True)
     return recording
+
+
+def filtered_channels(dataset: Dataset) -> list[Channel]:
+    """The recorded channels whose samples pass through a filter, also as part of a pair."""
+    names: set[str] = set()
+    for step in dataset.settings.filters or ():
+        if step.reference:
+            continue
+        if step.names == [ALL] and not step.channel:
+            return list(dataset.raw.channels.values())
+        for name in step.names:
+            if channel := named_channel(dataset.raw, name) or named_channel(
+                dataset.uncleaned, name
+            ):
+                names.update(recorded_names(channel.pieces[0]))
+    return [channel for name, channel in dataset.raw.channels.items() if name in names]
 
 
 def _after(recording: Recording, step: Filter, channels: list[Channel]) -> Recording:
@@ -114,6 +130,10 @@ def rauc_channels(dataset: Dataset) -> list[Channel]:
         return []
     channels = dataset.recording.channels
     pieces = [piece for channel in channels.values() for piece in channel.pieces]
+    if duration * (fastest := max((piece.rate for piece in pieces), default=0)) > MAX_BIN:
+        text = f"a bin would hold over {MAX_BIN:,} samples. Use {MAX_BIN // fastest:g} s or less."
+        note(dataset, ("rauc_bin_duration",), text, is_error=True)
+        return []
     areas: dict[Signal, Signal] = {}
     for group in ([pieces[i] for i in positions] for positions in groups_of(pieces)):
         with noting(dataset, ("rauc_bin_duration",), is_error=False):

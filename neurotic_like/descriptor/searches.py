@@ -9,6 +9,7 @@ from neurotic_like.descriptor.section import Section
 
 THRESHOLD, TTL, DENSITY = METHODS = ("threshold", "ttl", "spike_density")
 EDGES = ("rising", "falling", "both")
+MAX_IN_WINDOW = 10**9  # spikes
 
 
 class EventSearch(Section):
@@ -21,7 +22,7 @@ class EventSearch(Section):
     threshold: in units; for spike_density, in Hz
     units: default: those of the channel's plot
     type: default: by the sign of the threshold
-    level: for ttl, in % of the channel's maximum
+    level: for ttl, in % of the channel's maximum, stray samples and railed stretches aside
     edge: for ttl
     spiketrains: for spike_density; default: all
     window: for spike_density, in s
@@ -49,6 +50,11 @@ class EventSearch(Section):
             raise ValueError('"level" is a percentage of the maximum. Use 100 or less.')
         if self.method == DENSITY and (self.threshold or 0) <= 0:
             raise ValueError('"threshold" is a rate in Hz. Use a number above 0.')
+        if self.method == DENSITY and (self.threshold or 0) * self.window > MAX_IN_WINDOW:
+            raise ValueError(
+                f'"threshold" × "window" asks for more than {MAX_IN_WINDOW:,} spikes in a window. '
+                "They are in Hz and s: lower one."
+            )
         return self
 
     @property

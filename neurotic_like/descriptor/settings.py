@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Annotated, Any, Self
 
-from pydantic import Field, create_model, field_validator, model_validator
+from pydantic import AfterValidator, Field, create_model, field_validator, model_validator
 
 from neurotic_like import plugins
 from neurotic_like.descriptor.fields import (
@@ -76,6 +76,7 @@ class Discriminator(Section):
     units: of the bounds; default: those of its plot, or else µV or mN
     type: default: by the sign of the bounds
     epoch: keep only the spikes within annotations of this type
+    dead_time: s within which only the largest peak counts; default: none
     color: a letter, a CSS name or a hex code
     """
 
@@ -85,6 +86,7 @@ class Discriminator(Section):
     units: Units | None = None
     type: Annotated[str, one_of("peak", "trough")] | None = None
     epoch: Name | None = None
+    dead_time: NotNegative | None = None
     color: Color | None = None
 
     @model_validator(mode="after")
@@ -101,17 +103,27 @@ class Discriminator(Section):
         return self.type == "trough" if self.type else min(self.amplitude) < 0
 
 
+def _counting(count: int) -> int:
+    if count < 1:
+        raise ValueError(f"must be 1 or more, not {count}.")
+    return count
+
+
 class BurstDetector(Section):
     """Bursts in a spike train.
 
     spiketrain: its name
     thresholds: the firing rates (Hz) at which a burst starts and stops
     name: default: that of the train, with "burst"
+    min_spikes: the fewest spikes that a burst has
+    min_duration: the least time from its first spike to its last, in s
     """
 
     spiketrain: Name
     thresholds: Pair[NotNegative]
     name: Name | None = None
+    min_spikes: Annotated[Whole, AfterValidator(_counting)] | None = None
+    min_duration: NotNegative | None = None
 
     @property
     def burst_name(self) -> str:

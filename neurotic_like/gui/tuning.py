@@ -154,6 +154,8 @@ class Tuning(QObject):
             self._tell_problems(trial)
             of_plugins = with_plugins().model_fields.keys() - Settings.model_fields.keys()
             self._renew_problems(trial, {UNITS, BURSTS, RATES, "event_searches", *of_plugins})
+            self.problems = [p for p in self.problems if p.key != processing.HOLES]
+            self.problems += [p for p in trial.problems if p.key == processing.HOLES]
             if trial.recording is not dataset.recording:
                 self._take_signals(trial)
             self._whole, dataset.found = trial.detected, trial.found | dataset.found
@@ -176,10 +178,10 @@ class Tuning(QObject):
         self.problems = kept + [p for p in trial.problems if not keys.isdisjoint(p.key[:1])]
 
     def _tell_problems(self, trial: Dataset) -> None:
-        """Those of plug-ins' keys, which may show only once their detectors have run."""
+        """Those of plug-ins' keys and of holes, which may show only once all has been read."""
         for problem in trial.problems:
             is_ours = not problem.key or problem.key[0] in Settings.model_fields
-            if not is_ours and problem.text not in self._told:
+            if (problem.key == processing.HOLES or not is_ours) and problem.text not in self._told:
                 self._told.add(problem.text)
                 self._document.noticed.emit(problem.brief)
 

@@ -9,7 +9,7 @@ from neurotic_like.readers.signal import Floats, Signal
 from neurotic_like.signals.blocks import BlockSource
 from neurotic_like.signals.design import margin_of
 from neurotic_like.signals.groups import derived, read_together
-from neurotic_like.signals.plain_filter import filter_around_gaps
+from neurotic_like.signals.plain_filter import filter_around_gaps, filter_range
 from neurotic_like.signals.slow_filter import SlowlySettling
 
 _MOST_MARGIN = 2**14  # samples; a filter that settles more slowly is not done by margins
@@ -39,14 +39,17 @@ class _Filtered(BlockSource):
         length = parents[0].length
         self._is_large = length * len(parents) >= _WORTH_COMPILING
         super().__init__(length, 2 ** max(13 if self._is_large else 16, (6 * margin).bit_length()))
-        self._parents, self._sections, self._margin = parents, sections, margin
+        self.parents, self._sections, self._margin = parents, sections, margin
+
+    def with_parents(self, parents: Sequence[Signal]) -> "_Filtered":
+        return _Filtered(parents, self._sections, self._margin)
 
     def compute(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
         from scipy.signal import sosfilt_zi
 
         size, margin = self.block_size, self._margin
         first = max(start - margin, 0)
-        samples = read_together([self._parents[c] for c in columns], first, stop + margin)
+        samples = read_together([self.parents[c] for c in columns], first, stop + margin)
         out = np.empty((stop - start, len(columns)))
         blocks = np.arange(start, stop, size)
         inner = blocks[(blocks >= margin) & (blocks + size + margin <= self.length)]
@@ -68,8 +71,11 @@ class _Filtered(BlockSource):
         for block, done in zip(blocks.tolist(), is_done, strict=True):
             if (left := np.flatnonzero(~done)).size:
                 begin = max(block - margin, 0)
-                plain = filter_around_gaps(
-                    self._sections, samples[begin - first : block + size + margin - first, left]
-                )
+                end = block + size + margin
+                if np.isfinite(own := samples[begin - first : end - first, left]).all():
+                    plain = filter_around_gaps(self._sections, own)
+                else:
+                    holed = [self.parents[columns[k]] for k in left.tolist()]
+                    plain = filter_range(self._sections, holed, begin, end)
                 out[block - start : block - start + size, left] = plain[block - begin :][:size]
         return out

@@ -15,6 +15,7 @@ R = TypeVar("R")
 
 MOST_TOGETHER = 64  # channels, so that a chunk stays small
 _CHUNK_VALUES = 2**21
+_VERSION = 2  # of what the steps compute; all that is cached of their results depends on it
 
 
 def groups_of(signals: Sequence[Signal], most: int | None = MOST_TOGETHER) -> list[list[int]]:
@@ -90,14 +91,19 @@ def read_apart(
 def derived(
     parents: Sequence[Signal], source: Source, *recipe: object, count: int | None = None
 ) -> list[Signal]:
-    """The signals of a step whose column k follows from parent k. `recipe` tells steps apart."""
+    """The signals of a step whose column k follows from parent k. `recipe` tells steps apart.
+
+    A source with `parents` and `with_parents` can be applied again, to other samples of them.
+    """
     keys = [
         (parent.origin.key, parent.column)
         for parent in parents
         if parent.origin and parent.origin.key
     ]
     outputs = parents[:count]
-    origin = Origin(len(outputs), key_of(keys, *recipe) if len(keys) == len(parents) else None)
+    origin = Origin(
+        len(outputs), key_of(_VERSION, keys, *recipe) if len(keys) == len(parents) else None
+    )
     chunk_size = max(min(parent.chunk_size for parent in parents), getattr(source, "block_size", 1))
     return [
         replace(s, source=source, column=k, origin=origin, chunk_size=chunk_size)

@@ -1,8 +1,11 @@
 """SciPy's zero-phase filter, for samples that may be few or partly missing."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from neurotic_like.readers.signal import Floats
+from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.signals.holes import read_bridged
 
 
 def padding_of(sections: Floats) -> int:
@@ -10,6 +13,13 @@ def padding_of(sections: Floats) -> int:
     return 3 * (
         2 * len(sections) + 1 - min((sections[:, 2] == 0).sum(), (sections[:, 5] == 0).sum())
     )
+
+
+def filter_range(sections: Floats, signals: Sequence[Signal], start: int, stop: int) -> Floats:
+    """Filter these samples alone. Short holes are bridged for it, and are missing again after."""
+    samples, is_missing = read_bridged(signals, start, stop)
+    filtered = filter_around_gaps(sections, samples)
+    return filtered if is_missing is None else np.where(is_missing, np.nan, filtered)
 
 
 def filter_around_gaps(sections: Floats, samples: Floats) -> Floats:

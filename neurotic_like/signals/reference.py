@@ -12,6 +12,7 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.readers.signal import Floats, Indexes, Signal
 from neurotic_like.signals.blocks import BlockSource
 from neurotic_like.signals.groups import are_sampled_together, derived, read_together
+from neurotic_like.signals.holes import read_bridged
 
 _BLOCK_VALUES = 2**20
 
@@ -86,21 +87,25 @@ def _differences(
 
 
 class _Centre(BlockSource):
-    """The mean or the median over the channels, in the first one's unit. NaNs are skipped."""
+    """The mean or the median over the channels, in the first one's unit.
+
+    A channel that drops out moves it, and so every other channel. Short holes are therefore
+    bridged, and only longer ones skipped.
+    """
 
     def __init__(self, parents: Sequence[Signal], scales: Floats, kind: str) -> None:
         super().__init__(
             parents[0].length, max(_BLOCK_VALUES // 2 ** len(parents).bit_length(), 256)
         )
-        self._parents, self._scales, self._kind = parents, scales, kind
+        self._parents, self._scales, self.kind = parents, scales, kind
 
     def compute(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
         quick, careful = (
-            (np.mean, np.nanmean) if self._kind == "average" else (np.median, np.nanmedian)
+            (np.mean, np.nanmean) if self.kind == "average" else (np.median, np.nanmedian)
         )
         centre = np.empty(stop - start)
         for first in range(start, stop, self.block_size):
-            samples = read_together(self._parents, first, first + self.block_size)
+            samples, _ = read_bridged(self._parents, first, first + self.block_size)
             samples = samples if (self._scales == 1).all() else samples * self._scales
             part = quick(samples, axis=1)
             if (gaps := np.isnan(part) & ~np.isnan(samples).all(axis=1)).any():
@@ -115,6 +120,9 @@ class _Common:
     scales: Floats
     centre: _Centre
 
+    def with_parents(self, parents: Sequence[Signal]) -> "_Common":
+        return _Common(parents, self.scales, _Centre(parents, self.scales, self.centre.kind))
+
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
         centre, scales = self.centre.read(start, stop, [0]), self.scales[list(columns)]
         own = read_together([self.parents[c] for c in columns], start, stop)
@@ -126,6 +134,9 @@ class _Bipolar:
     parents: Sequence[Signal]
     scales: Floats
     pairs: Indexes
+
+    def with_parents(self, parents: Sequence[Signal]) -> "_Bipolar":
+        return replace(self, parents=parents)
 
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
         own, other = self.pairs[list(columns)].T

@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+import numpy as np
+
 from neurotic_like.base.errors import InputError
 from neurotic_like.readers.signal import Floats, Signal
-from neurotic_like.signals.groups import derived, read_together
+from neurotic_like.signals.groups import derived
+from neurotic_like.signals.holes import read_bridged
 
 MAX_TERM = 10_000  # of the ratio of the two rates, as a fraction
 
@@ -56,8 +59,13 @@ class _Resampled:
 
         up, down, margin = self.up, self.down, len(self.taps) // (2 * self.up) + 2
         periods = max(start * down // up - margin, 0) // down  # where the two grids meet
-        samples = read_together(
+        samples, is_missing = read_bridged(
             [self.parents[c] for c in columns], periods * down, stop * down // up + margin
         )
         made: Floats = resample_poly(samples, up, down, window=self.taps, padtype="edge")
+        if is_missing is not None:  # so is the new sample nearest to a missing one, and vice versa
+            nearest = (2 * np.arange(len(made)) * down + up) // (2 * up)
+            made[is_missing[nearest.clip(max=len(samples) - 1)]] = np.nan
+            rows, holed = np.nonzero(is_missing)
+            made[((2 * rows * up + down) // (2 * down)).clip(max=len(made) - 1), holed] = np.nan
         return made[start - periods * up : stop - periods * up]

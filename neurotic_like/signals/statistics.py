@@ -18,6 +18,12 @@ def _finite_chunks(signal: Signal) -> Iterator[Floats]:
 
 def means(signals: Sequence[Signal]) -> list[float]:
     """Of signals that can be read together."""
+    sums, counts = sums_and_counts(signals)
+    return [total / count if count else np.nan for total, count in zip(sums, counts, strict=True)]
+
+
+def sums_and_counts(signals: Sequence[Signal]) -> Floats:
+    """Add up and count the known samples of signals that can be read together, as two rows."""
 
     def add_up(_: int, samples: Floats) -> Floats:
         sums, counts = np.einsum("ij->j", samples), np.full(samples.shape[1], len(samples))
@@ -26,8 +32,7 @@ def means(signals: Sequence[Signal]) -> list[float]:
             sums, counts = samples.sum(axis=0, where=known), known.sum(axis=0)
         return np.array([sums, counts])
 
-    sums, counts = np.sum(list(map_chunks(signals, add_up, Job())), axis=0)
-    return [total / count if count else np.nan for total, count in zip(sums, counts, strict=True)]
+    return np.asarray(np.sum(list(map_chunks(signals, add_up, Job())), axis=0))
 
 
 def robust_sd(values: Floats) -> float:

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from neurotic_like.analysis.events import edges
+from neurotic_like.analysis.pulse_levels import pulse_range
+from neurotic_like.analysis.spans import touches, united
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.readers.recording import Channel
@@ -12,23 +14,20 @@ from neurotic_like.readers.signal import Floats
 
 _STEADY = 20.0  # s; the room's light is taken to change more slowly than this
 _CONTRAST = 8  # how many times its noise a light must change by
+_STRAY_FRAMES = 2  # so few bright frames do not set the level of a light that flashes more often
 
 
 def channel_edges(channel: Channel, job: Job, kinds: Sequence[str] = ("rising",)) -> list[Floats]:
     """The times at which the channel crosses the middle of its range, for each kind of edge."""
-    low, high = np.inf, -np.inf
-    for piece, part in job.part(0, 0.5).each(channel.pieces):
-        for _, chunk in piece.chunks(part):
-            low, high = np.fmin.reduce(chunk, initial=low), np.fmax.reduce(chunk, initial=high)
-    return [
-        np.concatenate(
-            [
-                p.time_of(edges(p, (low + high) / 2, kind, part))
-                for p, part in share.each(channel.pieces)
-            ]
+    low, high = pulse_range(channel.pieces, job.part(0, 0.5))
+    middle, faults = (low.value + high.value) / 2, united(np.vstack([low.faults, high.faults]))
+    found = []
+    for kind, share in job.part(0.5, 1).each(kinds):
+        times = np.concatenate(
+            [p.time_of(edges(p, middle, kind, part)) for p, part in share.each(channel.pieces)]
         )
-        for kind, share in job.part(0.5, 1).each(kinds)
-    ]
+        found.append(times[~touches(faults, times, times)])
+    return found
 
 
 def flash_onsets(brightness: Floats, times: Floats) -> Floats:
@@ -43,6 +42,9 @@ def flash_onsets(brightness: Floats, times: Floats) -> Floats:
         )
         noise = max(float(np.median(np.abs(np.diff(brightness)))), 0.5)
         dark, lit = _two_levels(level)
+        if (level > (dark + lit) / 2).sum() <= _STRAY_FRAMES:  # such as a photographer's flash
+            rest = _two_levels(np.minimum(level, np.sort(level)[-_STRAY_FRAMES - 1]))
+            dark, lit = rest if rest[1] - rest[0] > _CONTRAST * noise else (dark, lit)
         if lit - dark > _CONTRAST * noise:
             # Between the two thresholds the light stays as it was, so a flicker is no new flash.
             sure = np.flatnonzero(np.abs(level - (dark + lit) / 2) > (lit - dark) / 10)

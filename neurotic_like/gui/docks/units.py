@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from PyQt5.QtWidgets import QHBoxLayout, QVBoxLayout
 
+from neurotic_like.analysis.damage import undamaged
+from neurotic_like.analysis.spikes import doubles_warning
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError, counted
 from neurotic_like.dataset.traces import plot_units
@@ -24,7 +26,10 @@ from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.tuning import BURSTS, RATES, UNITS
 
 _DIRECTIONS = {"Peaks, or troughs below zero": "", "Peaks": "peak", "Troughs": "trough"}
-_REFRACTORY = 0.003  # s
+
+
+def _given(item: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in item.items() if value is not None}
 
 
 class UnitDock(View):
@@ -96,7 +101,7 @@ class UnitDock(View):
         refill(self.unit_box, names, names.index(current) if current in names else 0)
         for title, button in self.buttons.items():
             button.setEnabled(bool(names) or title == "New…")
-        text, close = "Drag the dashed bounds on the trace.", 0.0
+        text, warning = "Drag the dashed bounds on the trace.", None
         if window and (
             train := next((t for t in dataset.activity.trains if t.name == window.name), None)
         ):
@@ -110,18 +115,16 @@ class UnitDock(View):
                 else counted(len(train.times), "spike")
                 + f", {counted(bursts, 'burst')}" * bool(detectors)
             )
-            close = (np.diff(train.times) < _REFRACTORY).sum() / max(len(train.times), 1)
+            warning = doubles_warning(train.times)
             low, high = sorted(window.amplitude)
             text = f"{low:g} to {high:g} {units.pretty(window.units or '')}: {counts}"
         self.summary.say(text if names else "")
-        self.doubt.say(
-            f"⚠ {close:.0%} are within 3 ms of another: counted twice, or several units?"
-        )
-        self.doubt.setVisible(bool(close > 0.05))
+        self.doubt.say(f"⚠ {warning}" if warning else "")
+        self.doubt.setVisible(bool(warning))
         self.waveforms.update()
 
     def _changes(
-        self, name: str | None, item: dict[str, Any] | None, bursts: list[float] | None
+        self, name: str | None, item: dict[str, Any] | None, bursts: dict[str, Any] | None
     ) -> dict[str, Any]:
         """Put `item` in the place of the unit `name`. Its bursts and rates go with it."""
         tuning, new_name = self._tuning, item["name"] if item else None
@@ -130,15 +133,15 @@ class UnitDock(View):
         detectors = tuning.items(BURSTS)
         own = next((old for old in detectors if old["spiketrain"] == name), None)
         if own is None and bursts:
-            detectors.append({"spiketrain": new_name, "thresholds": bursts})
+            detectors.append({"spiketrain": new_name} | bursts)
         elif own is not None:
-            own["thresholds"] = bursts
+            own.update(bursts or {"thresholds": None})
             source = BurstDetector(spiketrain=own["spiketrain"], thresholds=[0, 0]).burst_name
             if new_name != name and any(row.source == source for row in self.document.stored):
                 own.setdefault("name", source)  # decisions on bursts are stored under it
         lists: dict[str, tuple[str, list[Any]]] = {
             UNITS: ("name", windows),
-            BURSTS: ("spiketrain", [d for d in detectors if d["thresholds"]]),
+            BURSTS: ("spiketrain", [_given(d) for d in detectors if d["thresholds"]]),
             RATES: ("name", tuning.items(RATES)),
         }
         changes = {}
@@ -177,7 +180,7 @@ class UnitDock(View):
             ]:
                 raise InputError(f'There is a unit "{values["name"]}" already.')
             bounds = sorted((values["low"], values["high"]))
-            item = old | {key: values[key] for key in ("name", "channel", "epoch")}
+            item = old | {key: values[key] for key in ("name", "channel", "epoch", "dead_time")}
             item |= {"units": units.tidy(values["units"] or "") or None, "amplitude": bounds}
             is_mixed = bounds[0] < 0 < bounds[1]
             item["type"] = values["type"] or (
@@ -186,12 +189,11 @@ class UnitDock(View):
             if window and values["channel"] == window.channel:
                 # As written: "a" outlasts the step that made "a-b".
                 item["channel"] = old["channel"]
-            bursts = [values["begin"], values["end"]] if values["bursts"] else None
-            self._tuning.change(
-                self._changes(
-                    old.get("name"), {k: v for k, v in item.items() if v is not None}, bursts
-                )
-            )
+            bursts = None
+            if values["bursts"]:
+                bursts = {"thresholds": [values["begin"], values["end"]]}
+                bursts |= {key: values[key] for key in ("min_spikes", "min_duration")}
+            self._tuning.change(self._changes(old.get("name"), _given(item), bursts))
             self._tuning.choose(values["name"])
 
         fields = [
@@ -223,6 +225,14 @@ class UnitDock(View):
                 choices=dataset.mark_types,
                 is_required=False,
             ),
+            Field(
+                "dead_time",
+                "Dead time (s)",
+                "number",
+                window and window.dead_time,
+                is_required=False,
+                tip="Of peaks that are closer than this, only the largest counts",
+            ),
             Field("bursts", "Find bursts", "flag", detector is not None),
             Field(
                 "begin",
@@ -232,6 +242,20 @@ class UnitDock(View):
                 shown_if=lambda v: v["bursts"],
             ),
             Field("end", "and ends below (Hz)", "number", end, shown_if=lambda v: v["bursts"]),
+            *(
+                Field(
+                    key,
+                    title,
+                    "number",
+                    detector and getattr(detector, key),
+                    is_required=False,
+                    shown_if=lambda v: v["bursts"],
+                )
+                for key, title in [
+                    ("min_spikes", "Least spikes in a burst"),
+                    ("min_duration", "Least duration (s)"),
+                ]
+            ),
         ]
         form = Form(
             self,
@@ -258,9 +282,11 @@ class UnitDock(View):
 
         def measure(_: object) -> float:
             first = min(piece.index_from(self.t), max(piece.length - 2**16, 0))
-            return float(np.fmax.reduce(piece.read(first, first + 2**16), initial=0)) * (
-                units.factor(piece.units, unit) or 1.0
+            sound, whole = (
+                np.fmax.reduce(signal.read(first, first + 2**16), initial=0)
+                for signal in (*undamaged([piece]), piece)
             )
+            return float(sound or whole) * (units.factor(piece.units, unit) or 1.0)
 
         def fill(top: float) -> None:
             if top > 0 and not form.inputs["low"].isModified():

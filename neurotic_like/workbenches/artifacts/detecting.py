@@ -82,10 +82,15 @@ def _plan(dataset: Dataset, recording: Recording, place: Key, keys: Detector) ->
             faults[channel.name] = error
     if faults:
         text = f"{next(iter(faults.values()))} Not searched: {listing(faults, 6)}."
-        note(dataset, place, text, is_error=bool(keys.channels or not channels))
+        note(
+            dataset,
+            (*place, "window") if keys.window else place,
+            text,
+            is_error=bool(keys.channels or not channels),
+        )
     if sum(p.length // size_of(p, window) for c in channels for p in c.pieces) > MAX_WINDOWS:
         raise InputError(
-            f"that is more than {MAX_WINDOWS:,} windows. Use longer ones, or fewer channels."
+            f'that is more than {MAX_WINDOWS:,} windows. Use a longer "window", or fewer channels.'
         )
     given = {
         named.name: value

@@ -22,6 +22,7 @@ BY_MARKS = (EXCLUDE, INTERPOLATE)
 BLANK, TEMPLATE, CONTROL = BY_STIMULUS = ("blank", "template", "control")
 MIDLINE, AVERAGE = "midline", "average"
 USUAL_WINDOW = 0.1  # s
+LONGEST_REACH = 86_400.0  # s before or after a mark
 
 
 class Detector(Section):
@@ -86,6 +87,9 @@ class Step(Section):
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
+        for key in ("before", "after"):
+            if getattr(self, key) > LONGEST_REACH:
+                raise ValueError(f'"{key}" is in s, and must be {LONGEST_REACH:g} or less.')
         if self.method in BY_MARKS:
             if not self.marks:
                 raise ValueError('"marks" is missing. Name a detector or a type of annotation.')

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from neurotic_like.analysis.damage import has_met_damage, undamaged
 from neurotic_like.base import cache
 from neurotic_like.base.job import Job
 from neurotic_like.readers.recording import Channel
@@ -13,7 +14,7 @@ from neurotic_like.readers.signal import Floats, Signal
 from neurotic_like.signals.statistics import robust_sd
 from neurotic_like.workbenches.artifacts.windows import each_chunk, size_of
 
-_VERSION = 1
+_VERSION = 2
 _WORTH_KEEPING = 2**22  # samples
 _LEAST_SPREAD = 1e-3  # of log power; a perfectly regular signal has none
 
@@ -28,6 +29,7 @@ class Measured:
     is_flat: Any = False
     offset_share: float = 0.0  # of the usual power, that is only the channel's offset
     level: float = np.nan  # the RMS of its median window
+    undamaged: Floats | None = None  # the values, had flat stretches been missing from the file
 
     def by_piece(self) -> list[tuple[Signal, int, Floats]]:
         """Each with the size of its windows."""
@@ -45,19 +47,20 @@ class Measured:
     @property
     def telling(self) -> Floats:
         """Without flat windows: a channel that was unplugged half the time has no usual power."""
-        return self.values[np.isfinite(self.values) & (self.values > 0) & ~np.asarray(self.is_flat)]
+        values = self.values if self.undamaged is None else self.undamaged
+        return values[np.isfinite(values) & (values > 0) & ~np.asarray(self.is_flat)]
 
 
 def powers(
     channels: Sequence[Channel], window: float, job: Job, *, remove_offset: bool = False
 ) -> list[Measured]:
     sums = _sums([piece for channel in channels for piece in channel.pieces], window, job)
-    return [
-        measured_from(
-            np.hstack([sums.pop(p) for p in c.pieces]), c, window, remove_offset=remove_offset
-        )
-        for c in channels
-    ]
+
+    def joined(channel: Channel) -> Floats:
+        parts = (sums.pop(piece) for piece in channel.pieces)
+        return np.hstack([np.vstack([part[:3], part[-3:]]) for part in parts])
+
+    return [measured_from(joined(c), c, window, remove_offset=remove_offset) for c in channels]
 
 
 def sums_of(rows: Floats) -> Floats:
@@ -73,18 +76,21 @@ def sums_of(rows: Floats) -> Floats:
 def measured_from(
     sums: Floats, channel: Channel, window: float, *, remove_offset: bool = False
 ) -> Measured:
-    power, mean, scatter = sums
+    """`sums` has the rows of `sums_of` twice: for the channel as it is, and for it undamaged."""
+    power, mean, scatter = sums[3:]
     is_flat = ~(scatter > 1e-18 * power)
-    share, level = 0.0, np.nan
+    share, level, values = 0.0, np.nan, sums[::3]
     if not is_flat.all():
         offset, size = np.median(mean[~is_flat]), size_of(channel.pieces[0], window)
         usual = float(np.median(power[~is_flat]))
         level = (usual / size) ** 0.5
         if remove_offset:
-            power = scatter + size * (mean - offset) ** 2
+            values = sums[2::3] + size * (sums[1::3] - offset) ** 2
         else:
             share = float(size * offset**2 / usual)
-    return Measured(channel, window, power.copy(), is_flat, share, level)
+    is_alike = np.array_equal(values[0], values[1], equal_nan=True)
+    sound = None if is_alike else values[1].copy()
+    return Measured(channel, window, values[0].copy(), is_flat, share, level, sound)
 
 
 def automatic_threshold(measured: Measured, spread: float) -> float:
@@ -111,6 +117,7 @@ def _limit(logs: Floats, spread: float) -> float:
 
 
 def _sums(signals: Sequence[Signal], window: float, job: Job) -> dict[Signal, Floats]:
+    """The rows of `sums_of`; for a damaged signal, followed by those of it undamaged."""
     paths = {
         s: cache.entry_path("power", _VERSION, s.origin.key, s.column, size_of(s, window))
         for s in signals
@@ -118,11 +125,23 @@ def _sums(signals: Sequence[Signal], window: float, job: Job) -> dict[Signal, Fl
     }
     found = {s: kept["sums"] for s, path in paths.items() if (kept := cache.load(path))}
 
-    new = {s: np.empty((3, s.length // size_of(s, window))) for s in signals if s not in found}
-    done = dict.fromkeys(new, 0)
-    for signal, sums in each_chunk(list(new), window, lambda _, __, rows: sums_of(rows), job):
-        new[signal][:, done[signal] :][:, : sums.shape[1]] = sums
+    new = [signal for signal in signals if signal not in found]
+    sound = undamaged(new, strays=False)  # a stray sample spoils one window, and moves no median
+    mended = dict(zip(new, _read_sums(sound, window, job.part(0, 0.7)), strict=True))
+    damaged = [signal for signal, own in zip(new, sound, strict=True) if has_met_damage(own)]
+    actual = dict(zip(damaged, _read_sums(damaged, window, job.part(0.7, 1)), strict=True))
+    for signal in new:
+        own = mended.pop(signal)
+        found[signal] = np.vstack([actual.pop(signal), own]) if signal in actual else own
+        if signal in paths:
+            cache.save(paths[signal], {"sums": found[signal]})
+    return found
+
+
+def _read_sums(signals: Sequence[Signal], window: float, job: Job) -> list[Floats]:
+    found = {s: np.empty((3, s.length // size_of(s, window))) for s in signals}
+    done = dict.fromkeys(signals, 0)
+    for signal, sums in each_chunk(signals, window, lambda _, __, rows: sums_of(rows), job):
+        found[signal][:, done[signal] :][:, : sums.shape[1]] = sums
         done[signal] += sums.shape[1]
-    for signal in new.keys() & paths.keys():
-        cache.save(paths[signal], {"sums": new[signal]})
-    return found | new
+    return list(found.values())

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from neurotic_like.analysis.damage import undamaged
 from neurotic_like.analysis.spans import Spans, largest, runs
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.job import Job
@@ -133,7 +134,7 @@ def _run_around(flags: Spans, at: int) -> tuple[int, int]:
 
 def _block(signal: Signal, passband: Passband, span: Span) -> Block:
     first, last = sample_of(signal, span[0] - _BEYOND), sample_of(signal, span[1] + _BEYOND)
-    return Block.read(signal, first, last + 1, passband)
+    return Block.read(undamaged([signal])[0], first, last + 1, passband)
 
 
 def _against(signal: Signal, passband: Passband, keys: Marking, span: Span, baseline: Span) -> Look:
@@ -147,7 +148,8 @@ def _against(signal: Signal, passband: Passband, keys: Marking, span: Span, base
 def _of_whole(signal: Signal, passband: Passband, job: Job) -> tuple[float, float]:
     known = _whole.setdefault(signal, {})
     if passband not in known:
-        scan = Scan([signal], survey([signal], job.part(0, 0.2)), passband, job.part(0.2, 1))
+        signals = undamaged([signal])
+        scan = Scan(signals, survey(signals, job.part(0, 0.2)), passband, job.part(0.2, 1))
         ((spread,),) = scan.spreads(None, envelope)
         known[passband] = spread.mean.values[0], spread.sd.values[0]
     return known[passband]

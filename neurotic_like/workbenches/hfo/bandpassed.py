@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from neurotic_like.analysis.damage import undamaged
 from neurotic_like.readers.recording import Channel
 from neurotic_like.readers.signal import Floats, Signal
 from neurotic_like.signals.blocks import BlockSource
@@ -17,12 +18,14 @@ from neurotic_like.workbenches.hfo.passband import Passband
 def bandpassed(
     channels: Sequence[Channel], band: Sequence[float], keys: Filtering
 ) -> list[Channel]:
-    """One that is sampled too slowly for the band has no pieces."""
+    """One that is sampled too slowly for the band has no pieces. Flat stretches are left out."""
     pieces = [p for channel in channels for p in channel.pieces if band[1] < p.rate / 2]
     made: dict[Signal, Signal] = {}
     for group in ([pieces[i] for i in places] for places in groups_of(pieces)):
         passband = Passband.of(group[0], band, keys)
-        steps = derived(group, _Bandpassed(group, passband), "hfo", repr(passband))
+        steps = derived(
+            group, _Bandpassed(undamaged(group, strays=False), passband), "hfo", repr(passband)
+        )
         made.update(zip(group, steps, strict=True))
     return [Channel(c.name, [made[p] for p in c.pieces if p in made]) for c in channels]
 
@@ -38,9 +41,7 @@ class _Bandpassed(BlockSource):
             end, begin = min(first + self.block_size, stop), max(first - passband.margin, 0)
             rows = read_together([self._parents[c] for c in columns], begin, end + passband.margin)
             for k, samples in enumerate(rows.T):
-                block = Block(
-                    samples, first, end, passband, gaps_in(samples, passband.rate) + begin
-                )
+                block = Block(samples, first, end, passband, gaps_in(samples) + begin)
                 is_known = np.isfinite(samples[first - begin : end - begin])
                 out[first - start : end - start, k] = np.where(is_known, block.filtered, np.nan)
         return out

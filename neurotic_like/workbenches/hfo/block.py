@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from neurotic_like.analysis.spans import Spans, covered, largest, runs, touching, united
 from neurotic_like.readers.signal import Floats, Indexes, Signal
+from neurotic_like.signals.holes import LONE, bridge_holes
 from neurotic_like.workbenches.hfo.gaps import gaps_in
 from neurotic_like.workbenches.hfo.passband import Passband
 
@@ -20,6 +21,7 @@ class Block:
     """Samples `first` to before `stop`. `samples` reach a margin further, where the record does.
 
     Gaps are bridged by a straight line, and they and the ringing beside them are not `valid`.
+    Lone missing samples are restored from their neighbours.
     """
 
     def __init__(
@@ -37,6 +39,9 @@ class Block:
         self._kept: dict[Hashable, Any] = {}
         margin = passband.margin
         begin = max(first - margin, 0)
+        if not np.isfinite(samples).all():
+            samples = bridge_holes(samples, LONE)
+            samples = _bridged(samples, ~np.isfinite(samples))
         if len(gaps := touching(gaps, begin, begin + len(samples) - 1)):
             samples = _bridged(samples, covered(gaps, begin, begin + len(samples)))
             wider = united(gaps + np.array([-passband.order, passband.order]), 1)
@@ -54,7 +59,7 @@ class Block:
         first, stop = max(first, 0), min(stop, signal.length)
         begin = max(first - passband.margin, 0)
         samples = signal.read(begin, stop + passband.margin)
-        return cls(samples, first, stop, passband, gaps_in(samples, signal.rate) + begin)
+        return cls(samples, first, stop, passband, gaps_in(samples) + begin)
 
     def kept(self, name: Hashable, make: Callable[[], Floats]) -> Floats:
         # Not functools.cached_property, which in Python 3.11 lets one thread in at a time.

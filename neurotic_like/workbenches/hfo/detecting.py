@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from neurotic_like.analysis.damage import undamaged
 from neurotic_like.analysis.spans import Spans, united
 from neurotic_like.base import cache
 from neurotic_like.base.job import Job
@@ -20,15 +21,13 @@ from neurotic_like.workbenches.hfo.methods.registry import methods
 from neurotic_like.workbenches.hfo.passband import Passband
 from neurotic_like.workbenches.hfo.scan import KEPT_VALUES, Scan, refuse_flood
 
-_VERSION = 1
+_VERSION = 2
 _WORTH_KEEPING = 2**20  # samples
 
 
 @dataclass(frozen=True)
 class Target:
     signal: Signal
-    # As recorded: a filter turns a flat stretch into rounding noise, and a reference hides it.
-    sources: Sequence[Signal] = ()
     excluded: Spans = field(default_factory=lambda: NONE)
 
 
@@ -71,13 +70,10 @@ def _batches(signals: Sequence[Signal]) -> Iterator[list[int]]:
 def _find(
     targets: Sequence[Target], keys: Detector, parameters: Mapping[str, Any], job: Job
 ) -> list[Finding]:
-    signals = [target.signal for target in targets]
+    signals = undamaged([target.signal for target in targets])
     length, passband = signals[0].length, Passband.of(signals[0], keys.band, keys)
-    every = list(dict.fromkeys([*signals, *(s for target in targets for s in target.sources)]))
-    surveys = dict(zip(every, survey(every, job.part(0, 0.15)), strict=True))
-    lacking = [
-        united(np.vstack([surveys[s].gaps for s in (t.signal, *t.sources)]), 1) for t in targets
-    ]
+    surveys = survey(signals, job.part(0, 0.15))
+    lacking = [one.gaps for one in surveys]
     gaps = [
         united(np.vstack([own, t.excluded]), 1) for own, t in zip(lacking, targets, strict=True)
     ]
@@ -86,7 +82,7 @@ def _find(
     live = [i for i, count in enumerate(searched) if count > passband.order]
     events = {}
     if live:
-        known = [replace(surveys[signals[i]], gaps=gaps[i]) for i in live]
+        known = [replace(surveys[i], gaps=gaps[i]) for i in live]
         scan = Scan([signals[i] for i in live], known, passband, job.part(0.15, 1))
         events = dict(zip(live, methods()[keys.method].run(scan, **parameters), strict=True))
     return [

@@ -29,6 +29,7 @@ def _between(least: float, most: float, unit: str) -> AfterValidator:
 
 
 Band = Annotated[Pair[Positive], AfterValidator(_rising)]
+Shown = Annotated[Pair[Annotated[Positive, _between(0.1, 1e6, "Hz")]], AfterValidator(_rising)]
 
 
 class Filtering(Section):
@@ -88,7 +89,7 @@ class Marking(Filtering):
     baseline: Annotated[str, one_of(AROUND, PAGE, WHOLE)] = AROUND
     baseline_length: Annotated[Positive, _between(0.1, 120, "s")] = 5.0
     merge: Flag = False
-    spectrogram: Band = Field(default_factory=lambda: [40.0, 250.0])
+    spectrogram: Shown = Field(default_factory=lambda: [40.0, 250.0])
     hot_spot_time: Annotated[Positive, _between(0.001, 1, "s")] = 0.02
     hot_spot_width: Positive = 20.0
     hot_spot_percent: Annotated[Positive, _between(1, 99, "%")] | None = None

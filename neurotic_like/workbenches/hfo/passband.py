@@ -15,6 +15,7 @@ from neurotic_like.workbenches.hfo.keys import FIR, Filtering
 MAX_MARGIN = 2**20  # samples
 
 _NOTCH_WIDTH = 4.0  # Hz
+_MOST_NOTCHES = 400
 _HILBERT_ORDERS = 50  # the Hilbert transformer reaches this many FIR orders to each side
 
 
@@ -35,7 +36,12 @@ class Passband:
                 f'{made.low:g}–{made.high:g} Hz is too high for "{signal.name}", which is sampled '
                 f"at {made.rate:g} Hz. Keep the band below half of that, {made.rate / 2:g} Hz."
             )
-        if made.order > MAX_MARGIN or made.margin > MAX_MARGIN:
+        if made.notch and min(made.rate / 2, 3 * made.high) > _MOST_NOTCHES * made.notch:
+            raise InputError(
+                f'"notch" would take out more than {_MOST_NOTCHES} multiples of {made.notch:g} Hz. '
+                "Remove it, or lower the band."
+            )
+        if 3 * made.rate > MAX_MARGIN * made.low or made.margin > MAX_MARGIN:
             raise InputError(
                 f'{made.low:g}–{made.high:g} Hz is too low or too narrow for "{signal.name}", '
                 f"which is sampled at {made.rate:g} Hz. Raise or widen the band."

@@ -22,6 +22,7 @@ R = TypeVar("R")
 BLOCK = 2**16  # samples, at least
 MAX_SPAN = 2**22  # samples in an event, or in an epoch that has to be in memory
 KEPT_VALUES = 2**22  # if a scan has no more, its blocks are filtered once for all passes
+SHORTEST_EPOCH = 0.1  # s
 MAX_EVENTS = 1_000_000
 ROUNDING = 1 - 1e-9  # so that a sample taken as a threshold reaches it in the next block too
 
@@ -76,6 +77,10 @@ class Scan:
         self._size = -(-self.length // -(-self.length // (block or least)))
         self._kept: dict[tuple[int, int], Block] = {}
 
+    def known(self, column: int) -> int:
+        """The number of a signal's samples that lie in no gap."""
+        return self.length - int((np.ptp(self._surveys[column].gaps, axis=1) + 1).sum())
+
     def in_memory(self, seconds: float) -> int:
         """As samples."""
         if (count := max(round(seconds * self.rate), 1)) > MAX_SPAN and self.length > MAX_SPAN:
@@ -87,8 +92,6 @@ class Scan:
 
     def epochs(self, seconds: float | None) -> list[Spans]:
         """Consecutive ones. A rest under a tenth of an epoch joins the last."""
-        if seconds and seconds < 0.1:
-            raise InputError(f"an epoch of {seconds:g} s is too short. Use 0.1 s or more.")
         size = min(max(round(seconds * self.rate), 1), self.length) if seconds else self.length
         starts = np.arange(0, self.length - size // 10, size)
         return [np.column_stack([starts, np.r_[starts[1:], self.length] - 1])] * len(self.signals)

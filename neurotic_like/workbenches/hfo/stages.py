@@ -7,8 +7,8 @@ from typing import Any
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError, listing, suggest
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.context import note
-from neurotic_like.dataset.excluding import recorded_as, unsearched_samples
+from neurotic_like.dataset.context import note, noting
+from neurotic_like.dataset.excluding import unsearched_samples
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.descriptor import Key
 from neurotic_like.descriptor.validation import Validated
@@ -19,6 +19,7 @@ from neurotic_like.workbenches.hfo.keys import DETECTORS, MARKING, Detector
 from neurotic_like.workbenches.hfo.methods.registry import methods
 from neurotic_like.workbenches.hfo.passband import Passband
 from neurotic_like.workbenches.hfo.rows import as_proposals
+from neurotic_like.workbenches.hfo.sizes import unfit_parameters
 from neurotic_like.workbenches.probe import setting
 
 
@@ -44,12 +45,18 @@ def prepare(dataset: Dataset) -> None:
     for i, keys in enumerate(setting(dataset, DETECTORS) or ()):
         key = (DETECTORS, i)
         parameters, channels = _parameters(dataset, key, keys), _channels(dataset, key, keys)
+        if parameters is not None and not _fit(dataset, key, keys, parameters, channels):
+            parameters = None
         if has_own_name(dataset, DETECTORS, i) and parameters is not None and channels:
             _tell_of_coarse_sampling(dataset, key, keys, channels)
             run = Run(keys, parameters, channels, dataset.exclusions, key)
             runs.append(replace(before[before.index(run)], place=key) if run in before else run)
     if marking := setting(dataset, MARKING):
-        chosen_channels(dataset, (MARKING,), marking.channels)
+        shown = chosen_channels(dataset, (MARKING,), marking.channels)
+        with noting(dataset, (MARKING, "bands")):
+            for piece in {p.rate: p for channel in shown for p in channel.pieces}.values():
+                for band in (band for band in marking.bands if band[1] < piece.rate / 2):
+                    Passband.of(piece, band, marking)
     _put(dataset, runs)
 
 
@@ -79,6 +86,19 @@ def _parameters(dataset: Dataset, key: Key, keys: Detector) -> dict[str, Any] | 
     )
     dataset.problems += checked.problems
     return checked.section.model_dump() if checked.section else None
+
+
+def _fit(
+    dataset: Dataset, key: Key, keys: Detector, parameters: dict[str, Any], channels: list[Channel]
+) -> bool:
+    """Whether the parameters suit every channel. Those of a plug-in's method mean what it likes."""
+    pieces = {(p.rate, p.length): p for c in channels for p in c.pieces}.values()
+    faults: dict[str, str] = {}
+    for piece in pieces if methods()[keys.method].is_ours else ():
+        faults = dict(unfit_parameters(keys, parameters, piece)) | faults
+    for name, text in faults.items():
+        note(dataset, (*key, name), text, is_error=True)
+    return not faults
 
 
 def _channels(dataset: Dataset, key: Key, keys: Detector) -> list[Channel]:
@@ -117,7 +137,7 @@ def _done(dataset: Dataset, run: Run, job: Job) -> Run:
     if run.rows is not None:
         return run
     targets = [
-        Target(piece, recorded_as(dataset, piece), unsearched_samples(dataset, piece))
+        Target(piece, unsearched_samples(dataset, piece))
         for channel in run.channels
         for piece in channel.pieces
     ]

@@ -7,6 +7,7 @@ import numpy as np
 from neurotic_like.base.errors import suggest
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.context import note, note_absent, noting
+from neurotic_like.dataset.holes import holes_notice
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.traces import raw_channel
 from neurotic_like.export.matfile import cells, mat_bytes, structs
@@ -45,7 +46,9 @@ def check(dataset: Dataset) -> None:
 def detect(dataset: Dataset, job: Job) -> None:
     if dataset.extras[MULTIUNIT] is None and (searched := _searched(dataset)):
         keys, channels = setting(dataset, MULTIUNIT), list(searched.values())
-        times = spike_times(channels, keys, job.part(0, 1, "Detecting multi-unit spikes"))
+        times = spike_times(channels, keys, job.part(0, 0.9, "Detecting multi-unit spikes"))
+        if text := holes_notice(channels, job.part(0.9, 1)):
+            note(dataset, (MULTIUNIT,), text)
         _put_trains(dataset, dict(zip(searched, times, strict=True)))
         dataset.extras = dataset.extras | {MULTIUNIT: (keys, channels)}
 

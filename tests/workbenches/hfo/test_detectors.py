@@ -198,7 +198,7 @@ def test_the_papers_simulation(decibels, paper):
 def test_gaps_are_found_alike_in_chunks_of_any_size(parts, chunk):
     samples = np.concatenate([np.full(count, float(value)) for value, count in parts])
     (found,) = survey([signal_of(samples, 100, chunk_size=chunk)], Job())
-    assert found.gaps.tolist() == gaps_in(samples, 100).tolist()
+    assert found.gaps.tolist() == gaps_in(samples).tolist()
 
 
 @pytest.mark.parametrize("method", METHODS)

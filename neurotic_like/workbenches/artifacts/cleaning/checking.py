@@ -1,14 +1,26 @@
 """Which steps of `cleaning` fit the dataset."""
 
+from collections.abc import Sequence
+
 from neurotic_like.base.errors import suggest
 from neurotic_like.dataset.attachments import missing_message
 from neurotic_like.dataset.context import note
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.descriptor import Key
 from neurotic_like.descriptor.searches import DENSITY
-from neurotic_like.workbenches.artifacts.keys import BY_MARKS, CLEANING, DETECTORS, Step
+from neurotic_like.readers.recording import Channel
+from neurotic_like.workbenches.artifacts.keys import (
+    BY_MARKS,
+    CLEANING,
+    CONTROL,
+    DETECTORS,
+    TEMPLATE,
+    Step,
+)
 from neurotic_like.workbenches.detectors import chosen_channels
 from neurotic_like.workbenches.probe import setting
+
+MAX_VALUES = 2**25  # channels × samples in the span of one stimulus
 
 Placed = tuple[Key, Step]
 
@@ -33,7 +45,7 @@ def usable_steps(dataset: Dataset) -> list[Placed]:
                 f'there are no marks of type "{name}". {suggest(name, known)}',
                 is_error=True,
             )
-        chosen_channels(
+        channels = chosen_channels(
             dataset, place, step.channels, dataset.uncleaned if by_marks else dataset.raw
         )
         if step.control_file and not (path := dataset.entry.located(step.control_file)).exists():
@@ -43,6 +55,18 @@ def usable_steps(dataset: Dataset) -> list[Placed]:
                 missing_message(dataset.entry, path),
                 is_error=True,
             )
+        elif step.method in (TEMPLATE, CONTROL) and _span_values(step, channels) > MAX_VALUES:
+            key = "events" if not step.events else "before" if step.before > step.after else "after"
+            remedy = "Shorten it" if step.events else 'Give "events" and "after"'
+            text = (
+                f"the span has more than {MAX_VALUES:,} samples. {remedy}, or list fewer channels."
+            )
+            note(dataset, (*place, key), text, is_error=True)
         else:
             usable.append((place, step))
     return usable
+
+
+def _span_values(step: Step, channels: Sequence[Channel]) -> float:
+    firsts = [channel.pieces[0] for channel in channels]
+    return sum((step.before + step.after) * p.rate if step.events else p.length for p in firsts)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from neurotic_like.analysis.damage import stray_spans
+from neurotic_like.analysis.spans import covered, united
 from neurotic_like.readers.signal import Floats
 from neurotic_like.signals.plain_filter import filter_around_gaps
 
@@ -12,7 +14,8 @@ def midline(control: Floats, rate: float, delta: float) -> Floats:
     """The mean of the lines through its peaks and through its valleys. `delta` is in its SDs."""
     from scipy.signal import butter, buttord
 
-    least = delta * control.std(ddof=1)
+    is_stray = covered(united(stray_spans(control, rate), 1), 0, len(control))
+    least = delta * control[~is_stray].std(ddof=1)
     if rate > 2 * _STOP:
         sections = butter(*buttord(_PASS, _STOP, 3, 20, fs=rate), fs=rate, output="sos")
         control = filter_around_gaps(sections, control[:, np.newaxis])[:, 0]

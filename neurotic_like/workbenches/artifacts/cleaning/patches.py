@@ -49,6 +49,9 @@ class _Patched:
     patches: Sequence[Any]
     apply: Callable[[Floats, int, Signal, Any], None]
 
+    def with_parents(self, parents: Sequence[Signal]) -> "_Patched":
+        return replace(self, parents=parents)
+
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
         samples = read_together([self.parents[c] for c in columns], start, stop).copy()
         for k, column in enumerate(columns):

@@ -1,11 +1,12 @@
 """Removing what each stimulus leaves: by blanking, by a template, or by control sweeps."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from neurotic_like.analysis.averaging import Cutter, average
+from neurotic_like.analysis.damage import undamaged
 from neurotic_like.analysis.spans import united
 from neurotic_like.annotations.model import CLEANED, Annotation
 from neurotic_like.base import cache, units
@@ -24,8 +25,6 @@ from neurotic_like.workbenches.artifacts.cleaning.patches import bridged, subtra
 from neurotic_like.workbenches.artifacts.keys import BLANK, MIDLINE, TEMPLATE, Step
 from neurotic_like.workbenches.detectors import chosen_channels
 from neurotic_like.workbenches.triggers import Trigger, triggers_of
-
-MAX_VALUES = 2**25  # channels × samples in the span of one stimulus
 
 
 @dataclass(frozen=True)
@@ -137,12 +136,7 @@ def _waves(
             cutter = Cutter(alike, rate, (round(step.before * rate) + 1) / rate, step.after)
         else:
             cutter = Cutter(alike, rate, 0, (alike[0].pieces[0].length - 1) / rate)
-        if cutter.length * len(alike) > MAX_VALUES:
-            raise InputError(
-                f'its span has more than {MAX_VALUES:,} samples. Give "events", and a '
-                'shorter "after".'
-            )
-        for source, mean in zip(alike, average(cutter, times, job).mean, strict=True):
+        for source, mean in zip(alike, _mean_sweep(cutter, times, job), strict=True):
             if np.isnan(mean).any():
                 raise InputError(
                     f'"{source.name}" has no whole span to average. Check the events, or '
@@ -155,6 +149,16 @@ def _waves(
                 units.factor(own.units, "V") or 1.0
             )
     return waves
+
+
+def _mean_sweep(cutter: Cutter, times: list[float], job: Job) -> Floats:
+    """Without damaged sweeps, unless nearly all are: then the artifact itself looks damaged."""
+    pieces = iter(undamaged([piece for channel in cutter.channels for piece in channel.pieces]))
+    channels = [Channel(c.name, [next(pieces) for _ in c.pieces]) for c in cutter.channels]
+    sound = average(replace(cutter, channels=channels), times, job.part(0, 0.5))
+    every = average(cutter, times, job.part(0.5, 1))
+    is_enough = 4 * sound.counts > every.counts
+    return np.where(is_enough[:, np.newaxis], sound.mean, every.mean)
 
 
 def _apart(times: list[float], request: Request) -> list[float]:

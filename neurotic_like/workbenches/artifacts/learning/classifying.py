@@ -12,10 +12,10 @@ from neurotic_like.readers.recording import Channel
 from neurotic_like.readers.signal import Floats, Signal
 from neurotic_like.workbenches.artifacts.learning.model import OURS, Model
 from neurotic_like.workbenches.artifacts.learning.networks import build, logits_in_batches
-from neurotic_like.workbenches.artifacts.power import Measured, measured_from, sums_of
+from neurotic_like.workbenches.artifacts.power import Measured, powers
 from neurotic_like.workbenches.artifacts.windows import each_chunk
 
-_VERSION = 2
+_VERSION = 3
 _WORTH_KEEPING = 2**20  # samples
 _BETWEEN_CHECKS = 2**17
 
@@ -47,19 +47,24 @@ def classify(model: Model, channels: Sequence[Channel], job: Job) -> list[Measur
             job.check()
             found = logits_in_batches(network, standardized(rows[at], model.mean, model.sd))
             scores[at] = torch.sigmoid(found.double()).numpy()
-        return np.vstack([scores, sums_of(rows)])  # the sums give the channel's level
+        return scores
 
     new = [piece for piece in pieces if piece not in parts]
-    parts |= {piece: [np.empty((4, 0))] for piece in new}
+    parts |= {piece: [np.empty(0)] for piece in new}
     # PyTorch runs on several cores by itself.
-    for piece, table in each_chunk(new, window, work, job, is_parallel=False):
+    for piece, table in each_chunk(new, window, work, job.part(0, 0.95), is_parallel=False):
         parts[piece].append(table)
     for piece in paths.keys() & set(new):
         cache.save(paths[piece], {"table": np.hstack(parts[piece])})
 
-    def measured(channel: Channel) -> Measured:
-        table = np.hstack([part for piece in channel.pieces for part in parts[piece]])
-        level = measured_from(table[1:], channel, window).level
-        return Measured(channel, window, table[0].copy(), level=level)
-
-    return [measured(channel) for channel in channels]
+    return [
+        Measured(
+            channel,
+            window,
+            np.hstack([s for p in channel.pieces for s in parts[p]]),
+            level=power.level,
+        )
+        for channel, power in zip(
+            channels, powers(channels, window, job.part(0.95, 1)), strict=True
+        )
+    ]

@@ -27,6 +27,7 @@ PARTS = ("training", "validation", "test")
 MAX_VALUES = 2**24  # samples in a part; of more, a random share is taken
 
 _BLOCK, _FEWEST_BLOCKS = 10.0, 60  # s; blocks are shorter if that would give too few
+_UNUSUAL = 100  # times more or less power than the median window has
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,14 @@ class Examples:
     goes_on: Any  # whether the next one here follows at once, and is of the same kind
     power: Floats  # as a multiple of the channel's median, so that one threshold serves all
     levels: tuple[float, ...]  # of the channels that are not flat
+
+    @property
+    def usual(self) -> Floats:
+        """The clean windows, without unmarked ones that are flat, railed or have a wild sample."""
+        is_clean = ~self.is_artifact
+        is_usual = is_clean & (np.ptp(self.windows, axis=1) > 0)
+        is_usual &= (self.power > 1 / _UNUSUAL) & (self.power < _UNUSUAL)
+        return np.asarray(self.windows[is_usual if is_usual.any() else is_clean])
 
 
 def gather(

@@ -8,6 +8,7 @@ from neurotic_like.workbenches.artifacts.learning.metrics import Scored
 from neurotic_like.workbenches.artifacts.learning.model import Model
 
 SOLVERS = {"Adam": "adam", "SGD with momentum": "sgd", "RMSProp": "rmsprop"}
+MAX_EPOCHS, MAX_BATCH = 100_000, 4096
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Recipe:
         counts = self.epochs, self.batch, self.seed + 1
         if not all(isinstance(n, int) and 0 < n < 2**31 for n in counts):
             raise InputError("Epochs and batch must be whole numbers from 1, and the seed from 0.")
+        for key, most in [("epochs", MAX_EPOCHS), ("batch", MAX_BATCH)]:
+            if getattr(self, key) > most:
+                raise InputError(f'"{key}" must be {most:,} or less, not {getattr(self, key):,}.')
         if not (0 < self.learning_rate <= 1 and self.l2 >= 0 and self.window > 0):
             raise InputError(
                 "The learning rate must be above 0 and at most 1, the window above 0, and "

@@ -36,7 +36,7 @@ def train(
     parts = gather(
         channels, recipe.window, artifacts, recipe.shares, recipe.seed, job.part(0, 0.05, "Reading")
     )
-    clean = parts[0].windows[~parts[0].is_artifact]
+    clean = parts[0].usual
     mean, sd, size = float(clean.mean()), float(clean.std()) or 1.0, clean.shape[1]
     inputs = [standardized(part.windows, mean, sd) for part in parts]
     truth = torch.from_numpy(parts[1].is_artifact)

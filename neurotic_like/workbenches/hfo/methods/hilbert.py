@@ -34,7 +34,6 @@ def hilbert(
     epoch: Annotated[Positive | None, "Sliding baseline (s)"] = None,
 ) -> list[Events]:
     """Hilbert, as in HFOApp"""
-    scan.epochs(epoch)  # refuses one that is too short
     if epoch is None or epoch * scan.rate >= 2 * scan.length:
         scan.plan(2)
         z = envelope_z(scan, None)

@@ -7,7 +7,6 @@ from typing import Annotated, Any
 import numpy as np
 
 from neurotic_like.analysis.spans import Spans, covered, runs, united
-from neurotic_like.base.errors import InputError
 from neurotic_like.descriptor.fields import Fraction, NotNegative, Positive
 from neurotic_like.readers.signal import Floats
 from neurotic_like.workbenches.hfo.block import Block, Events
@@ -36,20 +35,12 @@ def mni(
 ) -> list[Events]:
     """Montreal Neurological Institute (MNI)"""
     size = int(segment * scan.rate + 0.5)
-    if not (size >= 8 and segment <= 2 and step >= 0.05 and epoch >= 0.1):
-        raise InputError(
-            '"segment" must be from 8 samples to 2 s, "step" 0.05 or more, and "epoch" 0.1 '
-            "s or more."
-        )
-    if not (0 < probability < 1 and 0 < fallback_probability < 1):
-        raise InputError("a probability must be above 0 and below 1.")
     scan.plan(4, segment + min_duration + gap)
-    scan.in_memory(fallback_epoch)
     z = envelope_z(scan, None)
     baselines = _baselines(scan, size, max(int(size * step), 1), entropy_ratio)
     has_baseline = [
-        len(own) > 0 and (np.ptp(own, axis=1) + 1).sum() >= scan.length * min_baseline / 60
-        for own in baselines
+        len(own) > 0 and (np.ptp(own, axis=1) + 1).sum() >= scan.known(k) * min_baseline / 60
+        for k, own in enumerate(baselines)
     ]
     windows = [
         _tiles(own, scan.in_memory(epoch), scan.length) if has else blocks

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from neurotic_like.base.errors import InputError
 from neurotic_like.descriptor.fields import Flag, Positive
 from neurotic_like.readers.signal import Floats
 from neurotic_like.signals.groups import read_together
+from neurotic_like.signals.holes import LONE, bridge_holes
 from neurotic_like.workbenches.hfo.block import Block, Events
 from neurotic_like.workbenches.hfo.methods.hilbert import Epoch, Shortest, envelope_z
 from neurotic_like.workbenches.hfo.methods.ste import lasting
@@ -30,8 +30,6 @@ def sll(
     epoch: Epoch = None,
 ) -> list[Events]:
     """Short line length (SLL)"""
-    if percentile >= 100:
-        raise InputError('"percentile" must be below 100.')
     scan.plan(4, window + min_duration)
     if equalize:
         scan.passbands = [replace(scan.passbands[0], tilt=tilt) for tilt in tilts(scan)]
@@ -59,6 +57,7 @@ def tilts(scan: Scan) -> list[float]:
     for start in np.unique(np.linspace(0, scan.length - size, _STRETCHES).astype(int)).tolist():
         scan.job.check()
         samples = read_together(scan.signals, start, start + size)
+        samples = np.column_stack([bridge_holes(column, LONE) for column in samples.T])
         samples = np.where(np.isfinite(samples).all(axis=0), samples, 0)
         tapered = (samples - samples.mean(axis=0)) * np.hanning(size)[:, np.newaxis]
         total = total + np.abs(np.fft.rfft(tapered, axis=0))[is_in]
