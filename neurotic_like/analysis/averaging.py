@@ -18,6 +18,11 @@ def result_units(channel: Channel) -> str:
     return "V" if units.factor(channel.units, "V") else channel.units
 
 
+def csd_units(channel: Channel) -> str:
+    """A channel with no unit is taken to be in volts."""
+    return f"{result_units(channel) or 'V'}/mm²"
+
+
 @dataclass(frozen=True)
 class Cutter:
     """Cuts the same span from channels of one rate. Time 0 is the sample nearest to the event."""
@@ -63,7 +68,10 @@ class Cutter:
         sweep = np.full((len(self.channels), self.length), np.nan)
         for (first, _), members in together.items():
             rows, pieces = map(list, zip(*members, strict=True))
-            scales = [[units.factor(piece.units, "V") or 1.0] for piece in pieces]
+            scales = [
+                [units.factor(piece.units, result_units(self.channels[row])) or 1.0]
+                for row, piece in members
+            ]
             sweep[rows] = read_together(pieces, first, first + self.length).T * scales
         return sweep
 
@@ -80,7 +88,8 @@ def cut_segments(
         pieces = [piece for piece in channel.between(time, time + 1e-6) if piece.rate == rate]
         for piece in pieces[-1:]:
             first = round((time - piece.t_start) * rate) + int(lags[0])
-            samples = piece.read(first, first + len(lags))
+            scale = units.factor(piece.units, channel.units) or 1.0
+            samples = piece.read(first, first + len(lags)) * scale
             segments[i, max(-first, 0) :][: len(samples)] = samples
             is_cut[i] = len(samples) < len(lags)
     return lags / rate, segments, is_cut

@@ -28,6 +28,10 @@ class Drawn:
     spikes: dict[int, list[tuple[str, Floats]]] = field(default_factory=dict)
     behind: Band | None = None  # an image to go behind them
     rows: Sequence[str] = ()  # the names of its channels
+    usual: Floats | None = None  # the ranges for an automatic scale, where `ranges` will not do
+
+    def ranges_to_hold(self) -> Floats:
+        return self.ranges() if self.usual is None else self.usual
 
     def ranges(self) -> Floats:
         """The least and the greatest value of each trace; NaN if it has none."""

@@ -13,6 +13,7 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import replacing
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.drawn import Drawn, read_traces
+from neurotic_like.dataset.extent import usual_ranges
 from neurotic_like.export.scene import Scene
 
 FORMATS = {".svg": "SVG", ".pdf": "PDF", ".png": "PNG"}
@@ -99,7 +100,7 @@ def _draw_traces(axes: Any, scene: Scene, drawn: Drawn, lane: float, per_mm: flo
     (start, stop), every = axes.get_xlim(), math.ceil(_LINE / lane)
     limits = [
         trace.limits or found
-        for trace, found in zip(scene.traces, drawn.ranges().tolist(), strict=True)
+        for trace, found in zip(scene.traces, usual_ranges(drawn).tolist(), strict=True)
     ]
     scales = [
         (abs(high - low), trace.units)

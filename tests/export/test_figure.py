@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw
 
 from neurotic_like.annotations.model import Annotation, AnnotationSet
 from neurotic_like.base.job import Job
@@ -50,6 +50,19 @@ def test_the_scale_bars_measure_the_traces_and_text_stays_text(tmp_path):
     assert np.ptp(trace[:, 1]) / np.ptp(points("bar-0")[:, 1]) == pytest.approx(1500 / 500)
     peaks = trace[trace[:, 1] == trace[:, 1].min(), 0]
     assert np.ptp(peaks) / np.ptp(points("time-bar")[:, 0]) == pytest.approx(6 / 2, rel=2e-3)
+
+
+@pytest.mark.parametrize(("unit", "size"), [("uV", 1), ("mV", 1e-3)])
+def test_the_scale_bar_of_a_clip_measures_its_trace(unit, size, monkeypatch):
+    texts, shown = [], replace(scene(), labels=[], background="white", ink="black", cursor="white")
+    trace = replace(shown.traces[0], units=unit, limits=(-200 * size, 1800 * size))
+    monkeypatch.setattr(ImageDraw.ImageDraw, "text", lambda _, at, text, *__: texts.append(text))
+    is_dark = (
+        np.asarray(Plot(replace(shown, traces=[trace]), (620, 417), 10).at(0))[:398, :, 0] < 200
+    )
+    value, label = texts[0].split()
+    peak = is_dark[:, 158:163].any(axis=1).sum() / is_dark[:, 105].sum() * float(value)
+    assert (peak, label) == (pytest.approx(1500 * size, rel=0.02), unit.replace("u", "µ"))
 
 
 def test_pdf_and_png_have_the_size_that_was_asked_for(tmp_path):

@@ -12,6 +12,7 @@ from PyQt5.QtCore import QRectF, QSize
 from PyQt5.QtGui import QImage, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QWidget
 
+from neurotic_like.base import units
 from neurotic_like.gui.docks.drawing import LEFT, RIGHT
 from neurotic_like.gui.theme import Theme, qcolor
 from neurotic_like.readers.signal import Floats
@@ -39,8 +40,8 @@ def colored(values: Floats, limit: float, is_signed: bool) -> QImage:
 
 def usual_limit(*arrays: Floats) -> float | None:
     """Round, and beyond all but a few values, so that an artifact does not pale the rest."""
-    sizes = np.concatenate([np.abs(array[np.isfinite(array)]) for array in arrays])
-    return float(f"{np.percentile(sizes, 99.5) or sizes.max():.2g}") or None if sizes.size else None
+    sizes = np.concatenate([np.abs(array[np.isfinite(array) & (array != 0)]) for array in arrays])
+    return float(f"{np.percentile(sizes, 99.5):.2g}") if sizes.size else None
 
 
 class ColorBar(QWidget):
@@ -80,7 +81,10 @@ def dress(plot: Any, theme: Theme, bottom: str = "", left: str = "", title: str 
     plot.setMenuEnabled(False)
     for side, text in ("bottom", bottom), ("left", left):
         axis = plot.getAxis(side)
+        # Turning the prefix off works it out once more if the label shows, and that factor stays.
+        axis.showLabel(False)
         axis.enableAutoSIPrefix(False)
+        axis.setTicks(None)
         axis.setPen(qcolor(theme.faint))
         axis.setTextPen(qcolor(theme.faint))
         axis.setLabel(html.escape(text) or None)
@@ -106,5 +110,5 @@ def handy(unit: str, *arrays: Any) -> tuple[str, float]:
     """A unit that begins with V, with the prefix that suits the values; and the factor to it."""
     top = max((np.fmax.reduce(np.abs(a), axis=None, initial=0) for a in arrays), default=0)
     if not unit.startswith("V") or not 0 < top < 0.5:
-        return unit, 1.0
+        return units.pretty(unit), 1.0
     return (f"m{unit}", 1e3) if top >= 5e-4 else (f"µ{unit}", 1e6)

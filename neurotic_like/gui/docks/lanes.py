@@ -1,13 +1,13 @@
 """A plot of named rows, which scrolls when they do not all fit."""
 
-import html
 from collections.abc import Iterator, Sequence
 
 from PyQt5.QtCore import QEvent, QPoint, QRectF, QSize, Qt
 from PyQt5.QtGui import QHelpEvent, QPainter, QPaintEvent
-from PyQt5.QtWidgets import QScrollBar, QToolTip
+from PyQt5.QtWidgets import QScrollBar
 
 from neurotic_like.gui.docks.drawing import draw_elided
+from neurotic_like.gui.docks.readout import show_tip
 from neurotic_like.gui.docks.time_view import RIGHT_MARGIN, TimeView
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import qcolor
@@ -79,9 +79,13 @@ class LaneView(TimeView):
         lane = self.lane_at(at.y())
         return self.lane_names()[lane] if lane is not None and at.x() < self.area.left() else ""
 
+    def answer_rest(self, at: QPoint, on_screen: QPoint) -> bool:
+        """Show the tip for a pointer at rest. Gives whether there is one."""
+        if text := self.tip_at(at):
+            show_tip(on_screen, text)
+        return bool(text)
+
     def event(self, event: QEvent) -> bool:
-        is_asked = event.type() == QEvent.Type.ToolTip
-        if is_asked and isinstance(event, QHelpEvent) and (text := self.tip_at(event.pos())):
-            QToolTip.showText(event.globalPos(), f"<nobr>{html.escape(text)}")
-            return True
+        if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
+            return self.answer_rest(event.pos(), QPoint(event.globalPos())) or super().event(event)
         return bool(super().event(event))

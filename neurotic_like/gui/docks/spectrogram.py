@@ -1,12 +1,14 @@
 """The spectrogram of one channel."""
 
 import time
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 from PyQt5.QtCore import QLineF, QPoint, QRectF
 from PyQt5.QtGui import QImage, QPainter
 
+from neurotic_like.analysis.spans import covered, runs, touches, united
 from neurotic_like.analysis.spectrogram import Spectrogram, spectrogram
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
@@ -19,6 +21,9 @@ from neurotic_like.gui.docks.view import ViewWithBar
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import qcolor
 from neurotic_like.readers.signal import Floats
+
+_SILENT = -250  # dB; only rounding errors are below it
+_CLICK = 25  # dB above the usual level, at most frequencies
 
 
 @cache
@@ -36,6 +41,25 @@ def colored(shares: Floats) -> QImage:
     image = QImage(levels.tobytes(), width, height, width, QImage.Format.Format_Indexed8)
     image.setColorTable(_viridis())
     return image.convertToFormat(QImage.Format.Format_ARGB32)
+
+
+def decibel_range(levels: Floats) -> tuple[float, float] | None:
+    """The levels to colour, of frequencies × times in dB. None if the signal is flat throughout.
+
+    Flat stretches have no power, and a stray sample or the edge of a rail is a brief, loud click.
+    """
+    levels = levels[:, np.isfinite(levels).all(axis=0)]
+    loudness = np.median(levels, axis=0)
+    if not (is_live := loudness > _SILENT).any():
+        return None
+    above = loudness - np.median(loudness[is_live])
+    # The windows that overlap a fault go with it.
+    unusual = united(runs(np.abs(above) > 3) + np.array([-2, 2]), 1)
+    faults = unusual[touches(runs(~is_live | (above > _CLICK)), *unusual.T)]
+    is_sound = ~covered(faults, 0, len(above))
+    is_live = is_sound if is_sound.sum() > is_live.sum() / 2 else is_live
+    low, high = np.percentile(levels[:, is_live], [5, 99.9])
+    return float(min(max(low, high - 80), high - 10)), float(high)
 
 
 def paint_hertz(painter: QPainter, area: QRectF, line: int, y: float, text: str) -> None:
@@ -61,6 +85,8 @@ class SpectrogramPlot(TimeView):
         ]
         cutoffs = [2 * f.lowpass for f in steps if f.lowpass and f.lowpass > (f.highpass or 0)]
         self.top_hz = min([self.nyquist, *cutoffs])
+        self._worker.cancel()  # the former channel's power must not set this one's colours
+        self._asked = None
         self.parts: list[Spectrogram] = []
         self._decibels: tuple[float, float] | None = None
         self.update()
@@ -77,28 +103,26 @@ class SpectrogramPlot(TimeView):
             self.update()
 
     def _levels(self, part: Spectrogram) -> Floats:
-        gain = units.factor(self.trace.channel.units, self.trace.units) or 1.0
-        return 10 * np.log10(np.maximum(part.power * gain**2, 1e-30))
+        return 10 * np.log10(np.maximum(part.power, 1e-30))
 
     def _take(self, parts: list[Spectrogram]) -> bool:
         self.parts = parts
         if parts and not self._decibels:
-            levels = np.concatenate([self._levels(part).ravel() for part in parts])
-            if (levels := levels[np.isfinite(levels)]).size:
-                low, high = np.percentile(levels, [5, 99.9])
-                self._decibels = float(min(max(low, high - 80), high - 10)), float(high)
+            rows = min(len(part.power) for part in parts)
+            self._decibels = decibel_range(np.hstack([self._levels(p)[:rows] for p in parts]))
         return all(part.is_complete for part in parts)
 
     def paint_data(self, painter: QPainter) -> None:
         channel, span, top_hz, area = self.trace.channel, self.span, self.top_hz, self.area
+        unit = self.trace.units
 
         def compute(job: Job) -> list[Spectrogram]:
             columns, deadline = int(area.width()), time.monotonic() + PATIENCE
-            found = (
-                spectrogram(p, *span, top_hz, columns, job, deadline)
-                for p in channel.between(*span)
-            )
-            return [part for part in found if part]
+            return [
+                replace(part, power=part.power * (units.factor(piece.units, unit) or 1.0) ** 2)
+                for piece in channel.between(*span)
+                if (part := spectrogram(piece, *span, top_hz, columns, job, deadline))
+            ]
 
         self.fetch((channel, top_hz), compute, self._take)
         low, high = self._decibels or (0, 1)

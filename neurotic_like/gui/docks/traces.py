@@ -3,23 +3,28 @@
 import math
 import time
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
-from PyQt5.QtCore import QLineF, QPoint, QRectF, Qt
+from PyQt5.QtCore import QEvent, QLineF, QPoint, QRectF, Qt
 from PyQt5.QtGui import QPainter, QPen
 
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
 from neurotic_like.dataset.drawn import Drawn, read_traces
+from neurotic_like.dataset.extent import usual_ranges
 from neurotic_like.dataset.model import Trace
 from neurotic_like.gui.docks.bands import OVERHANG, paint_band, paint_pending
 from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_elided, draw_line, polygon
 from neurotic_like.gui.docks.lanes import LaneView
+from neurotic_like.gui.docks.readout import read_sample, show_tip
 from neurotic_like.gui.docks.scales import Scales
 from neurotic_like.gui.docks.time_view import PATIENCE
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import qcolor
+from neurotic_like.gui.worker import Worker
 from neurotic_like.readers.recording import Train
 from neurotic_like.readers.signal import Floats
 
@@ -33,6 +38,8 @@ class TraceView(LaneView):
         self.drawn: Drawn | None = None
         self.scales = Scales()
         self._is_rescaled = False
+        self._tip_reader = Worker(self)
+        self._tip_reader.failed.connect(document.report)
 
     def show_traces(self, traces: Sequence[Trace], *, rescale: bool = False) -> None:
         """With `rescale`, the scales that come from the data start afresh with the next data."""
@@ -49,16 +56,30 @@ class TraceView(LaneView):
         lane = self.lane_at(y)
         return "" if lane is None else self.traces[lane].channel.name
 
-    def tip_at(self, at: QPoint) -> str:
-        """In a lane, the coordinates of the pointer."""
+    def _readout_at(self, at: QPoint) -> Callable[[], str] | None:
         for index, box in self.drawn_lanes():
-            trace = self.traces[index]
-            if box.contains(at) and (limits := self.scales.of(trace)):
-                unit, size = self.scales.label_units(trace)
-                value = np.interp(at.y(), [box.top(), box.bottom()], limits[::-1]) / size
-                digits = max(-math.floor(math.log10(self.seconds_per_pixel)), 0)
-                return f"{trace.label}: {self.time_at(at.x()):.{digits}f} s, {value:.3g} {unit}"
-        return super().tip_at(at)
+            if box.contains(at):
+                trace, pixel = self.traces[index], self.xsize / self.area.width()
+                scaled, unit = (
+                    replace(trace, limits=self.scales.of(trace)),
+                    self.scales.label_units(trace),
+                )
+                return partial(read_sample, scaled, self.time_at(at.x()), pixel, *unit)
+        return None
+
+    def tip_at(self, at: QPoint) -> str:
+        """In a lane, the sample at the pointer's time. It is read from the recording."""
+        read = self._readout_at(at)
+        return read() if read else super().tip_at(at)
+
+    def answer_rest(self, at: QPoint, on_screen: QPoint) -> bool:
+        if read := self._readout_at(at):
+            self._tip_reader.submit(lambda _: read(), partial(show_tip, on_screen))
+            return True
+        return super().answer_rest(at, on_screen)
+
+    def leaveEvent(self, event: QEvent | None) -> None:
+        self._tip_reader.cancel()
 
     def boxes_of(self, channel: str) -> list[QRectF]:
         return [box for i, box in self.lanes() if self.traces[i].channel.name == channel] or [
@@ -108,10 +129,13 @@ class TraceView(LaneView):
     def request(self, traces: Sequence[Trace]) -> tuple[Hashable, Callable[[Job], Drawn]]:
         """What is to be drawn, and how to read it for the present view."""
         trains, span, step = self.marked_trains(), self.span, self.seconds_per_pixel
-        return (
-            (*(trace.channel for trace in traces), *trains),
-            lambda job: read_traces(traces, trains, span, step, job, time.monotonic() + PATIENCE),
-        )
+
+        def read(job: Job) -> Drawn:
+            drawn = read_traces(traces, trains, span, step, job, time.monotonic() + PATIENCE)
+            drawn.usual = usual_ranges(drawn)
+            return drawn
+
+        return (*((trace.channel, trace.units) for trace in traces), *trains), read
 
     def paint_data(self, painter: QPainter) -> None:
         lanes = [(self.traces[index], box) for index, box in self.drawn_lanes()]
@@ -121,11 +145,11 @@ class TraceView(LaneView):
             painter.setPen(qcolor(theme.faint))
             painter.drawText(self.area, CENTRE, "Nothing was recorded at this time")
         if self.drawn and self.drawn.traces:
-            by_label = {(trace.label, trace.channel.name): (trace, box) for trace, box in lanes}
+            by_label = {(t.label, t.channel.name, t.units): (t, box) for t, box in lanes}
             self._paint_drawn(
                 painter,
                 self.drawn,
-                [by_label.get((t.label, t.channel.name)) for t in self.drawn.traces],
+                [by_label.get((t.label, t.channel.name, t.units)) for t in self.drawn.traces],
             )
 
     def _paint_drawn(

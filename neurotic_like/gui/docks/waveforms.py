@@ -20,6 +20,14 @@ MOST = 100  # the spikes nearest to the cursor
 _REACH, _LEAST_SAMPLES = 0.002, 30  # on each side of the peak
 
 
+def usual_extent(waves: Floats) -> tuple[float, float]:
+    """The range of spikes × samples, without those that a rail or a stray sample makes huge."""
+    waves = waves[np.isfinite(waves).any(axis=1)]
+    lows, highs = np.nanmin(waves, axis=1), np.nanmax(waves, axis=1)
+    is_usual = highs - lows <= 10 * np.median(highs - lows)
+    return float(lows[is_usual].min()), float(highs[is_usual].max())
+
+
 class WaveformPlot(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -48,8 +56,8 @@ class WaveformPlot(QWidget):
             )
             return 1000 * lags, segments * scale
 
-        if self._asked != (train, first):
-            self._asked = train, first
+        if self._asked != (asked := (train, first, channel, scale)):
+            self._asked = asked
             self._worker.submit(cut, self._take)
 
     def _take(self, shown: tuple[Floats, Floats]) -> None:
@@ -71,7 +79,7 @@ class WaveformPlot(QWidget):
                 painter.drawText(self.rect(), CENTRE, "No spikes")
                 return
             lags, waves = self.shown
-            low, high = float(np.nanmin(waves)), float(np.nanmax(waves))
+            low, high = usual_extent(waves)
             low, high = low - 0.1 * (high - low) - 1e-12, high + 0.1 * (high - low) + 1e-12
 
             def y_of(values: Floats | float) -> Floats:

@@ -4,12 +4,16 @@ import numpy as np
 from PyQt5.QtCore import QLineF, QPoint, QRectF, Qt
 from PyQt5.QtGui import QImage, QMouseEvent, QPainter
 
+from neurotic_like.analysis.spans import runs, touches, united
+from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
+from neurotic_like.dataset.extent import held, is_noisy, stray_samples
 from neurotic_like.gui.docks.drawing import CENTRE, draw_line
 from neurotic_like.gui.docks.spectrogram import colored, paint_hertz
 from neurotic_like.gui.docks.time_view import TimeView
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import qcolor
+from neurotic_like.readers.signal import Signal
 from neurotic_like.workbenches.hfo.gabor import Gabor, gabor
 from neurotic_like.workbenches.hfo.gui.marker import Marker
 from neurotic_like.workbenches.hfo.gui.panes import Clicks, paint_events
@@ -18,13 +22,32 @@ MAX_SECONDS = 30.0
 _MOST_SWEEPS = 8
 
 
+def largest_magnitude(part: Gabor, signal: Signal) -> float:
+    """Away from stray samples and the edges of flat stretches, which ring at every frequency."""
+    reach = 15 / part.hertz[0]  # five SDs of the longest wavelet
+    first = signal.index_from(part.times[0] - reach)
+    samples = signal.read(first, signal.index_from(part.times[-1] + reach))
+    is_fault, magnitudes = (
+        held(samples, samples, max(round(0.02 * signal.rate), 16)),
+        part.magnitudes,
+    )
+    if is_noisy(live := samples[~is_fault & np.isfinite(samples)]):
+        low, high = np.percentile(live, [1, 99])
+        if low < high:
+            is_fault |= stray_samples(samples, (low, high))
+        faults = united(signal.time_of(first + runs(is_fault)) + np.array([-reach, reach]))
+        if not (is_near := touches(faults, part.times, part.times)).all():
+            magnitudes = magnitudes[:, ~is_near]
+    return float(magnitudes.max())
+
+
 class GaborPane(TimeView):
     def __init__(self, document: Document, marker: Marker) -> None:
         super().__init__("", document)
         self._marker, self._clicks = marker, Clicks(self)
         self.parts: list[Gabor] = []
         self._pictures: list[QImage] = []
-        self._gain = 1.0  # the colours reach the page's largest magnitude divided by this
+        self._top, self._gain = 1.0, 1.0  # the colours reach the first divided by the second
         for changed in (marker.changed, document.edited, document.activity_changed):
             changed.connect(self.refresh)
 
@@ -40,9 +63,9 @@ class GaborPane(TimeView):
         self._take(self.parts)
         self.update()
 
-    @property
-    def _top(self) -> float:
-        return max((float(part.magnitudes.max()) for part in self.parts), default=0) or 1.0
+    def _take_page(self, page: tuple[list[Gabor], float]) -> None:
+        self._top = page[1]
+        self._take(page[0])
 
     def _take(self, parts: list[Gabor]) -> None:
         self.parts = parts
@@ -67,11 +90,13 @@ class GaborPane(TimeView):
             painter.setPen(qcolor(self.document.look.theme.faint))
             painter.drawText(area, CENTRE, "Zoom in to see the spectrogram")
             return
-        self.fetch(
-            (channel, low, high, self.xsize),
-            lambda _: [part for piece in pieces if (part := gabor(piece, *span, low, high))],
-            self._take,
-        )
+
+        def compute(_: Job) -> tuple[list[Gabor], float]:
+            found = [(part, piece) for piece in pieces if (part := gabor(piece, *span, low, high))]
+            top = max((largest_magnitude(*pair) for pair in found), default=0)
+            return [part for part, _ in found], top or 1.0
+
+        self.fetch((channel, low, high, self.xsize), compute, self._take_page)
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         for part, picture in zip(self.parts, self._pictures, strict=True):
             (left, right), top = self.x_of(part.times[[0, -1]]), self.y_of(part.hertz[-1])

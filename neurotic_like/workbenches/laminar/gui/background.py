@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.drawn import read_traces
+from neurotic_like.dataset.drawn import Drawn, read_traces
+from neurotic_like.dataset.extent import columns_of, held, is_noisy
 from neurotic_like.dataset.model import Trace
 from neurotic_like.readers.recording import Channel, Recording
 from neurotic_like.readers.signal import Floats, Signal
@@ -43,6 +44,17 @@ def csd_image(
             values = np.interp(times, points[:, 0], points[:, 1], np.nan, np.nan)
             np.copyto(band.highs[:, i], values, where=~np.isnan(values))
     return band
+
+
+def sound_columns(drawn: Drawn, image: Band) -> Floats:
+    """The image without the times at which a trace that has noise elsewhere is flat or railed."""
+    times = (image.first + 0.5 + np.arange(len(image.highs))) * image.step
+    is_sound = np.ones(len(times), dtype=bool)
+    for i in range(len(drawn.traces)):
+        own, lows, highs = columns_of(drawn, i)
+        if (is_held := held(lows, highs)).any() and is_noisy(highs[~is_held]):
+            is_sound &= np.interp(times, own, is_held) == 0
+    return np.asarray(image.highs[is_sound if is_sound.any() else slice(None)], dtype=float)
 
 
 def density_image(

@@ -9,7 +9,7 @@ import pyqtgraph
 from PyQt5.QtCore import QRectF
 from PyQt5.QtWidgets import QWidget
 
-from neurotic_like.base import units
+from neurotic_like.analysis.averaging import csd_units, result_units
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.export.results import write_files
@@ -18,6 +18,7 @@ from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.controls import choice_box, refill, small_button
 from neurotic_like.gui.docks.computed import ComputedDock
 from neurotic_like.gui.docks.graphs import ColorBar, add_line, dress, handy, palette, usual_limit
+from neurotic_like.gui.docks.readout import LineReadout, set_readout
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.theme import SERIES
 from neurotic_like.workbenches.laminar.depth import Profile, conditions_of, periods_of, profiles
@@ -85,6 +86,7 @@ class DepthDock(ComputedDock):
 
     def build(self) -> tuple[Sequence[QWidget], QWidget]:
         self.canvas = pyqtgraph.GraphicsLayoutWidget()
+        LineReadout(self.canvas)
         self.target_box = choice_box([], self._aim, characters=7)
         self.target_box.setToolTip("The target channel. The up and down keys change it.")
         self._bars = ColorBar(), ColorBar()
@@ -115,7 +117,7 @@ class DepthDock(ComputedDock):
             return
         refill(self.target_box, self.probe.names, self.target)
         limits = usual_limit(*(p.csd for p in found)), usual_limit(*(p.rates for p in found))
-        self._bars[0].show_scale(limits[0], True, "V/mm²")
+        self._bars[0].show_scale(limits[0], True, csd_units(self.probe.channels[0]))
         self._bars[1].show_scale(limits[1], False, "spikes/s")
         notes = [profile.summary for profile in found]
         notes += [] if limits[1] else ["Process > Multi-unit spikes adds the spikes"]
@@ -140,7 +142,7 @@ class DepthDock(ComputedDock):
             )
             for j, (title, values, ends, limit, is_signed) in enumerate(images):
                 title += f", {profile.period}" * bool(profile.period)
-                plots.append(plot := self._plot(0, j * len(found) + k, title=title))
+                plots.append(plot := self._plot(0, j * len(found) + k, title=title, bottom="ms"))
                 image = pyqtgraph.ImageItem(np.nan_to_num(values), axisOrder="row-major")
                 image.setLookupTable(palette(is_signed))
                 image.setLevels((-(limit or 1) * is_signed, limit or 1))
@@ -148,7 +150,9 @@ class DepthDock(ComputedDock):
                 plot.addItem(image)
                 plot.setXRange(*(ends * 1000), padding=0)
         if limits[1]:
-            plots.append(plot := self._plot(0, 2 * len(found), title="Spikes/s after"))
+            plots.append(
+                plot := self._plot(0, 2 * len(found), title="After the event", bottom="spikes/s")
+            )
             for profile, color in zip(found, SERIES, strict=False):
                 add_line(plot, profile.mean_rates, np.arange(len(names)), color)
         every = -(-len(names) // max(self.height() // (4 * self.fontMetrics().height()), 2))
@@ -163,8 +167,10 @@ class DepthDock(ComputedDock):
     def _draw_target(self, found: list[Profile], *, has_spikes: bool) -> None:
         """The bottom row, with the periods laid over each other."""
         row, name, count = self.target, self.probe.names[self.target], len(found)
-        unit, scale = handy("V", *(profile.potentials[row] for profile in found))
+        own = result_units(self.probe.channels[row]) or "V"
+        unit, scale = handy(own, *(profile.potentials[row] for profile in found))
         potential = self._plot(1, 0, count, bottom="ms", left=f"{name} ({unit})")
+        set_readout(potential, "ms", unit)
         for profile, color in zip(found, SERIES, strict=False):
             add_line(potential, profile.lags * 1000, profile.potentials[row] * scale, color)
         if count > 1:
@@ -186,8 +192,13 @@ class DepthDock(ComputedDock):
         self.canvas.ci.layout.setColumnStretchFactor(2 * count if has_spikes else count, 1)
         inputs.setContentsMargins(0, 0, 0, 0)
         for i, (title, own, _, _) in enumerate(found[0].auxiliary):
-            unit, scale = handy(units.pretty(own), *(p.auxiliary[i][3] for p in found))
-            plot = dress(inputs.addPlot(i, 0), self.document.look.theme, left=f"{title} ({unit})")
+            unit, scale = handy(own, *(p.auxiliary[i][3] for p in found))
+            bottom, left = (
+                "ms" * (i == len(found[0].auxiliary) - 1),
+                f"{title} ({unit or 'no unit'})",
+            )
+            plot = dress(inputs.addPlot(i, 0), self.document.look.theme, bottom, left)
+            set_readout(plot, "ms", unit)
             for profile, color in zip(found, SERIES, strict=False):
                 lags, values = profile.auxiliary[i][2:]
                 add_line(plot, lags * 1000, values * scale, color)

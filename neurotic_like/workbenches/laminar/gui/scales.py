@@ -9,6 +9,7 @@ from PyQt5.QtCore import QLineF, QRectF
 from PyQt5.QtGui import QPainter, QPen
 
 from neurotic_like.dataset.drawn import Drawn
+from neurotic_like.dataset.extent import columns_of, held, is_noisy
 from neurotic_like.dataset.model import Trace
 from neurotic_like.gui.docks.drawing import LEFT, RIGHT
 from neurotic_like.gui.docks.scales import Limits, Scales
@@ -22,6 +23,7 @@ class SharedScale(Scales):
         super().__init__()
         self.extent: float | None = None  # of a lane
         self._middles: dict[str, float] = {}
+        self._settled: set[str] = set()  # the traces whose middle is not from a flat stretch
 
     def of(self, trace: Trace) -> Limits | None:
         if self.extent is None or (middle := self._middles.get(trace.label)) is None:
@@ -29,12 +31,15 @@ class SharedScale(Scales):
         return middle - self.extent / 2, middle + self.extent / 2
 
     def see(self, drawn: Drawn) -> None:
-        ranges = drawn.ranges()
+        ranges = drawn.ranges_to_hold()
         for i in np.flatnonzero(np.isfinite(ranges).all(axis=1)).tolist():
-            if drawn.traces[i].label not in self._middles:
-                parts: list[Any] = [drawn.band.lows[:, i], drawn.band.highs[:, i]]
-                parts += [points[:, 1] for points in drawn.lines.get(i, ())]
-                self._middles[drawn.traces[i].label] = float(np.nanmedian(np.concatenate(parts)))
+            if (label := drawn.traces[i].label) not in self._settled:
+                _, lows, highs = columns_of(drawn, i)
+                is_live = ~held(lows, highs)
+                used = is_live if is_noisy(highs[is_live]) else slice(None)
+                self._middles[label] = float(np.median([lows[used], highs[used]]))
+                if ranges[i, 1] > ranges[i, 0]:
+                    self._settled.add(label)
         extents = np.diff(ranges)[:, 0]
         if self.extent is None and (extents > 0).any():
             widths = drawn.band.highs - drawn.band.lows  # noise must leave the image visible
@@ -42,7 +47,7 @@ class SharedScale(Scales):
             self.extent = max(float(np.median(extents[extents > 0])) / 1.5, 4 * width)
 
     def forget_data(self) -> None:
-        self.extent, self._middles = None, {}
+        self.extent, self._middles, self._settled = None, {}, set()
 
     def fit(self, traces: Iterable[Trace], drawn: Drawn | None) -> None:
         self.forget_data()

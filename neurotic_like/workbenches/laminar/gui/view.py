@@ -9,6 +9,7 @@ import numpy as np
 from PyQt5.QtCore import QPoint, QRectF
 from PyQt5.QtGui import QPainter
 
+from neurotic_like.analysis.averaging import csd_units
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.drawn import Drawn
@@ -104,7 +105,7 @@ class LaminarView(SignalView):
 
     @property
     def unit(self) -> str:
-        return "V/mm²" if self.kind == CSD else "spikes/s"
+        return csd_units(self.probe.channels[0]) if self.probe and self.kind == CSD else "spikes/s"
 
     def drawn_lanes(self) -> list[tuple[int, QRectF]]:
         """Where traces would hide the image, only every so many, with the room of those between."""
@@ -150,7 +151,8 @@ class LaminarView(SignalView):
     def _take(self, drawn: Drawn) -> bool:
         is_whole = super()._take(drawn) and not (drawn.behind and drawn.behind.is_pending.any())
         if drawn.behind and math.isnan(self._found_limit):
-            self._found_limit = usual_limit(drawn.behind.highs) or math.nan  # type: ignore[arg-type]
+            sound = background.sound_columns(drawn, drawn.behind)
+            self._found_limit = usual_limit(sound) or math.nan
             self._follow()
         return is_whole
 
