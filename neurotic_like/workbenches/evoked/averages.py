@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neurotic_like.analysis.averaging import Cutter, average, result_units
+from neurotic_like.analysis.averaging import Cutter, average, csd_units, result_units
 from neurotic_like.analysis.events import spaced
 from neurotic_like.base.errors import InputError, counted, listing
 from neurotic_like.base.job import Job
@@ -14,11 +14,12 @@ from neurotic_like.readers.recording import Block, Channel
 from neurotic_like.readers.signal import Floats
 from neurotic_like.signals.csd import Depths
 from neurotic_like.workbenches.evoked import screening, sweeps
+from neurotic_like.workbenches.evoked.pulses import find_pulses
 from neurotic_like.workbenches.evoked.request import Request
+from neurotic_like.workbenches.evoked.sizes import sweep_faults
 from neurotic_like.workbenches.triggers import Trigger
 
 BY_HAND, EXCLUDED = "left out by hand", "touches an excluded artifact"
-MAX_VALUES = 2**25  # channels × samples in one sweep
 
 
 class Finding(NamedTuple):
@@ -46,10 +47,24 @@ class Averaged:
 
 @dataclass
 class Analysis:
+    """The averages of the channels of one sampling rate. The first has the findings of all."""
+
     channels: Sequence[Channel]
     recordings: list[Averaged] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     messages: list[str] = field(default_factory=list)
+    other_rates: list["Analysis"] = field(default_factory=list)
+
+    @property
+    def parts(self) -> list["Analysis"]:
+        return [self, *self.other_rates]
+
+    @property
+    def all_names(self) -> list[str]:
+        return [name for part in self.parts for name in part.names]
+
+    def part_with(self, name: str) -> "Analysis":
+        return next(part for part in self.parts if name in part.names)
 
     @property
     def names(self) -> list[str]:
@@ -73,7 +88,30 @@ def _prefix(block: Block) -> str:
 
 
 def analyse(request: Request, job: Job) -> Analysis:
-    response, analysis = request.response, Analysis(request.channels)
+    parts, messages = [], []
+    for one, part in job.each([request, *request.other_rates]):
+        fault = next(sweep_faults(one.response, one.recording, one.own.raws), None)
+        if fault is None:
+            parts.append(_analyse_rate(one, part))
+        elif one.own.is_needed:
+            raise InputError(fault[1])
+        else:
+            names = listing((channel.name for channel in one.own.channels), 4)
+            messages.append(f"There is no average of {names}. {fault[1]}")
+    first, *others = parts or [Analysis(())]
+    owners = {name: own for own in parts for name in own.names}
+    findings = (f for own in parts for f in own.findings if owners.get(f.channel, own) is own)
+    messages += [text for own in parts for text in own.messages]
+    return replace(
+        first,
+        findings=list(dict.fromkeys(findings)),
+        messages=list(dict.fromkeys(messages)),
+        other_rates=others,
+    )
+
+
+def _analyse_rate(request: Request, job: Job) -> Analysis:
+    response, analysis = request.response, Analysis(request.own.channels)
     blocks = list(enumerate(sweeps.blocks_of(request.recording), start=1))
     located = (
         _locate(request, analysis, *one, part) for one, part in job.part(0, 0.1).each(blocks)
@@ -88,7 +126,7 @@ def analyse(request: Request, job: Job) -> Analysis:
     scores, broken = _screen(request, cuts, job.part(0.1, 0.3))
     if response.align == "artifact":
         bad = {finding.channel for finding in broken if not finding.is_used}
-        good = [i for i in range(request.electrodes) if request.channels[i].name not in bad]
+        good = [i for i in request.own.groups[0] if analysis.names[i] not in bad]
         cuts = [_aligned(cut, response.artifact_window, good, job) for cut in cuts]
         scores, broken = _screen(request, cuts, job.part(0.3, 0.5))
     analysis.findings += broken
@@ -97,7 +135,7 @@ def analyse(request: Request, job: Job) -> Analysis:
         if whole := _complete(analysis, cut):
             is_kept = _judge(request, analysis, whole, scores.get(cut.number), bad)
             analysis.recordings.append(_average(request, analysis, whole, is_kept, bad, part))
-    if response.signals == "filtered" and request.channels != request.raws:
+    if response.signals == "filtered" and request.own.channels != request.own.raws:
         analysis.messages.append("Filters spread a stimulus artifact to both sides of time 0.")
     return analysis
 
@@ -106,23 +144,21 @@ def _locate(
     request: Request, analysis: Analysis, number: int, block: Block, job: Job
 ) -> _Cut | None:
     response, part = request.response, sweeps.part_of(request.recording, block)
-    present = [part.channels[raw.name] for raw in request.raws if raw.name in part.channels]
-    if not present:
+    if (rate := sweeps.rate_of(part, request.own.raws)) is None:
         analysis.messages.append(f"{block.name or 'The recording'} has none of the channels.")
         return None
-    rate = present[0].pieces[0].rate
-    cutter = Cutter(request.raws, rate, *sweeps.span_of(response, part, rate))
-    if cutter.length * len(request.raws) > MAX_VALUES:
-        raise InputError(
-            f"A sweep of {cutter.before + cutter.after:g} s on {len(request.raws)} channels "
-            f'is more than {MAX_VALUES:,} samples. Make "before" and "after" shorter; they are in '
-            "seconds."
-        )
+    cutter = Cutter(request.own.raws, rate, *sweeps.span_of(response, part, rate))
     prefix = _prefix(block)
     if request.stimulus:
         channel, share = part.channels.get(request.stimulus), response.stimulus_level / 100
-        pulses = sweeps.pulses_in(channel, share, job) if channel else np.empty(0)
+        pulses, faults = find_pulses(channel, share, job) if channel else np.empty((2, 0))
         triggers = [Trigger(time) for time in spaced(pulses, cutter.after).tolist()]
+        if faults.size:
+            analysis.messages.append(
+                f'{prefix}"{request.stimulus}" has a stray sample or a flat stretch in '
+                f"{counted(len(faults), 'place')}, first at {faults[0]:.4f} s. "
+                "No sweep starts there."
+            )
         if not pulses.size:
             analysis.messages.append(f'{prefix}"{request.stimulus}" has no pulses above its noise.')
         elif later := len(pulses) - len(triggers):
@@ -174,8 +210,11 @@ def _screen(
         )
         for cut, part in job.each(cuts if request.response.reject_outliers else [])
     }
-    found = screening.broken(list(scores.values()), range(request.electrodes))
-    reasons = {request.channels[column].name: reason for column, reason in found.items()}
+    reasons = {
+        request.own.channels[column].name: reason
+        for group in request.own.groups
+        for column, reason in screening.broken(list(scores.values()), group).items()
+    }
     reasons |= dict.fromkeys(sorted(request.probe.bad) if request.probe else (), "bad on the probe")
     words = {w.channel: w.use for w in request.response.overrule if w.channel and w.sweep is None}
     reasons = {name: BY_HAND for name, use in words.items() if not use} | reasons
@@ -189,11 +228,12 @@ def _judge(
     response, names, numbers = request.response, analysis.names, list(cut.times)
     reasons: dict[tuple[int, str], str] = {}
     if scores:
-        found, unjudged = screening.outliers(scores, range(request.judged))
+        found, unjudged = screening.outliers(scores, range(len(names)))
         reasons = {
             (numbers[r], names[c]): why for (r, c), why in found.items() if names[c] not in bad
         }
-        skipped = [names[c] for c in unjudged if names[c] not in bad and scores.of_all.counts[c]]
+        told_of = request.own.measured - bad
+        skipped = [names[c] for c in unjudged if names[c] in told_of and scores.counts[c]]
         if len(numbers) < screening.FEWEST:
             analysis.messages.append(
                 f"{cut.prefix}outliers are not looked for in {counted(len(numbers), 'sweep')}; "
@@ -217,19 +257,31 @@ def _judge(
     for (sweep, name), reason in sorted(reasons.items()):
         is_used = words.get((sweep, name), words.get((sweep, ""), False))
         analysis.findings.append(Finding(cut.number, sweep, name, reason, is_used))
-        is_for_all = response.reject_on_all_channels or not name
-        if not is_used and (is_for_all or name in names):
-            is_kept[numbers.index(sweep), slice(None) if is_for_all else names.index(name)] = False
+        if not is_used:
+            is_by_hand = words.get((sweep, name)) is False
+            is_kept[numbers.index(sweep), _rows_hit(request, names, name, is_by_hand)] = False
     return is_kept
+
+
+def _rows_hit(request: Request, names: list[str], name: str, is_by_hand: bool) -> Sequence[int]:
+    """The channels that lose a sweep that is left out on this one, or on all if it is empty."""
+    every, groups = range(len(names)), request.own.groups
+    if not name or (is_by_hand and request.response.reject_on_all_channels):
+        return every
+    if name not in names:
+        return []
+    row = names.index(name)
+    if not request.response.reject_on_all_channels:
+        return [row]
+    return every if row in groups[0] else next(group for group in groups if row in group)
 
 
 def _average(
     request: Request, analysis: Analysis, cut: _Cut, is_kept: Any, bad: set[str], job: Job
 ) -> Averaged:
     response, probe, names = request.response, request.probe, analysis.names
-    cutter = replace(
-        cut.cutter, channels=request.raws if response.signals == "raw" else request.channels
-    )
+    own = request.own
+    cutter = replace(cut.cutter, channels=own.raws if response.signals == "raw" else own.channels)
     times = list(cut.times.values())
     lfp, sd, counts = average(cutter, times, job, is_kept, from_baseline=response.subtract_baseline)
     for lacking, text in [
@@ -239,16 +291,16 @@ def _average(
             "lacks samples in sweeps that are left out",
         ),
     ]:
-        if which := [names[i] for i in range(request.judged) if lacking[i]]:
+        if which := [name for i, name in enumerate(names) if lacking[i] and name in own.measured]:
             analysis.messages.append(f"{cut.prefix}{listing(which, 4)} {text}.")
     csd, depths = np.full_like(lfp, np.nan), None
     if probe:
         depths = probe.depths(bad | {name for name, n in zip(names, counts, strict=True) if not n})
-        rows = slice(request.electrodes)
+        rows = slice(len(probe.channels))
         lfp[rows], csd[rows] = depths.repaired(lfp[rows]), depths.csd(lfp[rows])
         sd[rows][depths.is_repaired | ~depths.has_potential] = np.nan
     return Averaged(cut.number, cut.block, cutter, cut.times, lfp, sd, csd, counts, depths)
 
 
 def units_of(channel: Channel, *, is_csd: bool) -> str:
-    return f"{result_units(channel) or 'V'}/mm²" if is_csd else result_units(channel)
+    return csd_units(channel) if is_csd else result_units(channel)

@@ -2,7 +2,9 @@
 
 from neurotic_like.dataset.context import find_channel, note
 from neurotic_like.dataset.model import Dataset
-from neurotic_like.workbenches.evoked.keys import CSD, Window
+from neurotic_like.workbenches.evoked.keys import CSD, Response, Window
+from neurotic_like.workbenches.evoked.request import channel_sets
+from neurotic_like.workbenches.evoked.sizes import sweep_faults, window_faults
 from neurotic_like.workbenches.probe import setting
 from neurotic_like.workbenches.triggers import check_type
 
@@ -20,6 +22,7 @@ def check(dataset: Dataset) -> None:
             check_type(dataset, (KEY, i, "events"), response.events)
         if response.stimulus_channel:
             find_channel(dataset, (KEY, i, "stimulus_channel"), response.stimulus_channel)
+        _check_sizes(dataset, i, response)
         for k, word in enumerate(response.overrule):
             if word.channel:
                 find_channel(dataset, (KEY, i, "overrule", k, "channel"), word.channel)
@@ -40,6 +43,14 @@ def check(dataset: Dataset) -> None:
                     f'side. Choose one from "{probe.names[1]}" to "{probe.names[-2]}".'
                 )
                 note(dataset, (*key, "channel"), text, is_error=True)
+
+
+def _check_sizes(dataset: Dataset, index: int, response: Response) -> None:
+    for own in channel_sets(dataset, response):
+        if own.is_needed:
+            given = response, dataset.raw, own.raws
+            for key, text in list(sweep_faults(*given)) or window_faults(*given):
+                note(dataset, (KEY, index, *key), text, is_error=True)
 
 
 def _place(window: Window) -> tuple[str, str, str | None]:

@@ -87,7 +87,7 @@ class Response(Section):
     subtract_baseline: each sweep's mean before time 0
     reject_outliers: find outlier sweeps and broken channels
     reject_on_all_channels: else an outlier is left out of its own channel only, and a CSD may mix
-        different sweeps
+        different sweeps. One that is not on an electrode affects only channels of its own kind
     """
 
     name: Name

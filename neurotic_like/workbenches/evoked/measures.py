@@ -71,14 +71,15 @@ def measured(analysis: Analysis, windows: Sequence[Window]) -> Iterator[Measured
     doubts = {f.channel: f.reason for f in analysis.findings if f.sweep is None and not f.is_used}
     for window in windows:
         is_csd = window.variable == CSD
-        for row, channel in enumerate(analysis.channels):
+        for part, row in ((p, row) for p in analysis.parts for row in range(len(p.channels))):
+            channel = part.channels[row]
             if window.channel not in (
                 None,
                 channel.name,
                 channel.pieces[0].annotations.get("alias"),
             ):
                 continue
-            for one in analysis.recordings:
+            for one in part.recordings:
                 depths = one.depths if one.depths and row < len(one.depths.has_csd) else None
                 if is_csd and not window.channel and not (depths and depths.has_csd[row]):
                     continue

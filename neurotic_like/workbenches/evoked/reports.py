@@ -89,8 +89,8 @@ def _averages(done: Done) -> Any:
                 "response": response.name,
                 "recording": one.block.name,
                 "value": math.nan if one.block.value is None else one.block.value,
-                "channels": cells(analysis.names),
-                "units": cells([units_of(channel, is_csd=False) for channel in analysis.channels]),
+                "channels": cells(part.names),
+                "units": cells([units_of(channel, is_csd=False) for channel in part.channels]),
                 "time": one.cutter.lags,
                 "lfp": one.lfp,
                 "sd": one.sd,
@@ -99,7 +99,8 @@ def _averages(done: Done) -> Any:
                 "stimulus_times": np.array(list(one.times.values())),
             }
             for response, analysis in done
-            for one in analysis.recordings
+            for part in analysis.parts
+            for one in part.recordings
         ]
     )
 

@@ -5,15 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from neurotic_like.analysis import events
 from neurotic_like.analysis.averaging import Cutter
-from neurotic_like.base.job import Job
 from neurotic_like.readers.recording import Block, Channel, Recording
-from neurotic_like.readers.signal import Floats
-from neurotic_like.signals.statistics import robust_sd
 from neurotic_like.workbenches.evoked.keys import Response
 
-_CLEAR = 6  # times the noise, by which a level must stand clear of the baseline
 _USUAL_AFTER, _SHARE_BEFORE = 0.95, 0.05  # s; and of the whole sweep
 
 
@@ -24,6 +19,12 @@ def blocks_of(recording: Recording) -> Sequence[Block]:
 def part_of(recording: Recording, block: Block) -> Recording:
     inside = [s for s in recording.sweeps if block.start <= sum(s.span) / 2 < block.stop]
     return Recording([sweep for sweep in inside if sweep.signals])
+
+
+def rate_of(part: Recording, raws: Sequence[Channel]) -> float | None:
+    """That of the first of these channels that the recording has."""
+    present = (part.channels[raw.name] for raw in raws if raw.name in part.channels)
+    return next((channel.pieces[0].rate for channel in present), None)
 
 
 def span_of(response: Response, part: Recording, rate: float) -> tuple[float, float]:
@@ -41,24 +42,6 @@ def span_of(response: Response, part: Recording, rate: float) -> tuple[float, fl
 
 def own_sweeps(part: Recording, response: Response, rate: float) -> list[float]:
     return [sweep.span[0] + _onset(response, rate) for sweep in part.sweeps]
-
-
-def pulses_in(channel: Channel, share: float, job: Job) -> Floats:
-    """Where pulses pass that share of their height, upwards or down. Noise has none."""
-    middle = max(channel.pieces, key=lambda piece: piece.length).read(0, 2**18)
-    if not (middle := middle[np.isfinite(middle)]).size:
-        return np.empty(0)
-    baseline = float(np.median(middle))
-    noise, up, down = robust_sd(middle), 0.0, 0.0
-    for piece, part in job.part(0, 0.5).each(channel.pieces):
-        for _, chunk in piece.chunks(part):
-            up = np.fmax.reduce(chunk - baseline, initial=up)
-            down = np.fmin.reduce(chunk - baseline, initial=down)
-    height, edge = (up, "rising") if up > -down / 2 else (down, "falling")
-    if abs(height) * share <= _CLEAR * noise:
-        return np.empty(0)
-    level, pieces = baseline + share * height, job.part(0.5, 1).each(channel.pieces)
-    return np.concatenate([p.time_of(events.edges(p, level, edge, part)) for p, part in pieces])
 
 
 def on_artifact(cutter: Cutter, time: float, window: float, good: Sequence[int]) -> float:

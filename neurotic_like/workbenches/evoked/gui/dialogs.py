@@ -132,7 +132,7 @@ def ask_to_leave_out(parent: QWidget, analysis: Analysis, then: Change) -> None:
         then({key: value or None for key, value in values.items()})
 
     recordings = {f"{one.number}. {one.block.name}": one.number for one in analysis.recordings}
-    channels = {"(all channels)": "", **{name: name for name in analysis.names}}
+    channels = {"(all channels)": "", **{name: name for name in analysis.all_names}}
     fields = [
         Field("recording", "Recording", "choice", analysis.recordings[0].number, recordings),
         Field("sweep", "Sweep", "number", is_required=False, hint="empty: the channel is broken"),

@@ -12,6 +12,7 @@ from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.controls import choice_box, menu_button, refill, small_button
 from neurotic_like.gui.docks.computed import ComputedDock
+from neurotic_like.gui.docks.readout import LineReadout
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.worker import Worker
 from neurotic_like.workbenches.evoked import reports
@@ -83,6 +84,7 @@ class EvokedDock(ComputedDock):
         }
         self.leave_button = small_button("Leave out another…", self._ask_to_leave_out, self)
         self.averages, self.curve = AveragePlot(), pyqtgraph.PlotWidget()
+        LineReadout(self.curve)
         self.table, self.findings = MeasureTable(), FindingList()
         self.averages.window_moved.connect(
             lambda i, start, end: self.soon(lambda: editor.move_window(i, start, end))
@@ -113,8 +115,9 @@ class EvokedDock(ComputedDock):
         units, window = self.document.dataset.settings.value_units or "", editor.window
         self._reader.cancel()
         self._fill_bar()
-        row = max(self.channel_box.currentIndex(), 0)
-        self.averages.draw(analysis, row, self._variable == CSD, units, theme)
+        part = analysis.part_with(self._channel) if analysis and analysis.names else None
+        row = part.names.index(self._channel) if part else 0
+        self.averages.draw(part, row, self._variable == CSD, units, theme)
         for i, one in enumerate(editor.windows if analysis else ()):
             if one.variable == self._variable and one.channel in (None, self._channel):
                 self.averages.add_window(i, one, one is window, theme)
@@ -144,9 +147,9 @@ class EvokedDock(ComputedDock):
             self._variable = "lfp"
         self.variable_box.setCurrentIndex(list(dialogs.VARIABLES.values()).index(self._variable))
         self.variable_box.setEnabled(self.document.dataset.extras.get("probe") is not None)
-        if analysis:
-            names = analysis.names
-            self._channel = self._channel if self._channel in names else names[len(names) // 2]
+        if analysis and analysis.names:
+            names, middle = analysis.all_names, analysis.names[len(analysis.names) // 2]
+            self._channel = self._channel if self._channel in names else middle
             refill(self.channel_box, names, names.index(self._channel))
         for button in (self.buttons["2. Windows"], self.buttons["3. Export…"], self.leave_button):
             button.setEnabled(bool(analysis and analysis.recordings))
@@ -176,8 +179,9 @@ class EvokedDock(ComputedDock):
         finding: Finding = analysis.findings[index]
         self._channel, self._variable = finding.channel or self._channel, "lfp"
         self.draw()
-        row, theme = analysis.names.index(self._channel), self.document.look.theme
-        one = next((one for one in analysis.recordings if one.number == finding.recording), None)
+        part, theme = analysis.part_with(self._channel), self.document.look.theme
+        row = part.names.index(self._channel)
+        one = next((one for one in part.recordings if one.number == finding.recording), None)
         if one and finding.sweep in one.times:
             time, cutter, name = one.times[finding.sweep], one.cutter, f"sweep {finding.sweep}"
             self._reader.submit(
@@ -211,7 +215,7 @@ class EvokedDock(ComputedDock):
             editor.put_window(index, keys)
             self._choose_window(index)
 
-        dialogs.ask_for_window(self, now, self.result.names, put)
+        dialogs.ask_for_window(self, now, self.result.all_names, put)
 
     def _ask_to_leave_out(self) -> None:
         assert self.result is not None

@@ -9,6 +9,7 @@ import pyqtgraph
 from PyQt5.QtCore import pyqtSignal
 
 from neurotic_like.gui.docks.graphs import add_line, dress, handy
+from neurotic_like.gui.docks.readout import LineReadout, set_readout
 from neurotic_like.gui.theme import Theme, qcolor
 from neurotic_like.readers.signal import Floats
 from neurotic_like.workbenches.evoked.averages import Analysis, Averaged, units_of
@@ -34,7 +35,9 @@ class AveragePlot(pyqtgraph.PlotWidget):
     def __init__(self) -> None:
         super().__init__()
         self.regions: dict[int, Any] = {}
-        self._scale, self._shown = 1.0, None
+        self._scale = 1.0
+        self._shown: object = None
+        LineReadout(self)
         self._legend = self.addLegend(offset=(-4, -4), verSpacing=-6)
 
     def draw(
@@ -49,13 +52,14 @@ class AveragePlot(pyqtgraph.PlotWidget):
         rows = [(one.csd if is_csd else one.lfp)[row] for one in recordings]
         own = units_of(analysis.channels[row], is_csd=is_csd) if analysis else ""
         unit, self._scale = handy(own, *rows)
-        dress(self.plotItem, theme, "Time from the stimulus (ms)", unit)
+        dress(self.plotItem, theme, "Time from the stimulus (ms)", unit or "no unit" * bool(rows))
+        set_readout(self.plotItem, "ms", unit)
         self._legend.setLabelTextColor(theme.text)
         for one, values, color in zip(recordings, rows, _colors(len(rows)), strict=True):
             name = html.escape(label_of(one, value_units)) or None
             add_line(self, one.cutter.lags * 1000, values * self._scale, color, name=name)
-        if analysis and self._shown != (shown := (row, is_csd, unit)):
-            self._shown = shown  # type: ignore[assignment]
+        if analysis and self._shown != (shown := (analysis.names[row], is_csd, unit)):
+            self._shown = shown
             self.enableAutoRange(axis="y")
 
     def add_window(self, index: int, window: Window, is_chosen: bool, theme: Theme) -> None:
@@ -100,11 +104,12 @@ def draw_curve(
         for m in rows
     )
     xs, ys = np.array(points, dtype=float).reshape(-1, 2).T
-    own = (rows[0].units if rows else "") + _SUFFIXES.get(measure, "·s")
+    own = ((rows[0].units if rows else "") or "unit") + _SUFFIXES.get(measure, "·s")
     unit, scale = ("ms", 1e3) if measure.endswith("(s)") else handy(own, ys)
     has_values = any(m.recording.block.value is not None for m in rows)
     bottom = f"Value ({value_units})" if value_units else "Value" if has_values else "Recording"
     dress(plot.plotItem, theme, bottom, unit if rows else "")
+    set_readout(plot.plotItem, value_units, unit)
     add_line(
         plot,
         xs,
