@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import h5py
@@ -323,3 +324,13 @@ others.sum()
     )
     assert done.stdout.count("has changed since it was opened") == 2, done.stderr
     assert done.returncode < 0  # a fault elsewhere is not hidden
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows does not keep the time of a change")
+def test_a_rewrite_that_keeps_size_and_date_is_seen_in_a_file_at_rest(tmp_path):
+    np.save(path := tmp_path / "a.npy", COUNTS)
+    time.sleep(0.05)  # a file that was written just now is compared by its content anyway
+    recording = open_recording(path, options=RATE)
+    rewrite(path)
+    with pytest.raises(InputError, match="has changed"):
+        samples_of(recording)
