@@ -75,10 +75,10 @@ def run(_):
             best = outcome.baseline_threshold
             held_out = outcome.baseline.confusion(best).balanced_accuracy
             found["power, best", name].append(
-                [held_out, balanced(power.values / np.median(power.values), labels, best)]
+                [held_out, balanced(power.values / np.median(power.telling), labels, best)]
             )
             (here,) = powers([channel], 0.1, Job())
-            relative = automatic_threshold(here, 4) / np.median(here.values)
+            relative = automatic_threshold(here, 4) / np.median(here.telling)
             found["power, automatic", name].append(
                 [
                     outcome.baseline.confusion(relative).balanced_accuracy,
