@@ -8,8 +8,8 @@ from typing import Any
 
 from neurotic_like.annotations.columns import END, LABEL, START, columns_for, texts_of
 from neurotic_like.annotations.importing import read_table
-from neurotic_like.annotations.keeping import TableFile
 from neurotic_like.annotations.model import Annotation
+from neurotic_like.annotations.table_file import TableFile
 
 _log = logging.getLogger(__name__)
 
@@ -17,10 +17,11 @@ _log = logging.getLogger(__name__)
 def read_annotations(path: str | os.PathLike[str]) -> Any:
     """A DataFrame with `Start (s)`, `End (s)`, `Type`, `Label`, and the file's other columns.
 
-    Edits that are journalled but not yet in the table are included.
+    An epoch table is read as the window shows it: with the edits that are not in the file yet,
+    or that another program has overwritten.
     """
     file = TableFile(Path(path))
-    table = file.load() if file.has_journal() else read_table(Path(path))
+    table = file.load() if file.has_history() else read_table(Path(path))
     for notice in table.notices:
         _log.warning("%s", notice)
     return to_frame(table.rows, table.own_columns)

@@ -1,18 +1,19 @@
 """Annotations from a file of any kind that we know."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from neurotic_like.annotations import bids, boris, hfoapp
 from neurotic_like.annotations import columns as c
 from neurotic_like.annotations.model import OTHER, Annotation
-from neurotic_like.annotations.table import Table, find_header, interpret
+from neurotic_like.annotations.table import Table, find_header, interpret, is_sorted_header
 from neurotic_like.annotations.workbook import read_sheets
 from neurotic_like.base.cells import decimal_mark, parse_time
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.files import require
-from neurotic_like.base.table import MAX_BYTES, Rows, split_rows, unshield
-from neurotic_like.base.text import decode, read_bytes
+from neurotic_like.base.table import MAX_BYTES, Rows, split_by, split_rows, unshield
+from neurotic_like.base.text import Text, decode, read_bytes
 from neurotic_like.readers.recording import Recording
 from neurotic_like.readers.workbook import is_workbook
 
@@ -54,11 +55,24 @@ def parse_table(content: bytes, path: Path) -> Table:
         split = split_rows(text, name, is_first_row)
         if any(is_first_row(cells) for _, cells in split.rows[:200]):
             break
+    if not any(c.is_header(cells) for _, cells in split.rows[:200]):
+        split = _with_late_header(text, name) or split
     if bids.is_bids(split):
         return bids.read_bids(split, path)
-    if split.separator == "\t" and split.rows and _is_audacity_row(split.rows[0][1]):
+    is_audacity = split.separator == "\t" and split.rows and _is_audacity_row(split.rows[0][1])
+    if is_audacity and not any(is_sorted_header(cells) for _, cells in split.rows):
         return _read_audacity(text.content, split.doubt, name)
     return replace(_general(split, name), encoding=text.encoding if text.guessed else None)
+
+
+def _with_late_header(text: Text, name: str) -> Rows | None:
+    """The rows of a table whose header a spreadsheet has sorted far down."""
+    for separator in (s for s in ",;\t" if s in text.content):
+        with suppress(InputError):
+            split = split_by(text, name, separator)
+            if any(len(cells) > 1 and is_sorted_header(cells) for _, cells in split.rows):
+                return split
+    return None
 
 
 def recorded_rows(recording: Recording) -> list[Annotation]:

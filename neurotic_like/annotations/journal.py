@@ -1,4 +1,4 @@
-"""The journal of edits that are not yet in the table. docs/annotation.md gives its format.
+"""The journal of edits that are not yet in the table. docs/saving.md gives its format.
 
 A record says how many of each row there are after an edit, not what was added. Applying it twice
 therefore does no harm, which covers a crash between saving the table and clearing the journal.
@@ -14,6 +14,7 @@ from typing import NamedTuple
 from filelock import FileLock, Timeout
 
 from neurotic_like.annotations.model import Annotation
+from neurotic_like.base.cells import MAX_SECONDS
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import make_shared_folder, sync_folder
 
@@ -43,7 +44,7 @@ def locked(path: Path, seconds: float) -> Iterator[None]:
 
 
 def history_of(table: Path) -> Path:
-    """The folder of a table's journal and backups. It exists once a mark has been made."""
+    """The hidden folder of a table's logs and backups. It exists once a mark has been made."""
     return table.with_name(f".{table.name}.history")
 
 
@@ -77,7 +78,7 @@ class Journal:
 
     def seal(self) -> list[Path]:
         """Start a new active file, and give all the sealed ones."""
-        if (self.folder / _ACTIVE).exists():
+        if os.path.exists(self.folder / _ACTIVE):  # noqa: PTH110 (never raises)
             with locked(self.folder / "journal.lock", 2):
                 number = 1 + max((int(path.stem[8:]) for path in self._sealed()), default=0)
                 (self.folder / _ACTIVE).rename(self.folder / f"journal-{number:09d}.jsonl")
@@ -98,24 +99,31 @@ class Journal:
 
 def _read(path: Path) -> list[Record]:
     try:
-        lines = path.read_bytes().splitlines()
-    except (FileNotFoundError, NotADirectoryError):
+        lines = path.read_bytes().splitlines() if os.path.exists(path) else []  # noqa: PTH110
+    except FileNotFoundError:  # a save has just moved it
         return []
     records = []
     for line in filter(None, lines):
         try:
             record = json.loads(line)
             if record["version"] <= FORMAT_VERSION:
-                counts = {_row(*cells): int(count) for count, *cells in record["rows"]}
+                counts = {row_from_cells(*cells): int(count) for count, *cells in record["rows"]}
                 records.append(Record(int(record["time"]), str(record["writer"]), counts))
                 continue
         except (ValueError, TypeError, KeyError, RecursionError):
             continue  # torn by a crash, before its edit had returned
-        raise InputError(f"{path} was written by a newer neurotic-like. Open it with that version.")
+        raise newer_format(path)
     return records
 
 
-def _row(start: float, end: float, *texts: str) -> Annotation:
+def newer_format(path: Path) -> InputError:
+    return InputError(f"{path} was written by a newer neurotic-like. Open it with that version.")
+
+
+def row_from_cells(start: float, end: float, *texts: str) -> Annotation:
+    """A row from its list in JSON. Raises `ValueError` or `TypeError` if that is no row."""
     kind, label, channel, source, status, extra = texts
+    if not -MAX_SECONDS < start <= end < MAX_SECONDS:
+        raise ValueError(start, end)
     pairs = tuple((str(pair[0]), str(pair[1])) for pair in extra)
     return Annotation(start, end, kind, label, channel, source, status, pairs).as_stored()

@@ -1,58 +1,446 @@
-"""Merges a table that another program has saved with the edits that it never saw.
+"""The three-way merge of marks, with a table that was saved elsewhere and with other logs.
 
-A spreadsheet saves the table as it was when it was opened there, plus its user's changes. So the
-earlier version that is most like the saved one is taken as their starting point, and our edits
-since that version are made again.
+A table does not say which version its author started from, but its rows bear witness: one that has
+a mark descends from the moment when that mark was made. What it lacks from before that moment was
+deleted, and what it lacks from after it was never seen. An inference is only a guess, so it is
+checked again whenever another computer's log arrives. docs/saving.md has the rules for users.
 """
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 
+from neurotic_like.annotations.history import (
+    ABSENCE,
+    EDIT,
+    MERGE,
+    RETURN,
+    TABLE,
+    Change,
+    History,
+    Log,
+    Place,
+    Revision,
+    RowState,
+)
+from neurotic_like.annotations.journal import Record
+from neurotic_like.annotations.matching import Likeness, Match, match_rows
 from neurotic_like.annotations.model import Annotation, Edit
 
 
-def _place(row: Annotation) -> tuple[float, float]:
-    """Spreadsheets round times, and people change a row's text without making it another row."""
-    return round(row.start, 3), round(row.end, 3)
+@dataclass
+class Overruled:
+    """Where the merged marks differ from the table that was read."""
+
+    kept: list[Annotation] = field(default_factory=list)  # it lacked them
+    dropped: list[Annotation] = field(default_factory=list)  # it still had them
+    rounded: int = 0  # rows whose exact times are kept
+    disputed: list[Annotation] = field(default_factory=list)  # its form of a mark changed here too
 
 
-def _rounded(row: Annotation) -> Annotation:
-    start, end = _place(row)
-    return row._replace(start=start, end=end)
+class CommonBase:
+    """What the author of a table had surely seen, judged by the rows that the table holds."""
+
+    def __init__(self, history: History, witnesses: Iterable[Annotation]) -> None:
+        self._history = history
+        self._edits: dict[Log, int] = {}  # the last edit of each log that is witnessed
+        self._tables: set[Place] = set()
+        for row in {form for one in witnesses for form in (one, *history.ancestors(one))}:
+            makers = history.edits.get((row, 1), [])
+            if len(makers) == 1:
+                log, position = makers[0]
+                self._edits[log] = max(position, self._edits.get(log, 0))
+            elif not makers:
+                self._tables.update(self._arrivals(row))
+
+    def includes(self, row: Annotation, generation: int) -> bool:
+        if any(log.state(row, at).generation >= generation for log, at in self._edits.items()):
+            return True
+        # Rows that arrived in one table may have been made one by one, so they prove less.
+        return (row, generation) not in self._history.edits and any(
+            log.state(row, at).generation >= generation
+            and log.state(row, at).copies
+            and row not in log.revisions[at].lacked
+            for log, at in self._tables
+        )
+
+    def _arrivals(self, row: Annotation) -> Iterator[Place]:
+        for log in self._history.logs.values():
+            for position, _ in log.timelines.get(row, ())[:1]:
+                revision = log.revisions[position]
+                if revision.kind == TABLE and revision.digest not in self._history.saves:
+                    yield Place(log, position)
 
 
-def unseen_edits(
-    theirs: Sequence[Annotation], ours: Sequence[Annotation], history: Sequence[Edit]
-) -> Edit:
-    """The edit of `theirs` that puts back what it lacks. `history` led to `ours`, oldest first."""
-    difference = Counter(map(_place, theirs))
-    difference.subtract(map(_place, ours))
-    distance = least = sum(map(abs, difference.values()))
-    start = len(history)
-    for i in reversed(range(len(history))):
-        for rows, step in ((history[i].added, 1), (history[i].removed, -1)):
-            for place in map(_place, rows):
-                distance += abs(difference[place] + step) - abs(difference[place])
-                difference[place] += step
-        if distance <= least:
-            least, start = distance, i
-    since = Edit.of(
-        (r for e in history[start:] for r in e.removed),
-        (r for e in history[start:] for r in e.added),
+class _Draft:
+    """Changes to our own log that are still being put together."""
+
+    def __init__(self, history: History) -> None:
+        self._history, self._log = history, history.own
+        self._copies: dict[Annotation, int] = {}
+        self._parents: dict[Annotation, Annotation] = {}
+        self._spellings: dict[Annotation, Annotation] = {}
+        self.disputed: list[Annotation] = []
+
+    def copies(self, row: Annotation) -> int:
+        return self._copies.get(row, self._log.rows[row])
+
+    def add(self, row: Annotation, count: int = 1) -> None:
+        self._copies[row] = max(self.copies(row) + count, 0)
+
+    def settle(self, matches: Sequence[Match]) -> None:
+        """Carry what was done to each row of a table over to the mark as it now is."""
+        altered = [match for match in matches if match.likeness is not Likeness.SAME]
+        successors = self._history.successors(m.known for m in altered if m.meant != m.known)
+        for match in altered:
+            known, row, meant, likeness = match
+            later = (r for r in (known, *successors.get(known, ())) if r != row and self.copies(r))
+            ours = next(later, None)
+            if ours:
+                result = self._combined(match, ours)
+                self.add(ours, -1)
+            elif likeness in (Likeness.ROUNDED, Likeness.RETIMED):
+                result = None  # deleted here, and nobody has worked on it there
+            else:
+                result = meant
+            if result:
+                self.add(result)
+                if result != (ours or known):
+                    self._parents[result] = ours or known
+            if result != row:
+                self._spellings[row] = result if result and ours == known else known
+
+    def _combined(self, match: Match, ours: Annotation) -> Annotation:
+        """Each field as the side that changed it has it. Where both did, ours stays."""
+        base, theirs = match.known, match.meant
+        if ours == base:
+            return theirs
+        if match.likeness is Likeness.RETIMED:
+            start, end = ours.start + theirs.start - base.start, ours.end + theirs.end - base.end
+            ours = ours._replace(start=start, end=max(start, end)).as_stored()
+            base, theirs = (Annotation._make((*ours[:2], *row[2:])) for row in (base, theirs))
+        sides = list(zip(base, ours, theirs, strict=True))
+        result = Annotation._make(their if our == old else our for old, our, their in sides)
+        if result.end < result.start or any(len(set(values)) == 3 for values in sides):
+            self.disputed.append(theirs)
+        return result if result.start <= result.end else ours
+
+    def changes(self) -> tuple[Change, ...]:
+        log = self._log
+        changes = {
+            row: log.change(row, copies, self._parents.get(row) if copies else None)
+            for row, copies in self._copies.items()
+            if copies != log.rows[row]
+        }
+        for row, mark in self._spellings.items():
+            # The second generation overrules a computer that takes this row for a new mark.
+            if not self.copies(row) and (row in changes or row not in log.timelines):
+                generation = max(log.state(row).generation + 1, 2)
+                changes[row] = Change(row, RowState(generation, 0), mark)
+        return tuple(changes.values())
+
+
+def revision_of_edit(history: History, record: Record) -> Revision:
+    """A record of the journal as a revision. Rows that leave and come in equal numbers pair up."""
+    log = history.own
+    old = sorted(row for row, copies in record.counts.items() if copies <= log.rows[row])
+    new = sorted(row for row, copies in record.counts.items() if copies > log.rows[row])
+    pairs = zip(new, old, strict=True) if len(old) == len(new) else ()
+    parents = {
+        row: parent
+        for row, parent in pairs
+        if len(new) == 1 or row.start == parent.start or row.end == parent.end
+    }
+    changes = tuple(
+        log.change(row, copies, parents.get(row))
+        for row, copies in record.counts.items()
+        if copies != log.rows[row]
+    )
+    return Revision(
+        EDIT, changes, writer=record.writer, time=record.time, read=dict(history.merged)
     )
 
-    stale = Counter(map(_rounded, since.removed))
-    removed = []
-    for row in theirs:
-        if stale[key := _rounded(row)] > 0:
-            stale[key] -= 1
-            removed.append(row)
-    # A row of theirs that we do not know may be one of ours, changed.
-    known, there = Counter(ours), Counter(theirs) - Counter(removed)
-    changed = Counter(map(_place, (there - known).elements()))
-    added = []
-    for row in (Counter(since.added) & (known - there)).elements():
-        changed[_place(row)] -= 1
-        if changed[_place(row)] < 0:
-            added.append(row)
-    return Edit(tuple(removed), tuple(added))
+
+def _match(
+    history: History, rows: Iterable[Annotation], is_from_spreadsheet: bool
+) -> tuple[list[Match], list[Annotation]]:
+    known = Counter[Annotation]()
+    for log in history.logs.values():
+        known |= {row: max(s.copies for _, s in line) for row, line in log.timelines.items()}
+    return match_rows(
+        rows, known, history.own.rows, history.spellings, is_from_spreadsheet=is_from_spreadsheet
+    )
+
+
+def _witnesses(history: History, matches: Iterable[Match]) -> Iterator[Annotation]:
+    """An inexact row may stand for any form of its mark, so it vouches only for the first."""
+    for known, _, _, likeness in matches:
+        if likeness is Likeness.SAME:
+            yield known
+        elif likeness is not Likeness.SIMILAR:
+            yield [known, *history.ancestors(known)][-1]
+
+
+def merge_table(
+    history: History,
+    rows: Sequence[Annotation],
+    digest: str,
+    *,
+    is_from_spreadsheet: bool = True,
+    is_whole: bool = True,
+) -> tuple[Revision, Overruled]:
+    """What a table that no log has saved means for the marks.
+
+    A table that is not whole has unreadable lines, so the marks that it lacks may come back.
+    """
+    own = history.own
+    if not own.timelines:
+        changes = tuple(Change(row, RowState(1, n)) for row, n in Counter(rows).items())
+        return Revision(TABLE, changes, digest), Overruled()
+    matches, new = _match(history, rows, is_from_spreadsheet)
+    base = CommonBase(history, _witnesses(history, matches))
+    if not history.edits:  # nobody has marked anything in this program, so the file counts
+        matches = [match._replace(meant=match.row) for match in matches]
+    draft, overruled = _Draft(history), Overruled()
+    held = Counter(match.known for match in matches)
+    exact = Counter(match.known for match in matches if match.meant == match.known)
+    # A table that has an earlier form of a mark has neither deleted it nor added another.
+    former = history.successors(held.keys() - own.rows.keys() if history.edits else ())
+    continued = {*former, *(row for rows in former.values() for row in rows)}
+    for row in sorted(own.rows.keys() | exact.keys()):
+        lack, surplus = own.rows[row] - held[row], exact[row] - own.rows[row]
+        if lack <= 0 and surplus <= 0:
+            continue
+        if row in continued:
+            overruled.dropped += [row] if surplus > 0 else []
+        elif (
+            not history.edits
+            or base.includes(row, own.state(row).generation)
+            or (surplus > 0 and own.last_revision(row).kind == ABSENCE)
+        ):
+            draft.add(row, -lack if lack > 0 else surplus)
+        else:
+            (overruled.kept if lack > 0 else overruled.dropped).append(row)
+    draft.settle([m for m in matches if m.meant != m.known or m.row not in history.spellings])
+    for row in new:
+        draft.add(row)
+    overruled.rounded = sum(m.meant != m.row and m.known in own.rows for m in matches)
+    overruled.disputed = draft.disputed
+    sure = {match.known for match in matches if match.likeness is not Likeness.SIMILAR}
+    changes = draft.changes()
+    combined = {row for row, state, _ in changes if state.copies}.difference(
+        rows, (match.meant for match in matches)
+    )
+    lacked = frozenset((own.rows.keys() - sure) | combined)
+    return Revision(TABLE if is_whole else ABSENCE, changes, digest, lacked), overruled
+
+
+def merge_copy(history: History, rows: Sequence[Annotation]) -> Edit:
+    """The edit that takes in what only a conflict copy has. What the copy lacks stays."""
+    matches, new = _match(history, rows, is_from_spreadsheet=True)
+    # A copy holds work that was done apart, so a row that is merely like one of ours is added.
+    new += [match.row for match in matches if match.likeness is Likeness.SIMILAR]
+    draft = _Draft(history)
+    draft.settle([match for match in matches if match.likeness is not Likeness.SIMILAR])
+    for row in new:
+        draft.add(row)
+    rows_now = history.own.rows
+    changes = [(row, state.copies - rows_now[row]) for row, state, _ in draft.changes()]
+    return Edit.of(
+        (row for row, count in changes for _ in range(-count)),
+        (row for row, count in changes for _ in range(count)),
+    )
+
+
+def shares_marks(history: History, rows: Sequence[Annotation]) -> bool:
+    """Whether a table has any mark that there has been in ours."""
+    return any(_witnesses(history, _match(history, rows, is_from_spreadsheet=True)[0]))
+
+
+def set_aside(history: History) -> Revision:
+    """The revision for a table that its user has removed or replaced, in order to start again."""
+    own = history.own
+    return Revision(ABSENCE, tuple(own.change(row, 0) for row in own.rows), "none")
+
+
+def bring_back(history: History, rows: Iterable[Annotation]) -> Revision | None:
+    """If a table has marks that were set aside, it was only out of reach, and they all return."""
+    own = history.own
+    gone = [row for row in set(rows) - own.rows.keys() if row in own.timelines]
+    changes = [
+        own.change(row, own.state(row, position - 1).copies)
+        for position in {own.timelines[row][-1][0] for row in gone}
+        if _is_set_aside(own.revisions[position])
+        for row, state, _ in own.revisions[position].changes
+        if own.state(row) == state
+    ]
+    return Revision(RETURN, tuple(changes)) if changes else None
+
+
+def _is_set_aside(revision: Revision) -> bool:
+    return revision.kind == ABSENCE and revision.digest == "none"
+
+
+def merge_logs(history: History) -> Iterator[Revision]:
+    """The revisions that take in the other logs. Each must be appended before the next is made."""
+    own, newest = history.own, dict[Annotation, tuple[Change, Place]]()
+    read = {
+        name: len(log.revisions)
+        for name, log in history.logs.items()
+        if log is not own and len(log.revisions) > history.merged[name]
+    }
+    if not read:
+        return
+    for name in read:
+        log = history.logs[name]
+        for position in range(history.merged[name], read[name]):
+            for change in log.revisions[position].changes:
+                known = newest[change.row][0].state if change.row in newest else None
+                if change.state > (known or own.state(change.row)):
+                    newest[change.row] = change, Place(log, position)
+    changes = [
+        Change(row, RowState(change.state.generation + 1, own.rows[row]))
+        if change.state.copies < own.rows[row] and _was_unaware(history, row, place)
+        else change
+        for row, (change, place) in newest.items()
+    ]
+    history.merged |= Counter(read)
+    if changes:  # a bare receipt would call for another from the other side, without end
+        yield Revision(MERGE, tuple(changes), read=read)
+        # Someone is still at work on marks that were set aside here.
+        if revision := bring_back(history, own.timelines):
+            yield revision
+    for place in list(history.tables):
+        if corrections := tuple(_unfounded(history, place)):
+            yield Revision(RETURN, corrections)
+        if corrections := _recognized(history, place):
+            yield Revision(MERGE, corrections)
+    if corrections := tuple(dict.fromkeys(_overtaken(history))):
+        yield Revision(MERGE, corrections)
+
+
+def _overtaken(history: History) -> Iterator[Change]:
+    """Remove rows that were brought back while a person was changing or deleting them."""
+    own = history.own
+    for row, state, _ in (change for revision in history.returns for change in revision.changes):
+        for maker, at in history.edits.get((row, state.generation - 1), ())[:1]:
+            if own.state(row) == state and maker.state(row, at).copies < state.copies:
+                yield own.change(row, maker.state(row, at).copies)
+
+
+def _was_unaware(history: History, row: Annotation, removal: Place) -> bool:
+    """Whether another computer removed a row without meaning ours.
+
+    Its table may have been out of reach. Or it made the same row and undid that, as happens when
+    two people accept one proposal.
+    """
+    own, log = history.own, removal.log
+    if _is_set_aside(log.revisions[removal.position]):
+        return True
+    makers = dict(history.edits.get((row, own.state(row).generation), ()))
+    past = log.revisions[: removal.position + 1]
+    return (
+        own in makers
+        and log in makers
+        and all(r.read.get(own.name, 0) <= makers[own] for r in past)
+    )
+
+
+def _table_at(place: Place) -> list[Annotation]:
+    """The rows of the table that a revision was inferred from, as far as they were marks."""
+    log, position = place
+    revision = log.revisions[position]
+    before = (row for row in log.timelines if log.state(row, position - 1).copies)
+    came = (row for row, state, _ in revision.changes if state.copies)
+    return list({*before, *came} - revision.lacked)
+
+
+def _unfounded(history: History, place: Place) -> Iterator[Change]:
+    """Undo what was inferred from a table, where the logs now show that nobody did it."""
+    own, (log, position) = history.own, place
+    revision = log.revisions[position]
+    standing = [
+        (row, state)
+        for row, state, _ in revision.changes
+        if own.state(row) == state and (row, state.generation) not in history.edits
+    ]
+    if savers := history.saves.get(revision.digest):
+        for row, state in standing:
+            saved = max(saver.state(row, at) for saver, at in savers)
+            before = max(saved, log.state(row, position - 1))
+            is_spelling = history.spellings.get(row) in own.rows
+            is_wrong = saved.generation < state.generation and before.copies != state.copies
+            if is_wrong and not is_spelling:
+                yield own.change(row, before.copies)
+        return
+    heirs = {p: row for row, _, p in revision.changes if p and history.parents.get(row) == p}
+    # Two computers may each have given up another form of one mark.
+    stranded = [row for row, _ in standing if heirs.get(row) in history.spellings]
+    for row in history.without_trace(stranded):
+        yield own.change(row, log.state(row, position - 1).copies)
+    doubtful = [
+        (row, state)
+        for row, state in standing
+        if (row, state.generation - 1) in history.edits and row not in heirs
+    ]
+    if doubtful and not _is_set_aside(revision):
+        base = CommonBase(history, _table_at(place))
+        for row, state in doubtful:
+            maker, at = history.edits[row, state.generation - 1][0]
+            copies = maker.state(row, at).copies
+            if copies != state.copies and not base.includes(row, state.generation - 1):
+                yield own.change(row, copies)
+
+
+def _recognized(history: History, place: Place) -> tuple[Change, ...]:
+    """Join rows of a spreadsheet's table to marks whose making has only now become known."""
+    own, (log, position) = history.own, place
+    revision = log.revisions[position]
+    strangers = {
+        row
+        for row, state, _ in revision.changes
+        if state == own.state(row) == (1, 1) and (row, 1) not in history.edits
+    }
+    if not strangers or revision.digest in history.saves:
+        return ()
+    unlinked = {r for r in strangers if r not in history.parents or history.parents[r] in own.rows}
+
+    def first_known(other: Log, row: Annotation) -> float:
+        return other.timelines[row][0][0] if row in other.timelines else math.inf
+
+    # A mark that was made by someone who already had a row cannot be the source of that row.
+    others = [other for other in history.logs.values() if other is not log]
+    late = {
+        row
+        for other in others
+        for met in [max((first_known(other, row) for row in unlinked), default=0)]
+        for row, ((at, state), *_) in other.timelines.items()
+        if at < met and state.copies and not log.state(row, position).generation
+    }
+    if not late:
+        return ()
+    spelt = {mark: row for row, state, mark in revision.changes if mark and not state.copies}
+    marks = _table_at(place)
+    rows = [spelt.get(mark, mark) for mark in marks]
+    known = Counter([*(row for row in marks if row not in unlinked), *sorted(late)])
+    # Between two spreadsheets' rows, only rounding shows which came from which.
+    matches = [
+        match
+        for match in match_rows(rows, known, own.rows, {})[0]
+        if match.row in unlinked
+        and any(first_known(o, match.known) < first_known(o, match.row) for o in others)
+        and (match.likeness is Likeness.ROUNDED or (match.known, 1) in history.edits)
+    ]
+    draft = _Draft(history)
+    for match in matches:
+        draft.add(match.row, -1)
+    draft.settle(matches)
+    return draft.changes()
+
+
+def forks(history: History, rows: Iterable[Annotation]) -> list[Annotation]:
+    """Those of these marks that stand beside another form of themselves."""
+    pasts = {row: list(history.ancestors(row)) for row in rows}
+    forms = history.successors(past for rows in pasts.values() for past in rows)
+    return [row for row, past in pasts.items() if any(len(forms.get(p, ())) > 1 for p in past)]

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from neurotic_like.annotations.frames import to_frame
-from neurotic_like.annotations.keeping import Outcome, TableFile
 from neurotic_like.annotations.model import Annotation, AnnotationSet, Edit
+from neurotic_like.annotations.table_file import Outcome, TableFile
 from neurotic_like.base.cells import MAX_SECONDS
 from neurotic_like.base.errors import InputError, cause
 

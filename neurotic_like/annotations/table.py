@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from neurotic_like.annotations import columns as c
 from neurotic_like.annotations.model import OTHER, STATUSES, Annotation
 from neurotic_like.base.cells import MAX_SECONDS, decimal_mark, format_time, parse_time
-from neurotic_like.base.errors import InputError, listing
+from neurotic_like.base.errors import InputError, counted, listing
 from neurotic_like.base.table import MAX_HEADER_LINE, Row, Rows, shield, to_csv, unshield
 
 _NO_VALUE = ("", "nan", "n/a", "na")
@@ -36,9 +36,30 @@ class Table:
 
 
 def find_header(rows: list[Row]) -> int | None:
-    early = [cells for _, cells in rows[:MAX_HEADER_LINE]]
-    tests = (c.is_header, c.is_lone_start)
-    return next((i for test in tests for i, cells in enumerate(early) if test(cells)), None)
+    """The place of the header. It is near the top, unless a spreadsheet has sorted it too."""
+    early = rows[:MAX_HEADER_LINE]
+    for test, some in [(c.is_header, early), (c.is_lone_start, early), (is_sorted_header, rows)]:
+        for i, (_, cells) in enumerate(some):
+            if test(cells):
+                return i
+    return None
+
+
+def is_sorted_header(cells: list[str]) -> bool:
+    """The same as `is_header`, and quick enough for every row of a large table."""
+    return not any(cell[:1].isdigit() for cell in cells) and c.is_header(cells)
+
+
+def _marks_above(rows: list[Row], header: c.Header, width: int) -> list[Row]:
+    """The rows above the header that are marks and no title: they have every time, in its place."""
+    places = [header.names.index(column) for column in header.seconds]
+    return [
+        (line, cells)
+        for line, cells in rows
+        if len(cells) == width
+        and all(parse_time(cells[i].replace(",", ".")) is not None for i in places if i < width)
+        and (len(places) > 1 or len(rows) > 1)
+    ]
 
 
 def interpret(split: Rows, name: str) -> Table:
@@ -51,11 +72,18 @@ def interpret(split: Rows, name: str) -> Table:
             f"{name} has no header that names its columns, so what they hold is unclear. Add a "
             f'first row like "{c.START},{c.END},{c.TYPE}".'
         )
-    table.title = [cells for _, cells in split.rows[:at]]
     headings = split.rows[at][1]
     header = c.read_header(headings, max(len(cells) for _, cells in split.rows[at:]), name)
+    above = dict(_marks_above(split.rows[:at], header, len(headings)))
+    table.title = [cells for line, cells in split.rows[:at] if line not in above]
+    if above:
+        table.notices.append(
+            f"{name}: the header is on line {split.rows[at][0]}, as after sorting. The "
+            f"{counted(len(above), 'row')} of times above it are read too."
+        )
     records = [
-        (line, dict(zip(header.names, cells, strict=False))) for line, cells in split.rows[at + 1 :]
+        (line, dict(zip(header.names, cells, strict=False)))
+        for line, cells in [*above.items(), *split.rows[at + 1 :]]
     ]
     seconds = header.seconds
     if records and (units := _units_row(records[0][1], seconds)):

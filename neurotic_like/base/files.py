@@ -12,6 +12,8 @@ from pathlib import Path, PureWindowsPath
 from neurotic_like.base.errors import InputError, closest
 from neurotic_like.base.job import Job
 
+_MAX_PATH = 259  # characters
+
 
 def require(path: Path) -> None:
     if not os.path.exists(path):  # noqa: PTH110 (never raises)
@@ -38,7 +40,7 @@ def changed_since_opened(path: Path) -> InputError:
 def replacing(path: Path, *, is_durable: bool = True) -> Iterator[Path]:
     """Give a temporary path to write, which takes the place of `path` if the block succeeds."""
     path = path.resolve()  # replace a link's target, not the link
-    temporary = path.with_name(f".{uuid.uuid4().hex[:12]}.tmp{path.suffix}")
+    temporary = _temporary_beside(path)
     try:
         yield temporary
         if is_durable:
@@ -56,6 +58,15 @@ def replacing(path: Path, *, is_durable: bool = True) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def _temporary_beside(path: Path) -> Path:
+    """An unused path. It is no longer than `path` where that would pass the limit of Windows."""
+    usual = path.with_name(f".{uuid.uuid4().hex[:12]}.tmp{path.suffix}")
+    if not len(str(path)) <= _MAX_PATH < len(str(usual)):
+        return usual
+    short = (path.with_stem(uuid.uuid4().hex[: len(path.stem)]) for _ in range(20))
+    return next((one for one in short if one != path and not os.path.lexists(one)), usual)
 
 
 def write_atomically(path: Path, content: bytes) -> None:

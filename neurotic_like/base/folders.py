@@ -36,3 +36,15 @@ def log_file() -> Path:
 def key_of(*identity: object) -> str:
     """A file name for what we keep about a file or a dataset."""
     return hashlib.sha256(os.fsencode("\0".join(map(str, identity)))).hexdigest()[:24]
+
+
+def long_path(path: Path) -> Path:
+    """An absolute path in the form that may be longer than Windows' usual 260 characters."""
+    return Path(extended_form(str(path))) if os.name == "nt" else path
+
+
+def extended_form(path: str) -> str:
+    """An absolute Windows path with the prefix that lifts the limit on its length."""
+    if path.startswith("\\\\?\\"):
+        return path
+    return f"\\\\?\\UNC\\{path[2:]}" if path.startswith("\\\\") else f"\\\\?\\{path}"

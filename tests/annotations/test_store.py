@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from neurotic_like import AnnotationStore, InputError, read_annotations
-from neurotic_like.annotations import backups, keeping
+from neurotic_like.annotations import backups, table_file
 from neurotic_like.annotations import store as store_module
 from neurotic_like.annotations.journal import Journal
 from neurotic_like.annotations.model import Annotation, Edit
@@ -184,7 +184,8 @@ def test_a_spreadsheet_that_saves_its_stale_copy_wipes_nothing(path, caplog):
     assert types(path) == [row.type for row in store.rows] == ["old", "mine", "theirs", "later"]
     assert "Kim" in path.read_text()
     assert "changed by another program" in caplog.text
-    assert "1 rows added" in caplog.text
+    assert 'Removed: "deleted there" at 8 s' in caplog.text
+    assert 'put back: "mine" at 3 s' in caplog.text
 
 
 def test_a_stale_copy_undoes_no_move_no_deletion_and_no_other_windows_mark(path):
@@ -214,17 +215,6 @@ def test_marks_that_are_edited_in_a_spreadsheet_are_not_doubled(path):
     path.write_text("Start (s),End (s),Type,Rater\n1,2,bite,Kim\n12345.12346,12346,b,Kim\n")
     store.close()
     assert types(path) == [row.type for row in store.rows] == ["bite", "b"]
-
-
-def test_marks_that_go_while_no_window_is_open_are_said_and_can_be_restored(path):
-    path.write_text(stale := f"{HEADER}1,2,old\n")
-    AnnotationStore(path).add(3, 4, "new")
-    path.write_text(stale)
-    store = AnnotationStore(path)
-    assert "1 fewer marks" in store.notices[0]
-    for _ in range(2):
-        assert ["old", "new"] in [types(backup.path) for backup in store.file.backups()]
-        store.add(5, 6, "later")
 
 
 def test_undo_skips_a_step_whose_mark_has_changed_elsewhere(path):
@@ -305,7 +295,7 @@ def test_a_table_that_cannot_be_replaced_is_left_alone_until_it_can(
             path.write_text("something else\n")
         else:
             patch.setattr(
-                keeping,
+                table_file,
                 "write_atomically",
                 fail_with(errno.EACCES if trouble == "locked" else errno.ENOSPC),
             )
@@ -354,6 +344,6 @@ def test_old_backups_are_thinned_to_one_a_day(tmp_path):
     for hours in range(0, 24 * 5, 2):
         made = datetime(2020, 1, 1) + timedelta(hours=hours)
         (tmp_path / "backups" / f"{made:%Y-%m-%d %H.%M.%S.%f}.csv").write_text("old")
-    backups.make_backup(tmp_path, b"new")
+    backups.make_backup([tmp_path], b"new")
     kept = [backup.made for backup in backups.list_backups([tmp_path])]
     assert kept[backups.KEEP_NEWEST :] == [datetime(2020, 1, day) for day in (3, 2, 1)]

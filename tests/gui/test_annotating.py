@@ -234,7 +234,7 @@ def test_a_second_window_and_an_outside_change_are_said_and_taken_in(
     table.write_text(table.read_text() + "5,6,c\n")
     first.saver.update()
     qtbot.waitUntil(lambda: len(first.document.stored) == 3)
-    assert "changed by another program" in first.notices.texts[0]
+    assert "changed by another program" in first.notices.texts[-1]
     assert "changed by another program" in first.view("log").text.toPlainText()
     assert first.view("epoch_encoder").marking.labels == ["a", "b", "c"]
 

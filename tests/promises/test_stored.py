@@ -1,6 +1,7 @@
 """Files as version 1 of each format has them. A new version gets new tests; these stay.
 
-The journal's is in tests/annotations/test_store.py, and the layout's in tests/gui/test_stored.py.
+The journal's is in tests/annotations/test_store.py, the log's in tests/annotations/test_merging.py,
+and the layout's in tests/gui/test_stored.py.
 """
 
 import json

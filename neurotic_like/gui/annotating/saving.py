@@ -5,8 +5,8 @@ from contextlib import suppress
 from filelock import FileLock, Timeout
 from PyQt5.QtCore import QObject, QTimer
 
-from neurotic_like.annotations.keeping import Outcome
 from neurotic_like.annotations.store import SAVED_AT_ONCE, AnnotationStore
+from neurotic_like.annotations.table_file import Outcome
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.worker import Worker
 
