@@ -1,16 +1,21 @@
 """How well raters agree. docs/annotation.md defines the measures."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from neurotic_like.annotations.columns import CHANNEL, LABEL
 from neurotic_like.annotations.model import PERIOD, Annotation
 from neurotic_like.readers.signal import Floats
 
 ALL_TYPES = "All types"
+SUBJECT = "Subject"
+
+_SUBJECT_COLUMNS = ("subject", "animal", "individual", "focal subject", "subject id", "animal id")
 
 Raters = Mapping[str, Sequence[Annotation]]
 
@@ -29,10 +34,26 @@ class Scores:
 class Agreement:
     scores: list[Scores]  # of each type, then of all together
     disagreements: list[Annotation]  # the label says who marked it
+    told_apart: list[str]  # the columns in which marks must be equal in order to agree
+    ignored: list[str]  # those that could not count, because some rater left them empty
 
 
-def compare(raters: Raters, span: tuple[float, float], tolerance: float) -> Agreement:
-    """Over `span`. Marks within `tolerance` (s) match, and shorter disagreements are not listed."""
+class _Tally(NamedTuple):
+    """What the raters marked on one channel and subject."""
+
+    presences: dict[str, NDArray[np.bool_]]  # by type: raters × stretches of time
+    lengths: Floats  # of those stretches
+    matches: Floats  # for each pair of raters, its matches and its marks in all
+
+
+def compare(
+    raters: Raters, span: tuple[float, float], tolerance: float, by_label: bool | None = None
+) -> Agreement:
+    """Over `span`. Marks within `tolerance` (s) match, and shorter disagreements are not listed.
+
+    Marks agree only on the same channel and subject, and with `by_label` only with the same label.
+    By default, labels count where `labels_tell_apart` says so.
+    """
     raters = {
         name: [
             r
@@ -41,23 +62,95 @@ def compare(raters: Raters, span: tuple[float, float], tolerance: float) -> Agre
         ]
         for name, rows in raters.items()
     }
+    by_label = labels_tell_apart(raters) if by_label is None else by_label
+    fields = {
+        name: field
+        for name, field in _FIELDS.items()
+        if all(any(map(field, rows)) for rows in raters.values() if rows)
+        and any(raters.values())
+        and (by_label or name != LABEL)
+    }
+    tracks: dict[tuple[str, ...], dict[str, list[Annotation]]] = {}
+    for name, rows in raters.items():
+        for row in rows:
+            track = tuple(field(row) for field in fields.values())
+            tracks.setdefault(track, {rater: [] for rater in raters})[name].append(row)
+    tallies: dict[str, list[_Tally]] = {}
+    differences = []
+    for track, marks in tracks.items():
+        own, differing = _compare_track(marks, span, tolerance)
+        for kind, tally in own.items():
+            tallies.setdefault(kind, []).append(tally)
+        named = dict(zip(fields, track, strict=True))
+        whose = ", ".join(dict.fromkeys(filter(None, [named.get(SUBJECT), named.get(LABEL)])))
+        differences += [
+            row._replace(channel=named.get(CHANNEL, "")).with_extra({SUBJECT: whose})
+            for row in differing
+        ]
+    kinds = sorted(tallies, key=lambda kind: (kind == ALL_TYPES, kind))
+    ignored = [
+        name
+        for name in (CHANNEL, SUBJECT)
+        if name not in fields and any(_FIELDS[name](r) for rows in raters.values() for r in rows)
+    ]
+    scores = [_pooled(kind, tallies[kind]) for kind in kinds]
+    return Agreement(scores, sorted(differences), list(fields), ignored)
+
+
+def labels_tell_apart(raters: Raters) -> bool:
+    """Whether the labels name something, such as the animal, and are no numbering or remarks."""
+    labels = [[row.label for row in rows] for rows in raters.values() if rows]
+    is_numbering = all(
+        len(set(own)) == len(own) and all(label.isdigit() for label in own) for own in labels
+    )
+    shared = set.intersection(*map(set, labels)) - {""} if labels else set()
+    is_vocabulary = all(2 * sum(x in shared for x in own) > len(own) for own in labels)
+    is_constant = all(len(set(own)) == 1 and own[0] for own in labels)
+    return bool(labels) and not is_numbering and (is_vocabulary or is_constant)
+
+
+def _subject(row: Annotation) -> str:
+    return next((text for name, text in row.extra if name.lower() in _SUBJECT_COLUMNS), "")
+
+
+_FIELDS: dict[str, Callable[[Annotation], str]] = {
+    CHANNEL: lambda row: row.channel,
+    SUBJECT: _subject,
+    LABEL: lambda row: row.label,
+}
+
+
+def _compare_track(
+    raters: Raters, span: tuple[float, float], tolerance: float
+) -> tuple[dict[str, _Tally], list[Annotation]]:
+    """The tally of each type and the disagreements, for the marks of one channel and subject."""
     times = [time for rows in raters.values() for row in rows for time in row[:2]]
     edges = np.unique(np.clip([*span, *times], *span))
     lengths = np.diff(edges)
-    scores, differences, presences, counts = [], [], [], []
+    tallies, differences = {}, []
     for kind in sorted({row.type for rows in raters.values() for row in rows}):
         marks = {name: [row for row in rows if row.type == kind] for name, rows in raters.items()}
         present = np.array([_covered(rows, edges) for rows in marks.values()])
         matched, unmatched = _match_all(marks, tolerance)
-        scores.append(Scores(kind, *kappas(present.astype(int), lengths), _f1(matched)))
+        tallies[kind] = _Tally({kind: present}, lengths, matched)
         differences += _differing(kind, list(raters), present, edges, tolerance, unmatched)
-        presences.append(present)
-        counts.append(matched)
-    if presences:  # a rater's category at each moment is the set of types that they have marked
-        together = np.stack(presences, axis=-1).reshape(-1, len(presences))
-        categories = np.unique(together, axis=0, return_inverse=True)[1].reshape(len(raters), -1)
-        scores.append(Scores(ALL_TYPES, *kappas(categories, lengths), _f1(np.sum(counts, axis=0))))
-    return Agreement(scores, sorted(differences))
+    presences = {kind: tally.presences[kind] for kind, tally in tallies.items()}
+    matches = np.sum([tally.matches for tally in tallies.values()], axis=0)
+    return tallies | {ALL_TYPES: _Tally(presences, lengths, matches)}, differences
+
+
+def _pooled(kind: str, tallies: Sequence[_Tally]) -> Scores:
+    """Every moment of every track is an item, whose category is the set of types marked."""
+    types = sorted({name for tally in tallies for name in tally.presences})
+    parts = []
+    for tally in tallies:
+        absent = np.zeros_like(next(iter(tally.presences.values())))
+        parts.append(np.stack([tally.presences.get(name, absent) for name in types], axis=-1))
+    marked = np.concatenate(parts, axis=1)
+    categories = np.unique(marked.reshape(-1, len(types)), axis=0, return_inverse=True)[1]
+    lengths = np.concatenate([tally.lengths for tally in tallies])
+    matches = np.sum([tally.matches for tally in tallies], axis=0)
+    return Scores(kind, *kappas(categories.reshape(len(marked), -1), lengths), _f1(matches))
 
 
 def kappas(categories: NDArray[np.int64], weights: Floats) -> tuple[float, float]:

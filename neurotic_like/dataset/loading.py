@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 from neurotic_like.annotations.importing import recorded_rows
+from neurotic_like.annotations.model import AnnotationSet
 from neurotic_like.base.job import Job
 from neurotic_like.dataset import attachments, processing, spiking
 from neurotic_like.dataset.cameras import attach_cameras
 from neurotic_like.dataset.context import note
 from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.references import reference_problems
 from neurotic_like.dataset.sources import read_recordings
 from neurotic_like.descriptor import DescriptorError, Entry, Problem, Settings
 from neurotic_like.readers.recording import Recording
@@ -35,6 +37,7 @@ def load(
     dataset.is_pending = defers and values > _WORTH_DEFERRING
     processing.detect(dataset, job.part(0.3, 0.95))
     dataset.activity = spiking.activity_of(dataset)
+    _check_references(dataset)
     job.report(1.0, "Loaded")
     return dataset
 
@@ -61,6 +64,7 @@ def check(entry: Entry) -> list[Problem]:
     dataset = _prepare(entry, settings, recording or Recording([]).tidied())
     attach_cameras(dataset, Job())
     dataset.close()
+    _check_references(dataset)
 
     # What follows from an earlier fault is no news.
     faulty = {problem.key[0] for problem in entry.problems if problem.is_error and problem.key}
@@ -95,6 +99,11 @@ def start(entry: Entry, settings: Settings, recording: Recording) -> Dataset:
     dataset.given_trains = spiking.recorded_trains(recording)
     attachments.attach_store(dataset)
     return dataset
+
+
+def _check_references(dataset: Dataset) -> None:
+    stored = dataset.store.rows if dataset.store else AnnotationSet()
+    dataset.problems += reference_problems(dataset, stored)
 
 
 def _prepare(entry: Entry, settings: Settings, recording: Recording) -> Dataset:

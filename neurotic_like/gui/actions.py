@@ -39,6 +39,15 @@ class ActionTable:
     def __contains__(self, id: str) -> bool:
         return id in self._entries
 
+    def named_in(self, text: str) -> QAction | None:
+        """The command that a text names by its place, as in "File > Restore a backup"."""
+        named = (
+            item
+            for action, item in self._entries.values()
+            if f"{action.menu} > {action.title.rstrip('…')}" in text
+        )
+        return max(named, key=lambda item: len(item.text()), default=None)
+
     def menu(self, path: str) -> QMenu:
         if path not in self._menus:
             above, _, title = path.rpartition("/")

@@ -50,6 +50,7 @@ class Document(QObject):
     time_requested = pyqtSignal(float)
     noticed = pyqtSignal(str)  # stays until it is dismissed
     settled = pyqtSignal(str)  # a notice that no longer holds
+    resolved = pyqtSignal(str)  # the remedy, as notices word it, that has been applied
     said = pyqtSignal(str)  # stays until the next
 
     def __init__(self, dataset: Dataset, look: Look, parent: QObject) -> None:

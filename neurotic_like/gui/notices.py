@@ -3,14 +3,19 @@
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QWidget
 
+from neurotic_like.gui.actions import ActionTable
 from neurotic_like.gui.application import plain_label
 
 
 class Notices(QWidget):
-    """Shows one notice at a time, so that it never takes much of the window."""
+    """Shows one notice at a time, so that it never takes much of the window.
 
-    def __init__(self) -> None:
+    A notice that names a command as its remedy gets a button for that command.
+    """
+
+    def __init__(self, commands: ActionTable) -> None:
         super().__init__()
+        self._commands = commands
         self.texts: list[str] = []
         self._shown = 0
         self.label = plain_label()
@@ -19,11 +24,13 @@ class Notices(QWidget):
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._next, close = QPushButton(), QPushButton("Dismiss")
         self._next.clicked.connect(lambda: self._show(self._shown + 1))
+        self.remedy = QPushButton()
+        self.remedy.clicked.connect(self._apply_remedy)
         close.clicked.connect(self.hide)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(10, 3, 6, 3)
         layout.addWidget(self.label, 1)
-        for button in (self._next, close):
+        for button in (self.remedy, self._next, close):
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             layout.addWidget(button)
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
@@ -43,9 +50,20 @@ class Notices(QWidget):
             else:
                 self.hide()
 
+    def withdraw_naming(self, remedy: str) -> None:
+        for text in [text for text in self.texts if remedy in text]:
+            self.withdraw(text)
+
+    def _apply_remedy(self) -> None:
+        if command := self._commands.named_in(self.label.text()):
+            command.trigger()
+
     def _show(self, index: int) -> None:
         self._shown = index % len(self.texts)
         self.label.setText(self.texts[self._shown])
+        command = self._commands.named_in(self.label.text())
+        self.remedy.setText(command.text() if command else "")
+        self.remedy.setVisible(command is not None)
         self._next.setText(f"Next ({self._shown + 1} of {len(self.texts)})")
         self._next.setVisible(len(self.texts) > 1)
         self.show()

@@ -15,6 +15,8 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.annotating.exchanging import Exchanging
+from neurotic_like.gui.annotating.recovery import Recovery
+from neurotic_like.gui.annotating.references import ReferenceWatcher
 from neurotic_like.gui.annotating.saving import Saver
 from neurotic_like.gui.application import NAME
 from neurotic_like.gui.closing import may_close, may_discard, settle_tuning
@@ -79,10 +81,11 @@ class DatasetWindow(MainViewer):
         )
         self.transport = Transport(self.navigation_toolbar, self.document, self.commands)
         self.transport.width_changed.connect(self.on_xsize_changed)
-        self.notices = Notices()
+        self.notices = Notices(self.commands)
         document = self.document
         document.noticed.connect(self._notice)
         document.settled.connect(self.notices.withdraw)
+        document.resolved.connect(self.notices.withdraw_naming)
         document.span_changed.connect(self.transport.follow_span)
         document.said.connect(self._log_deed)
         document.time_requested.connect(self.seek)
@@ -99,6 +102,8 @@ class DatasetWindow(MainViewer):
         self.commands.add(
             [*self._exchanging.actions(), *selecting_actions(document), *tuning_actions(document)]
         )
+        if dataset.store:
+            self.commands.add(Recovery(document, dataset.store, self).actions())
         self._add_top_bar()
 
         self._specs = [s for s in DOCKS if s.key not in without and s.rule.is_available(dataset)]
@@ -120,6 +125,7 @@ class DatasetWindow(MainViewer):
         self.reset_layout()
         self._go_to_start()
         self._notice(*(problem.brief for problem in dataset.problems))
+        ReferenceWatcher(document)
         self._remembers, self._is_closed = remembers, False
         self._is_sized = remembers and restore_session(self)
         self.saver: Saver | None = None

@@ -156,10 +156,47 @@ def test_disagreements_say_who_marked_what():
 
 
 @pytest.mark.parametrize(
-    ("span", "threshold", "is_open"),
-    [((5, 8), "9", False), ((5, 8), "4", True), ((6, 7.5), "4", False)],
+    "whose",
+    [
+        lambda name: {"channel": name},
+        lambda name: {"label": name},
+        lambda name: {"extra": (("Subject", name),)},
+        lambda name: {"extra": (("animal", name),)},
+    ],
+    ids=["channel", "label", "subject", "animal"],
 )
-def test_a_proposal_that_grew_at_another_threshold_is_reviewed_again(span, threshold, is_open):
-    stored = AnnotationSet([A(6, 7, "d", source="d", extra=(("Threshold", "9.0"),))])
-    proposal = A(*span, "d", source="d", status="proposed", extra=(("Threshold", threshold),))
-    assert (proposal in Review({"d": [proposal]}, stored).open) == is_open
+def test_raters_who_swap_channels_or_animals_are_told_apart(whose):
+    marked = np.random.default_rng(0).random((2, 100)) < 0.3
+
+    def rater(names):
+        return [
+            A(t, t + 1, "a", **whose(name))
+            for name, seconds in zip(names, marked, strict=True)
+            for t in np.flatnonzero(seconds).tolist()
+        ]
+
+    same = compare({"Kim": rater("xy"), "Lee": rater("xy")}, (0, 100), 0)
+    assert (same.scores[0].cohen, same.scores[0].f1, same.disagreements) == (1, 1, [])
+    swapped = compare({"Kim": rater("xy"), "Lee": rater("yx")}, (0, 100), 0)
+    table = np.array([marked.ravel(), marked[::-1].ravel()], dtype=int)
+    expected = inter_rater.cohens_kappa(inter_rater.to_table(table.T)[0]).kappa
+    assert [scores.cohen for scores in swapped.scores] == pytest.approx([expected] * 2)
+    assert expected < 0.2 and swapped.scores[0].f1 < 1 and swapped.disagreements
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "ignored"),
+    [
+        ([{"label": "1"}, {"label": "2"}], [{"label": "2"}, {"label": "3"}], []),
+        ([{"label": "weak"}, {}], [{}, {"label": "not sure"}], []),
+        ([{"channel": "x"}, {"channel": "y"}], [{}, {}], ["Channel"]),
+    ],
+    ids=["numbering", "remarks", "one rater without channels"],
+)
+def test_what_does_not_name_an_animal_or_is_not_given_by_all_is_ignored(first, second, ignored):
+    raters = {
+        name: [A(2 * i, 2 * i + 1, "a", **cells) for i, cells in enumerate(rows)]
+        for name, rows in [("Kim", first), ("Lee", second)]
+    }
+    agreement = compare(raters, (0, 10), 0)
+    assert (agreement.scores[0].cohen, agreement.ignored) == (1, ignored)

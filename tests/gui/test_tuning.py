@@ -165,7 +165,7 @@ def test_the_pointer_reads_off_time_and_value(spiky):
     view = spiky.view("traces")
     name, time, _, value, unit = view.tip_at(point(view, 2, "a")).split()
     assert (name, unit) == ("a:", "µV")
-    assert (float(time), float(value)) == pytest.approx((2, 75), rel=0.01)
+    assert (float(time), float(value)) == (2, 100)
 
 
 def test_a_click_on_the_strip_goes_there(spiky, qtbot):

@@ -10,7 +10,7 @@ from neurotic_like.annotations import bids
 from neurotic_like.annotations.editing import with_periods
 from neurotic_like.annotations.exporting import FORMATS, export_annotations
 from neurotic_like.annotations.importing import read_table
-from neurotic_like.annotations.model import PROPOSED, REJECTED, Annotation, Edit
+from neurotic_like.annotations.model import PROPOSED, REJECTED, Edit
 from neurotic_like.annotations.table import Table
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.cameras import with_frames
@@ -68,15 +68,6 @@ class Exchanging:
                 "",
                 has_rows,
                 tip="A table of the events, and the stretch of signal around each",
-            ),
-            Action(
-                "backups",
-                "Restore a backup of the marks…",
-                "File",
-                self._ask_for_backup,
-                "",
-                can_write,
-                tip="Go back to an earlier state of your marks; this can be undone",
             ),
         ]
 
@@ -232,32 +223,3 @@ class Exchanging:
             "signals as a MAT file."
         )
         Form(self._parent, "Export events", fields, export, "Export…", intro)
-
-    def _ask_for_backup(self) -> None:
-        document, store = self._document, self._dataset.store
-        assert store is not None
-        backups = {
-            f"{b.made:%Y-%m-%d  %H:%M:%S}  ({_count(b.path):,} rows)": b.path
-            for b in store.file.backups()
-        }
-        if not backups:
-            raise InputError(
-                "There is no backup yet. One is made before the epoch table is first changed."
-            )
-
-        def restore(values: Values) -> None:
-            rows: list[Annotation] = [row.as_stored() for row in read_table(values["backup"]).rows]
-            store.file.back_up_next()
-            store.edit(Edit.of(document.stored, rows))
-            document.said.emit("Restored; Ctrl+Z undoes it.")
-
-        intro = (
-            f"Your {len(document.stored):,} marks are replaced by those of the backup, and are "
-            "backed up themselves."
-        )
-        field = Field("backup", "Backup from", "choice", next(iter(backups.values())), backups)
-        Form(self._parent, "Restore a backup", [field], restore, "Restore", intro)
-
-
-def _count(path: Path) -> int:
-    return max(path.read_bytes().count(b"\n") - 1, 0)

@@ -134,6 +134,4 @@ class Reviewing:
     def _reopen(self) -> None:
         document = self._document
         assert document.dataset.store is not None
-        document.dataset.store.edit(
-            Edit(tuple(r for r in document.selection if r.source in document.review.sources))
-        )
+        document.dataset.store.edit(document.review.forgotten(document.selection))

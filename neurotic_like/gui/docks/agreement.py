@@ -13,7 +13,7 @@ from PyQt5.QtWidgets import (
 )
 
 from neurotic_like.annotations import columns as c
-from neurotic_like.annotations.agreement import Agreement, compare
+from neurotic_like.annotations.agreement import SUBJECT, Agreement, compare
 from neurotic_like.annotations.importing import read_table
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.job import Job
@@ -43,6 +43,12 @@ class AgreementView(View):
         choose.clicked.connect(self._choose)
         self.with_mine = QCheckBox("and me")
         self.with_mine.toggled.connect(self._compare)
+        self.by_label = QCheckBox("Same label")
+        self.by_label.setToolTip(
+            "Marks agree only if their labels are equal, as when they name the animal"
+        )
+        self.by_label.clicked.connect(self._choose_labels)
+        self._by_label: bool | None = None  # None until the user says
         self.tolerance = NumberBox((0, 1e6), " s", 4, lambda _: self._compare())
         self.tolerance.show_value(0.1)
         self.summary = plain_label(
@@ -57,7 +63,8 @@ class AgreementView(View):
         self.differences.rows.derived[_WHO] = lambda row: row.label
         self.differences.chosen.connect(self._go)
         bar, layout = QHBoxLayout(), QVBoxLayout(self)
-        for widget in (choose, self.with_mine, None, plain_label("Tolerance"), self.tolerance):
+        tolerance = plain_label("Tolerance"), self.tolerance
+        for widget in (choose, self.with_mine, self.by_label, None, *tolerance):
             bar.addWidget(widget) if widget else bar.addStretch()
         layout.setContentsMargins(2, 2, 2, 0)
         layout.setSpacing(2)
@@ -88,15 +95,20 @@ class AgreementView(View):
         if paths := pickers.ask_to_open(
             self, "Raters' files", document.dataset.entry.data_dir, TABLES
         ):
-            self._paths = paths
+            self._paths, self._by_label = paths, None
             self._span = document.range[:2] if document.range else document.dataset.span
             self.with_mine.setChecked(len(paths) == 1)
             self.summoned.emit()
             self._compare()
 
+    def _choose_labels(self, by_label: bool) -> None:
+        self._by_label = by_label
+        self._compare()
+
     def _compare(self) -> None:
         paths, span, tolerance = self._paths, self._span, self.tolerance.value()
-        mine = self.document.stored if self.with_mine.isChecked() else None
+        mine = self.document.stored.copy() if self.with_mine.isChecked() else None
+        by_label = self._by_label
         if len(paths) + (mine is not None) < 2:
             return
         same_stem = len({path.stem for path in paths}) < len(paths)
@@ -112,15 +124,21 @@ class AgreementView(View):
             for name, rows in raters.items():
                 if outside := sum(row.end < span[0] or row.start > span[1] for row in rows):
                     lines.append(f"{outside} marks of {name} lie outside that.")
-            return compare(raters, span, tolerance), lines + [
-                n for table in tables for n in table.notices
-            ][:2]
+            agreement = compare(raters, span, tolerance, by_label)
+            if names_used := " and ".join(agreement.told_apart).lower():
+                lines.append(f"Marks agree only with the same {names_used}.")
+            lines += [
+                f"Not every rater gives a {name.lower()}, so that is ignored."
+                for name in agreement.ignored
+            ]
+            return agreement, lines + [n for table in tables for n in table.notices][:2]
 
         self._worker.submit(work, self._show)
 
     def _show(self, result: tuple[Agreement, list[str]]) -> None:
         agreement, lines = result
         self.summary.setText(" ".join(lines))
+        self.by_label.setChecked(c.LABEL in agreement.told_apart)
         self.scores.setRowCount(len(agreement.scores))
         for i, scores in enumerate(agreement.scores[-1:] + agreement.scores[:-1]):
             numbers = (
@@ -131,7 +149,9 @@ class AgreementView(View):
                 self.scores.setItem(i, column, QTableWidgetItem(text))
             self.scores.setRowHeight(i, self.fontMetrics().height() + 5)
         self.scores.resizeColumnsToContents()
-        self.differences.show_rows(agreement.disagreements, [c.START, c.DURATION, c.TYPE, _WHO])
+        where = dict.fromkeys(SUBJECT if name == c.LABEL else name for name in agreement.told_apart)
+        columns = [c.START, c.DURATION, c.TYPE, *where, _WHO]
+        self.differences.show_rows(agreement.disagreements, columns)
 
     def _go(self, rows: list[Annotation]) -> None:
         if rows:
