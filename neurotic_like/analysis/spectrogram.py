@@ -47,7 +47,10 @@ def spectrogram(
         (stop - start) * signal.rate,
     )
     longest = min(
-        _ROWS * signal.rate / top_hz, 2 ** math.floor(math.log2(max(in_view / 8, 1))), signal.length
+        2**20,
+        _ROWS * signal.rate / top_hz,
+        2 ** math.floor(math.log2(max(in_view / 8, 1))),
+        signal.length,
     )
     if (size := int(longest) // 2 * 2) < 8 or last <= first:
         return None

@@ -1,4 +1,4 @@
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 
 # The neurotic release whose descriptors and API are supported.
 NEUROTIC_VERSION = "1.5.0"

@@ -14,6 +14,7 @@ from neurotic_like.dataset import searching, spiking, steps
 from neurotic_like.dataset.context import note, noting
 from neurotic_like.dataset.detecting import discriminate
 from neurotic_like.dataset.holes import holes_notice
+from neurotic_like.dataset.input_files import note_plugin_files
 from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.traces import choose_traces
 from neurotic_like.descriptor.searches import DENSITY
@@ -81,6 +82,8 @@ def _search(dataset: Dataset, job: Job) -> None:
 
 def _clean(dataset: Dataset, job: Job) -> None:
     recording, exclusions = dataset.recording, dataset.exclusions
+    if not dataset.is_pending:
+        note_plugin_files(dataset)
     for hook, part in job.each([] if dataset.is_pending else list(plugins.hooks("clean"))):
         hook(dataset, part)
     if dataset.recording is not recording:
