@@ -8,7 +8,7 @@ from neurotic_like.descriptor import reference as r
 from neurotic_like.descriptor.schema import json_schema
 from neurotic_like.descriptor.section import Section
 from neurotic_like.descriptor.settings import Config, with_plugins
-from neurotic_like.descriptor.splicing import flow
+from neurotic_like.descriptor.yaml_edit import flow
 
 INTRO = """# Keys of a descriptor
 

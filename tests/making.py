@@ -4,7 +4,7 @@ import neo
 import numpy as np
 import quantities as pq
 
-from neurotic_like.readers.signal import ArraySource, Origin, Signal
+from neurotic_like.core.signal import ArraySource, Signal, SourceInfo
 
 
 def signal_of(samples, rate=1000.0, t_start=0.0, chunk_size=2**19, units="uV"):
@@ -16,7 +16,7 @@ def signal_of(samples, rate=1000.0, t_start=0.0, chunk_size=2**19, units="uV"):
 
 def signals_of(samples, rate=1000.0, t_start=0.0, key=None):
     """The columns of one source. With a `key`, what is derived from them goes into the cache."""
-    source, origin = ArraySource(samples), Origin(samples.shape[1], key)
+    source, origin = ArraySource(samples), SourceInfo(samples.shape[1], key)
     return [
         Signal(f"c{k}", "uV", rate, t_start, len(samples), source, column=k, origin=origin)
         for k in range(samples.shape[1])

@@ -18,7 +18,7 @@ from neurotic_like.cli.main import main
 from neurotic_like.descriptor import read_descriptor
 from neurotic_like.descriptor import reference as r
 from neurotic_like.descriptor.settings import with_plugins
-from neurotic_like.descriptor.typing_in import as_text, from_text
+from neurotic_like.descriptor.value_text import as_text, from_text
 
 ROOT = Path(__file__).parents[1]
 SCHEMA = json.loads((ROOT / "docs/descriptor.schema.json").read_text("utf-8"))

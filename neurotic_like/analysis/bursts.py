@@ -4,7 +4,7 @@ from bisect import bisect_right
 
 import numpy as np
 
-from neurotic_like.readers.signal import Floats, Indexes
+from neurotic_like.core.signal import Floats, Indexes
 
 # An interval of exactly 0.1 s is 10 Hz, neither above nor below, however its two times rounded.
 _TIE = 1e-9  # s

@@ -12,8 +12,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from neurotic_like.analysis.spans import Spans, covered, runs, united
-from neurotic_like.readers.signal import Floats, Signal, Source
+from neurotic_like.core.intervals import Spans, covered, runs, united
+from neurotic_like.core.signal import Floats, SampleSource, Signal
 
 FLAT = 0.25  # s; a value that is held for so long is never signal
 
@@ -24,7 +24,7 @@ _STRAY = 5  # times the steps around it, by which a stray value jumps out and ba
 _RESIDUE = 1e-3  # of the usual step; less is what a filter leaves of a flat stretch
 _PROBES, _PROBE = 32, 256  # the usual step is taken from so many stretches, of so many samples
 
-_replayed: WeakKeyDictionary[Any, dict[bool, Source]] = WeakKeyDictionary()
+_replayed: WeakKeyDictionary[Any, dict[bool, SampleSource]] = WeakKeyDictionary()
 
 
 def undamaged(signals: Sequence[Signal], *, strays: bool = True) -> list[Signal]:
@@ -33,7 +33,7 @@ def undamaged(signals: Sequence[Signal], *, strays: bool = True) -> list[Signal]
     Damage is looked for in the samples as recorded, and the filters and references are applied
     again, since they smear it. Nothing is read here. With `strays` off, only flat stretches count.
     """
-    made: dict[object, Source] = {}
+    made: dict[object, SampleSource] = {}
 
     def rebuilt(signal: Signal) -> Signal:
         source: Any = signal.source

@@ -4,7 +4,7 @@ import numpy as np
 
 from neurotic_like.analysis.spikes import PeakFinder
 from neurotic_like.base.job import Job
-from neurotic_like.readers.signal import Floats, Indexes, Signal
+from neurotic_like.core.signal import Floats, Indexes, Signal
 
 
 def threshold_events(

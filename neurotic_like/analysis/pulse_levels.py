@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from neurotic_like.analysis.spans import Spans, runs, united
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.intervals import Spans, runs, united
+from neurotic_like.core.signal import Floats, Signal
 
 _MOST_BINS = 2**20
 _MOST_FAULTS = 50

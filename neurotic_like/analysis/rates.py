@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from neurotic_like.readers.signal import Floats, Origin, Signal
+from neurotic_like.core.signal import Floats, Signal, SourceInfo
 from neurotic_like.signals.blocks import BlockSource
 
 _REACH = 12  # in sigmas; every kernel is below 1e-5 of its peak beyond this
@@ -54,7 +54,7 @@ def firing_rate(
         span[0],
         length,
         _Rate(positions, sampled, sigma, length),
-        origin=Origin(1),
+        origin=SourceInfo(1),
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from neurotic_like.analysis.damage import undamaged
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals import statistics
 from neurotic_like.signals.blocks import BlockSource
 from neurotic_like.signals.groups import derived, read_together

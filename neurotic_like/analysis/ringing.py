@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from neurotic_like.readers.signal import Floats, Indexes
+from neurotic_like.core.signal import Floats, Indexes
 from neurotic_like.signals.design import margin_of
 
 LARGE = 8.0  # times the noise; the lobes of a smaller peak are lost in it

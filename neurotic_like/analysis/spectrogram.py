@@ -11,7 +11,7 @@ import numpy as np
 
 from neurotic_like.base.job import Job
 from neurotic_like.base.parallel import in_parallel
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals.blocks import BlockSource
 
 _ROWS = 128  # frequencies from 0 to the highest shown, if the span is long enough for that

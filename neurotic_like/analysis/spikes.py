@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from neurotic_like.readers.signal import Floats, Indexes
+from neurotic_like.core.signal import Floats, Indexes
 
 # Bounds often fall exactly on a step of the digitizer, where only rounding would decide between
 # "at" and "above". A sample within float32 precision of a bound counts as at it.

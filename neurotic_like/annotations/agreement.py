@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from neurotic_like.annotations.columns import CHANNEL, LABEL
 from neurotic_like.annotations.model import PERIOD, Annotation
-from neurotic_like.readers.signal import Floats
+from neurotic_like.core.signal import Floats
 
 ALL_TYPES = "All types"
 SUBJECT = "Subject"

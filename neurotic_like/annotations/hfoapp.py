@@ -15,8 +15,8 @@ from neurotic_like.base.errors import InputError, cause, listing
 from neurotic_like.base.job import Job
 from neurotic_like.base.table import MAX_BYTES
 from neurotic_like.base.text import read_bytes, read_text
+from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats.arrays.values import items, number, numbers, texts
-from neurotic_like.readers.recording import Recording
 
 KIND = "HFOApp"
 FIRST_LINE = "File created by HFOApp. DO NOT EDIT."

@@ -14,7 +14,7 @@ from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.files import require
 from neurotic_like.base.table import MAX_BYTES, Rows, split_by, split_rows, unshield
 from neurotic_like.base.text import Text, decode, read_bytes
-from neurotic_like.readers.recording import Recording
+from neurotic_like.core.recording import Recording
 from neurotic_like.readers.workbook import is_workbook
 
 RECORDED = "recording"  # the source of rows from a recording's own file

@@ -31,6 +31,7 @@ class LogFiles:
         self._own_folder, self._shared_folder = own_folder, shared_folder
         self._lock = threading.Lock()
         self._unwritten: list[Revision] = []
+        self._published = 0  # the size of the copy beside the table, as we last left it
         # With the host's name in it, a home folder that is copied to another computer starts anew.
         self._host = key_of(platform.node())[:4]
         self._start(self._existing_name() or self._host + uuid.uuid4().hex[: _NAME_LENGTH - 4])
@@ -109,7 +110,6 @@ class LogFiles:
         self.history = History(name)
         self._path = self._own_folder / f"{_PREFIX}{name}.jsonl"
         self._offsets: dict[str, int] = {}  # the bytes of each log that have been read
-        self._published: int = 0  # the size of the copy, as we last left it
         self._is_behind = False  # whether our log has other revisions on disk than in memory
 
     def _existing_name(self) -> str | None:

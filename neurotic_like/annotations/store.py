@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from neurotic_like.annotations.frames import to_frame
 from neurotic_like.annotations.model import Annotation, AnnotationSet, Edit
-from neurotic_like.annotations.table_file import Outcome, TableFile
+from neurotic_like.annotations.table_file import TableFile, UpdateOutcome
 from neurotic_like.base.cells import MAX_SECONDS
 from neurotic_like.base.errors import InputError, cause
 
@@ -103,7 +103,7 @@ class AnnotationStore:
             except InputError:
                 _log.debug("There is still no room for the journal")
 
-    def finish_update(self, outcome: Outcome) -> None:
+    def finish_update(self, outcome: UpdateOutcome) -> None:
         """Take in the changes of others. Rows that were edited here meanwhile stay as they are."""
         if outcome.rows is not None:
             ours = self._edited | self._unjournalled

@@ -37,7 +37,7 @@ _DAMAGED = "damaged"  # the kind of a table that is still being written, or whos
 
 
 @dataclass
-class Outcome:
+class UpdateOutcome:
     """The result of bringing the table up to date."""
 
     rows: Counter[Annotation] | None = None  # all of them, if someone else has changed any
@@ -146,9 +146,9 @@ class TableFile:
     def needs_update(self) -> bool:
         return self._has_journal() or self._watch() != self._watched
 
-    def update(self) -> Outcome:
+    def update(self) -> UpdateOutcome:
         """Take in what others changed, and save the journalled edits. Any thread may call this."""
-        outcome = Outcome()
+        outcome = UpdateOutcome()
         with self._lock:
             try:
                 with suppress(OSError):
@@ -164,7 +164,7 @@ class TableFile:
                 )
         return outcome
 
-    def _update(self, outcome: Outcome) -> None:
+    def _update(self, outcome: UpdateOutcome) -> None:
         sealed = [journal.seal() for journal in self._journals]
         self._logs.read()
         records = (j.records(files) for j, files in zip(self._journals, sealed, strict=True))

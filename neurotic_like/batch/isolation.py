@@ -9,12 +9,12 @@ import subprocess
 import sys
 import threading
 
-from neurotic_like.batch.task import DIED, Outcome, Task, run_task
+from neurotic_like.batch.task import DIED, Task, TaskOutcome, run_task
 
 _MARK = b"\0outcome\0"  # what comes before it was printed by an import
 
 
-def run_isolated(task: Task) -> Outcome:
+def run_isolated(task: Task) -> TaskOutcome:
     with subprocess.Popen(
         [sys.executable, "-P", "-m", __name__],
         stdin=subprocess.PIPE,
@@ -25,7 +25,7 @@ def run_isolated(task: Task) -> Outcome:
         try:
             os.write(child.stdin.fileno(), pickle.dumps(task))
             answer = child.stdout.read().partition(_MARK)[2]
-            outcome: Outcome = pickle.loads(answer)
+            outcome: TaskOutcome = pickle.loads(answer)
         except (OSError, EOFError, pickle.UnpicklingError):
             return DIED
         return outcome

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from neurotic_like.base.files import write_atomically
-from neurotic_like.dataset.choosing import is_descriptor
-from neurotic_like.dataset.protecting import is_precious
+from neurotic_like.dataset.file_choice import is_descriptor
+from neurotic_like.dataset.protected_files import is_precious
 from neurotic_like.export.results import PROVENANCE
 
 STALE_NOTE = "STALE.txt"

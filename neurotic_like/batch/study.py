@@ -9,24 +9,24 @@ from neurotic_like.base.errors import InputError, explain
 from neurotic_like.base.files import safe_name
 from neurotic_like.base.folders import key_of
 from neurotic_like.batch import result_folder
+from neurotic_like.batch.executors import runner
 from neurotic_like.batch.result_folder import Stamp
-from neurotic_like.batch.running import runner
-from neurotic_like.batch.tables import REPORT, Standing, write_tables
-from neurotic_like.batch.task import FAILED, UNFINISHED, Outcome, Task
-from neurotic_like.dataset.choosing import describe_files
+from neurotic_like.batch.tables import REPORT, ResultStatus, write_tables
+from neurotic_like.batch.task import FAILED, UNFINISHED, Task, TaskOutcome
+from neurotic_like.dataset.file_choice import describe_files
 
-_WAITING = Outcome(UNFINISHED, "The run is still at work, or was stopped.")
+_WAITING = TaskOutcome(UNFINISHED, "The run is still at work, or was stopped.")
 
 
 def run_study(
     files: Sequence[Path],
     out: Path,
-    tell: Callable[[Task, Outcome], None],
+    tell: Callable[[Task, TaskOutcome], None],
     *,
     scheduler: str | None = None,
     jobs: int | None = None,
     force: bool = False,
-) -> dict[Task, Standing]:
+) -> dict[Task, ResultStatus]:
     """Earlier results are marked as stale first, since a run that is killed can mark nothing."""
     out = out.absolute()
     out.mkdir(parents=True, exist_ok=True)
@@ -55,7 +55,7 @@ def run_study(
 
 def _plan(
     files: Sequence[Path], out: Path, force: bool
-) -> tuple[list[Task], dict[Task, Outcome], set[Path]]:
+) -> tuple[list[Task], dict[Task, TaskOutcome], set[Path]]:
     """Every task, the outcome of each file that cannot be read, and the datasets' own files."""
     named: list[tuple[Path, str]] = []
     failures, own = {}, set()
@@ -67,7 +67,7 @@ def _plan(
                 p.resolve() for entry in descriptor.entries.values() for p in entry.paths().values()
             }
         except (InputError, OSError) as error:
-            failures[Task(file, "", out)] = Outcome(FAILED, explain(error))
+            failures[Task(file, "", out)] = TaskOutcome(FAILED, explain(error))
     named = list(dict.fromkeys(named))
     uses = Counter(safe_name(name).casefold() for _, name in named)
 
@@ -98,18 +98,18 @@ def _mark_stale(tasks: Sequence[Task], stamps: Mapping[Path, Stamp]) -> None:
                 result_folder.mark_stale(folder)
 
 
-def _standings(outcomes: Mapping[Task, Outcome], out: Path) -> dict[Task, Standing]:
+def _standings(outcomes: Mapping[Task, TaskOutcome], out: Path) -> dict[Task, ResultStatus]:
     """A dataset with no new results has those of an earlier run, wherever they are."""
     stamps = result_folder.stamped_folders(out)
     by_key = {stamp.of: folder for folder, stamp in stamps.items()}
 
-    def standing(task: Task, outcome: Outcome) -> Standing:
+    def standing(task: Task, outcome: TaskOutcome) -> ResultStatus:
         if outcome.is_current:
-            return Standing(outcome, task.folder, outcome.files)
+            return ResultStatus(outcome, task.folder, outcome.files)
         is_in_place = stamps.get(task.folder, Stamp()).of == task.key
         if folder := task.folder if is_in_place else by_key.get(task.key):
-            return Standing(outcome, folder, result_folder.intact_files(folder, stamps[folder]))
-        return Standing(outcome, task.folder, ())
+            return ResultStatus(outcome, folder, result_folder.intact_files(folder, stamps[folder]))
+        return ResultStatus(outcome, task.folder, ())
 
     return {task: standing(task, outcome) for task, outcome in outcomes.items()}
 

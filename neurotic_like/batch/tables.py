@@ -9,8 +9,8 @@ from pathlib import Path
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import replacing, write_atomically
 from neurotic_like.base.table import shield, to_csv
-from neurotic_like.batch.task import Outcome, Task
-from neurotic_like.dataset.protecting import is_precious
+from neurotic_like.batch.task import Task, TaskOutcome
+from neurotic_like.dataset.protected_files import is_precious
 
 REPORT = "batch.csv"
 
@@ -19,10 +19,10 @@ _ORIGIN, _RESULTS = ["Dataset", "Descriptor"], "Results"
 
 
 @dataclass(frozen=True)
-class Standing:
+class ResultStatus:
     """How a dataset fared in this run, and the results that it has from this or an earlier one."""
 
-    outcome: Outcome
+    outcome: TaskOutcome
     folder: Path
     files: tuple[str, ...]
 
@@ -35,7 +35,7 @@ class Standing:
         return "stale" if self.is_stale else "current" if self.files else "none"
 
 
-def write_tables(standings: Mapping[Task, Standing], out: Path, own: set[Path]) -> None:
+def write_tables(standings: Mapping[Task, ResultStatus], out: Path, own: set[Path]) -> None:
     """`own` are the datasets' files, which no table may replace."""
     tables = sorted({name for s in standings.values() for name in s.files if name.endswith(".csv")})
 
@@ -77,7 +77,7 @@ def _rows(path: Path) -> Iterator[list[str]]:
         yield from csv.reader(file)
 
 
-def _stack(parts: Mapping[Task, Standing], target: Path) -> None:
+def _stack(parts: Mapping[Task, ResultStatus], target: Path) -> None:
     """Row by row, so that a study need not fit in memory. A column that one lacks stays empty."""
     paths = {task: standing.folder / target.name for task, standing in parts.items()}
     columns = list(dict.fromkeys(name for path in paths.values() for name in next(_rows(path))))

@@ -11,11 +11,11 @@ from neurotic_like.base.folders import key_of
 from neurotic_like.base.job import Job
 from neurotic_like.base.version import VERSION
 from neurotic_like.batch import result_folder
-from neurotic_like.dataset.choosing import describe_files
+from neurotic_like.dataset.file_choice import describe_files
 from neurotic_like.dataset.input_files import input_files
 from neurotic_like.dataset.loading import load, start
-from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.sources import read_recordings
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.export.provenance import plain_settings, versions
 from neurotic_like.export.results import result_files, write_files
 
@@ -38,7 +38,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TaskOutcome:
     status: str
     message: str = ""  # why it failed, or its warnings
     files: tuple[str, ...] = ()
@@ -48,22 +48,22 @@ class Outcome:
         return self.status in (DONE, UNCHANGED)
 
 
-DIED = Outcome(
+DIED = TaskOutcome(
     FAILED,
     "The process that worked on it died, most likely for want of memory. Run fewer at a time.",
 )
 
 
-def run_task(task: Task) -> Outcome:
+def run_task(task: Task) -> TaskOutcome:
     """Never raises. Earlier results stay until all the new ones are written."""
     try:
         return _run(task)
     except (Exception, SystemExit) as error:  # a library or a plug-in may call sys.exit
         _log.info("%s failed", task.dataset, exc_info=not isinstance(error, InputError))
-        return Outcome(FAILED, explain(error))
+        return TaskOutcome(FAILED, explain(error))
 
 
-def _run(task: Task) -> Outcome:
+def _run(task: Task) -> TaskOutcome:
     if task.version != VERSION:
         raise InputError(
             f"A worker has neurotic-like {VERSION}, not {task.version}. Install the same "
@@ -77,7 +77,7 @@ def _run(task: Task) -> Outcome:
         if before.of != task.key:  # the descriptor was renamed
             result_folder.write_stamp(folder, replace(before, of=task.key))
         result_folder.mark_current(folder)
-        return Outcome(UNCHANGED, before.warnings, intact)
+        return TaskOutcome(UNCHANGED, before.warnings, intact)
     dataset = load(entry, Job(), recording, with_video=False)
     files = result_files(dataset, Job())
     warnings = "\n".join(problem.brief for problem in dataset.problems)
@@ -87,10 +87,10 @@ def _run(task: Task) -> Outcome:
     sizes = {name: len(content) for name, content in files.items()}
     result_folder.write_stamp(folder, result_folder.Stamp(task.key, fingerprint, sizes, warnings))
     result_folder.mark_current(folder)
-    return Outcome(DONE, warnings, tuple(files))
+    return TaskOutcome(DONE, warnings, tuple(files))
 
 
-def _fingerprint(dataset: Dataset) -> str:
+def _fingerprint(dataset: DatasetState) -> str:
     """Of all that the results depend on. The descriptor counts by this dataset's settings alone."""
     files = [
         (str(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns)

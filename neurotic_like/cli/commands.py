@@ -27,7 +27,7 @@ def run_open(arguments: Namespace, preferences: Preferences) -> int:
 
         return launch_notebook()
     if arguments.file:
-        from neurotic_like.dataset.choosing import describe_files
+        from neurotic_like.dataset.file_choice import describe_files
 
         describe_files([arguments.file]).entry(arguments.dataset)  # a typo fails here, in the shell
     launcher = _launcher(preferences)
@@ -54,7 +54,7 @@ def run_demo(arguments: Namespace, preferences: Preferences) -> int:
 
 
 def run_check(arguments: Namespace, preferences: Preferences) -> int:
-    from neurotic_like.dataset.choosing import describe_files
+    from neurotic_like.dataset.file_choice import describe_files
     from neurotic_like.dataset.loading import check
 
     descriptor = describe_files([arguments.file], lenient=True)
@@ -80,7 +80,7 @@ def run_info(arguments: Namespace, preferences: Preferences) -> None:
 def run_fetch(arguments: Namespace, preferences: Preferences) -> None:
     from neurotic_like.descriptor import DescriptorError
     from neurotic_like.remote.checksums import changed_files
-    from neurotic_like.remote.prompting import download_asking
+    from neurotic_like.remote.terminal import download_asking
 
     entry = _entry(arguments)
     _warn(problem for problem in entry.problems if problem.key[:1] == ("remote_data_dir",))
@@ -120,9 +120,9 @@ def run_process(arguments: Namespace, preferences: Preferences) -> None:
 def run_batch(arguments: Namespace, preferences: Preferences) -> int:
     from neurotic_like.batch.study import run_study
     from neurotic_like.batch.tables import REPORT
-    from neurotic_like.batch.task import FAILED, Outcome, Task
+    from neurotic_like.batch.task import FAILED, Task, TaskOutcome
 
-    def tell(task: Task, outcome: Outcome) -> None:
+    def tell(task: Task, outcome: TaskOutcome) -> None:
         name = task.dataset or task.file.name
         print(f"{outcome.status}: {name}", flush=True)
         if outcome.message:
@@ -147,7 +147,7 @@ def run_batch(arguments: Namespace, preferences: Preferences) -> int:
 def run_export(arguments: Namespace, preferences: Preferences) -> None:
     from neurotic_like.dataset.loading import load
     from neurotic_like.export.signals.excerpt import WHOLE
-    from neurotic_like.export.signals.writing import Options, export_signals
+    from neurotic_like.export.signals.writer import Options, export_signals
 
     options = Options(
         arguments.channel,
@@ -184,7 +184,7 @@ def run_report(arguments: Namespace, preferences: Preferences) -> None:
 
 
 def _entry(arguments: Namespace) -> "Entry":
-    from neurotic_like.dataset.choosing import describe_files
+    from neurotic_like.dataset.file_choice import describe_files
 
     descriptor = describe_files([arguments.file])
     _warn(descriptor.problems)

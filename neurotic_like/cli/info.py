@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from neurotic_like.base.errors import InputError
-from neurotic_like.dataset.choosing import is_descriptor
+from neurotic_like.dataset.file_choice import is_descriptor
 from neurotic_like.readers.opening import open_recording
 from neurotic_like.video import VIDEO_SUFFIXES, open_video
 

@@ -9,7 +9,7 @@ from neurotic_like.base.preferences import Preferences
 from neurotic_like.compat.metadata import entry_of
 from neurotic_like.dataset.from_block import recording_of, show_block
 from neurotic_like.dataset.loading import load
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.gui.dock_rules import RULES
 from neurotic_like.gui.system import require_qt
 
@@ -74,7 +74,7 @@ class EphyviewerConfigurator:
         """Show the window of `create_ephyviewer_window`, and return when it is closed."""
         _run(self.create_ephyviewer_window(*args, **kwargs))
 
-    def _dataset(self) -> Dataset:
+    def _dataset(self) -> DatasetState:
         """Made anew each time: scripts change the block and the metadata between the calls."""
         return show_block(entry_of(self.metadata), self.blk)
 
@@ -93,7 +93,7 @@ def _known(name: str) -> str:
 
 
 def _window(
-    dataset: Dataset, preferences: Preferences, shown: Mapping[str, bool], without: list[str]
+    dataset: DatasetState, preferences: Preferences, shown: Mapping[str, bool], without: list[str]
 ) -> Any:
     require_qt(needs_screen=True)
     from neurotic_like.gui.application import application

@@ -11,7 +11,7 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import progress_bar
 from neurotic_like.descriptor import Descriptor, DescriptorError, Entry, read_descriptor
 from neurotic_like.descriptor.nodes import resolved
-from neurotic_like.remote.prompting import download_asking
+from neurotic_like.remote.terminal import download_asking
 
 PathLike = str | os.PathLike[str]
 

@@ -9,7 +9,7 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import not_found
 from neurotic_like.base.folders import data_folder
 from neurotic_like.dataset.context import note, noting
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import Entry, Key
 from neurotic_like.readers.tridesclous import read_tridesclous
 
@@ -20,13 +20,13 @@ def missing_message(entry: Entry, path: Path) -> str:
     return not_found(path)
 
 
-def existing(dataset: Dataset, key: Key) -> Path | None:
+def existing(dataset: DatasetState, key: Key) -> Path | None:
     if missing := dataset.entry.missing_files().get(key):
         raise InputError(missing_message(dataset.entry, missing))
     return dataset.entry.path(key)
 
 
-def attach_table(dataset: Dataset) -> None:
+def attach_table(dataset: DatasetState) -> None:
     with noting(dataset, ("annotations_file",)):
         if path := existing(dataset, ("annotations_file",)):
             table = read_table(path, dataset.raw)
@@ -42,14 +42,14 @@ def epoch_path(entry: Entry) -> Path:
     return data_folder() / "annotations" / f"{datetime.now():%Y-%m-%d %H.%M.%S.%f} epochs.csv"
 
 
-def attach_store(dataset: Dataset) -> None:
+def attach_store(dataset: DatasetState) -> None:
     with noting(dataset, ("epoch_encoder_file",)):
         dataset.store = AnnotationStore(epoch_path(dataset.entry))
         for notice in dataset.store.notices:
             note(dataset, ("epoch_encoder_file",), notice)
 
 
-def attach_sorted_spikes(dataset: Dataset) -> None:
+def attach_sorted_spikes(dataset: DatasetState) -> None:
     settings = dataset.settings
     with noting(dataset, ("tridesclous_file",)):
         if path := existing(dataset, ("tridesclous_file",)):

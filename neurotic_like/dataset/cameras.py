@@ -8,13 +8,13 @@ import numpy as np
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import distinct
+from neurotic_like.core.signal import Floats
 from neurotic_like.dataset.attachments import existing
 from neurotic_like.dataset.context import note, noting
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import Key
 from neurotic_like.descriptor.settings import CameraSettings
-from neurotic_like.readers.recording import distinct
-from neurotic_like.readers.signal import Floats
 from neurotic_like.video import VideoClock, open_video
 from neurotic_like.video.alignment import suggested_jumps
 from neurotic_like.video.camera import Camera
@@ -22,7 +22,7 @@ from neurotic_like.video.frame_times import paired, read_frame_times
 from neurotic_like.video.pulses import channel_edges
 
 
-def attach_cameras(dataset: Dataset, job: Job) -> None:
+def attach_cameras(dataset: DatasetState, job: Job) -> None:
     """A camera that lacks any of its files is left out: its later frames would be out of step."""
     wanted = dataset.entry.cameras()
     names = distinct(s.name or dataset.entry.video_paths(key)[0].stem for key, s in wanted.items())
@@ -46,7 +46,7 @@ def clock_of(settings: CameraSettings) -> VideoClock:
 
 
 def _stamped(
-    dataset: Dataset, key: Key, settings: CameraSettings, camera: Camera, job: Job
+    dataset: DatasetState, key: Key, settings: CameraSettings, camera: Camera, job: Job
 ) -> Camera | None:
     if not settings.frame_times_file and not settings.frame_trigger:
         return camera
@@ -64,14 +64,16 @@ def _stamped(
     return None
 
 
-def pulse_sources(dataset: Dataset) -> list[str]:
+def pulse_sources(dataset: DatasetState) -> list[str]:
     """The channels, and the kinds of event in the recording."""
     return list(
         dict.fromkeys([*dataset.recording.channels, *(row.type for row in dataset.file_rows)])
     )
 
 
-def pulse_trains(dataset: Dataset, name: str, job: Job, kinds: tuple[str, ...]) -> list[Floats]:
+def pulse_trains(
+    dataset: DatasetState, name: str, job: Job, kinds: tuple[str, ...]
+) -> list[Floats]:
     if channel := dataset.recording.channels.get(name):
         return channel_edges(channel, job, kinds)
     if name not in pulse_sources(dataset):
@@ -82,14 +84,14 @@ def pulse_trains(dataset: Dataset, name: str, job: Job, kinds: tuple[str, ...]) 
     return [np.unique([row.start for row in dataset.file_rows if row.type == name])]
 
 
-def _triggers(dataset: Dataset, name: str, job: Job) -> Floats:
+def _triggers(dataset: DatasetState, name: str, job: Job) -> Floats:
     times = pulse_trains(dataset, name, job, ("rising",))[0]
     if not times.size:
         raise InputError(f'"{name}" has no pulses. Choose the channel that triggered the camera.')
     return times
 
 
-def _check(dataset: Dataset, key: Key, camera: Camera) -> None:
+def _check(dataset: DatasetState, key: Key, camera: Camera) -> None:
     video, signals = camera.span, dataset.signal_span
     if signals and (video[1] <= signals[0] or signals[1] <= video[0]):
         text = (

@@ -5,19 +5,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from neurotic_like.base.errors import InputError, suggest
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.core.recording import Channel, Recording
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import Key
-from neurotic_like.readers.recording import Channel, Recording
 
 
-def note(dataset: Dataset, key: Key, text: str, *, is_error: bool = False) -> None:
+def note(dataset: DatasetState, key: Key, text: str, *, is_error: bool = False) -> None:
     problem = dataset.entry.problem(key, text, is_error)
     if problem not in dataset.problems:
         dataset.problems.append(problem)
 
 
 @contextmanager
-def noting(dataset: Dataset, key: Key, *, is_error: bool = True) -> Iterator[None]:
+def noting(dataset: DatasetState, key: Key, *, is_error: bool = True) -> Iterator[None]:
     """Turn bad input inside the block into a problem at `key`."""
     try:
         yield
@@ -25,7 +25,7 @@ def noting(dataset: Dataset, key: Key, *, is_error: bool = True) -> Iterator[Non
         note(dataset, key, str(error), is_error=is_error)
 
 
-def note_absent(dataset: Dataset, key: Key, text: str) -> None:
+def note_absent(dataset: DatasetState, key: Key, text: str) -> None:
     dataset.problems.append(replace(dataset.entry.problem(key, text), is_absence=True))
 
 
@@ -37,7 +37,7 @@ def named_channel(recording: Recording, name: str) -> Channel | None:
 
 
 def find_channel(
-    dataset: Dataset, key: Key, name: str, recording: Recording | None = None
+    dataset: DatasetState, key: Key, name: str, recording: Recording | None = None
 ) -> Channel | None:
     recording = recording or dataset.recording
     if (channel := named_channel(recording, name)) is None:
@@ -46,7 +46,7 @@ def find_channel(
     return channel
 
 
-def has_train(dataset: Dataset, key: Key, name: str, names: Iterable[str]) -> bool:
+def has_train(dataset: DatasetState, key: Key, name: str, names: Iterable[str]) -> bool:
     names = list(names)
     if name not in names:
         note_absent(dataset, key, f'there is no spike train "{name}". {suggest(name, names)}')

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from neurotic_like.analysis.spans import covered, runs, united
 from neurotic_like.base import units
-from neurotic_like.dataset.drawn import Drawn
-from neurotic_like.dataset.model import Trace
-from neurotic_like.readers.signal import Floats
+from neurotic_like.core.intervals import covered, runs, united
+from neurotic_like.core.signal import Floats
+from neurotic_like.dataset.state import Trace
+from neurotic_like.dataset.trace_data import TraceData
 
 Limits = tuple[float, float]
 
@@ -41,7 +41,7 @@ def stray_samples(samples: Floats, usual: Limits) -> NDArray[np.bool_]:
     return np.asarray((out > _FAR) & ~(np.fmax(beside[:-2], beside[2:]) > 2))
 
 
-def columns_of(drawn: Drawn, i: int) -> tuple[Floats, Floats, Floats]:
+def columns_of(drawn: TraceData, i: int) -> tuple[Floats, Floats, Floats]:
     """The times, lows and highs that are drawn of one trace."""
     band = drawn.band
     times = (band.first + 0.5 + np.arange(len(band.lows))) * band.step
@@ -51,7 +51,7 @@ def columns_of(drawn: Drawn, i: int) -> tuple[Floats, Floats, Floats]:
     return rows[:, 0], rows[:, 1], rows[:, 2]
 
 
-def usual_ranges(drawn: Drawn) -> Floats:
+def usual_ranges(drawn: TraceData) -> Floats:
     """Like `Drawn.ranges`, without the held stretches and stray samples that would flatten a trace.
 
     A spike is kept however large it is. Telling it from a stray sample reads from the recording.
@@ -82,7 +82,7 @@ def _could_have_faults(lows: np.ndarray, highs: np.ndarray) -> NDArray[np.bool_]
     return np.asarray(has_jump | (is_still[2:] & is_still[1:-1] & is_still[:-2]).any(axis=0))
 
 
-def _without_strays(drawn: Drawn, i: int, times: Floats, lows: Floats, highs: Floats) -> Limits:
+def _without_strays(drawn: TraceData, i: int, times: Floats, lows: Floats, highs: Floats) -> Limits:
     whole = float(lows.min()), float(highs.max())
     if len(times) < 4 * _FEW:
         return whole

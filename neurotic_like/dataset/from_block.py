@@ -6,14 +6,14 @@ from typing import Any
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Channel, Recording
+from neurotic_like.core.signal import Signal
 from neurotic_like.dataset import loading, neo_block
 from neurotic_like.dataset.cameras import attach_cameras
-from neurotic_like.dataset.model import Activity, Dataset
+from neurotic_like.dataset.state import Activity, DatasetState
 from neurotic_like.dataset.traces import choose_traces
 from neurotic_like.descriptor import Entry
 from neurotic_like.readers.neo_objects import events_of, from_blocks, loaded, signals_of
-from neurotic_like.readers.recording import Channel, Recording
-from neurotic_like.readers.signal import Signal
 
 
 def recording_of(block: Any) -> Recording:
@@ -22,7 +22,7 @@ def recording_of(block: Any) -> Recording:
     return from_blocks([block], "neo.Block").tidied()
 
 
-def show_block(entry: Entry, block: Any) -> Dataset:
+def show_block(entry: Entry, block: Any) -> DatasetState:
     """Nothing is filtered or detected again: the block is taken to come from `load_dataset`."""
     as_given = from_blocks([block], "neo.Block")
     sweeps = [

@@ -5,12 +5,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from neurotic_like.analysis.spans import Spans, runs, united
 from neurotic_like.base import cache
 from neurotic_like.base.errors import counted, listing
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Channel
-from neurotic_like.readers.signal import Floats, Signal, stored
+from neurotic_like.core.intervals import Spans, runs, united
+from neurotic_like.core.recording import Channel
+from neurotic_like.core.signal import Floats, Signal, stored
 from neurotic_like.signals.groups import groups_of, map_chunks
 from neurotic_like.signals.holes import longest_bridge
 

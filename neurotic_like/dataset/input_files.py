@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from neurotic_like.base.file_state import FileState, states_of
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import Entry, Settings
 
 _READ_AGAIN = "states of plug-ins' files"  # in `Dataset.extras`
@@ -24,7 +24,7 @@ def frame_time_files(entry: Entry) -> list[Path]:
     return [path for key, path in entry.paths().items() if key[-1] == "frame_times_file"]
 
 
-def input_files(dataset: Dataset) -> list[Path]:
+def input_files(dataset: DatasetState) -> list[Path]:
     """All that the numbers depend on, which the video is not, but the descriptor and the marks."""
     states, entry = dataset.raw.states, dataset.entry
     recorded = [
@@ -37,7 +37,7 @@ def input_files(dataset: Dataset) -> list[Path]:
     return [path for path in paths if path not in _edited_files(dataset) and path.is_file()]
 
 
-def note_plugin_files(dataset: Dataset) -> None:
+def note_plugin_files(dataset: DatasetState) -> None:
     """Call this before plug-ins read their files anew, as when a model was trained again."""
     known = _states(dataset)
     paths = attached_files(dataset.entry, of_plugins=True)
@@ -46,7 +46,7 @@ def note_plugin_files(dataset: Dataset) -> None:
     dataset.extras = dataset.extras | {_READ_AGAIN: states}
 
 
-def require_same_inputs(dataset: Dataset, *, with_video: bool = False) -> None:
+def require_same_inputs(dataset: DatasetState, *, with_video: bool = False) -> None:
     """Raise if an input is not the file that was read, so that no export names or holds another."""
     named = [*dataset.raw.files, *dataset.entry.paths().values()]
     in_use, edited = set(named), _edited_files(dataset)
@@ -60,11 +60,11 @@ def require_same_inputs(dataset: Dataset, *, with_video: bool = False) -> None:
             state.require_same()
 
 
-def _states(dataset: Dataset) -> dict[Path, FileState]:
+def _states(dataset: DatasetState) -> dict[Path, FileState]:
     return {**dataset.raw.states, **dataset.extras.get(_READ_AGAIN, {})}
 
 
-def _edited_files(dataset: Dataset) -> tuple[Path | None, ...]:
+def _edited_files(dataset: DatasetState) -> tuple[Path | None, ...]:
     """These change in ordinary use, and may lie in the recording's folder."""
     return dataset.entry.home, dataset.store.path if dataset.store else None
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 from neurotic_like.annotations.importing import recorded_rows
 from neurotic_like.annotations.model import AnnotationSet
 from neurotic_like.base.job import Job
-from neurotic_like.dataset import attachments, processing, spiking
+from neurotic_like.core.recording import Recording
+from neurotic_like.dataset import attachments, processing, spike_trains
 from neurotic_like.dataset.cameras import attach_cameras
 from neurotic_like.dataset.context import note
-from neurotic_like.dataset.model import Dataset
 from neurotic_like.dataset.references import reference_problems
 from neurotic_like.dataset.sources import read_recordings
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import DescriptorError, Entry, Problem, Settings
-from neurotic_like.readers.recording import Recording
 from neurotic_like.remote.checksums import changed_files
 
 _WORTH_DEFERRING = 2**24  # samples
@@ -25,7 +25,7 @@ def load(
     *,
     with_video: bool = True,
     defers: bool = False,
-) -> Dataset:
+) -> DatasetState:
     """Open and analyse. `recording` takes the place of `data_file`.
 
     Raises only if the settings are wrong or the recording cannot be read. Any other fault is in
@@ -36,7 +36,7 @@ def load(
     values = sum(signal.length for sweep in dataset.raw.sweeps for signal in sweep.signals)
     dataset.is_pending = defers and values > _WORTH_DEFERRING
     processing.detect(dataset, job.part(0.3, 0.95))
-    dataset.activity = spiking.activity_of(dataset)
+    dataset.activity = spike_trains.activity_of(dataset)
     _check_references(dataset)
     job.report(1.0, "Loaded")
     return dataset
@@ -44,7 +44,7 @@ def load(
 
 def opened(
     entry: Entry, job: Job, recording: Recording | None = None, *, with_video: bool = True
-) -> Dataset:
+) -> DatasetState:
     """With all its files, and nothing detected."""
     settings = entry.settings
     recording = recording or read_recordings(entry, job.part(0.0, 0.7, "Opening the recording"))
@@ -89,24 +89,24 @@ def check(entry: Entry) -> list[Problem]:
     return sorted(found, key=lambda problem: problem.line or 0)
 
 
-def start(entry: Entry, settings: Settings, recording: Recording) -> Dataset:
+def start(entry: Entry, settings: Settings, recording: Recording) -> DatasetState:
     """A dataset with its recording and its epoch table, and nothing processed."""
     recording = replace(recording, started=settings.rec_datetime or recording.started)
-    dataset = Dataset(entry, settings, recording, recording, recording, list(entry.problems))
+    dataset = DatasetState(entry, settings, recording, recording, recording, list(entry.problems))
     for notice in recording.notices:
         note(dataset, ("data_file",), notice)
     dataset.file_rows = recorded_rows(recording)
-    dataset.given_trains = spiking.recorded_trains(recording)
+    dataset.given_trains = spike_trains.recorded_trains(recording)
     attachments.attach_store(dataset)
     return dataset
 
 
-def _check_references(dataset: Dataset) -> None:
+def _check_references(dataset: DatasetState) -> None:
     stored = dataset.store.rows if dataset.store else AnnotationSet()
     dataset.problems += reference_problems(dataset, stored)
 
 
-def _prepare(entry: Entry, settings: Settings, recording: Recording) -> Dataset:
+def _prepare(entry: Entry, settings: Settings, recording: Recording) -> DatasetState:
     """All of loading that is quick."""
     dataset = start(entry, settings, recording)
     attachments.attach_table(dataset)

@@ -9,11 +9,11 @@ import quantities as pq
 
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError, suggest
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.core.recording import SpikeTrain, Sweep
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.dataset.neo_signals import SignalProxy
-from neurotic_like.dataset.spiking import SPIKES, recounted
-from neurotic_like.readers.recording import Sweep, Train
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.dataset.spike_trains import SPIKES, recounted
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.signals.groups import read_apart
 
 # Each Epoch and Event says in this annotation where its rows came from.
@@ -24,7 +24,7 @@ FROM_BURSTS, FROM_SEARCHES = "burst_detectors", "event_searches"
 _GROUP_MODES = ("split-all", "group-by-same-units")
 
 
-def to_block(dataset: Dataset, *, lazy: bool, group_mode: str, with_instants: bool) -> Any:
+def to_block(dataset: DatasetState, *, lazy: bool, group_mode: str, with_instants: bool) -> Any:
     """One segment for each sweep. With `with_instants`, events are also epochs of no length."""
     if group_mode not in _GROUP_MODES:
         advice = suggest(group_mode, _GROUP_MODES)
@@ -75,7 +75,7 @@ def _rauc_signal(signals: list[Signal], samples: dict[Signal, Floats]) -> Any:
     return signal
 
 
-def _add_trains(dataset: Dataset, segments: Any) -> None:
+def _add_trains(dataset: DatasetState, segments: Any) -> None:
     recording = dataset.recording
     rates = {channel.name: channel for channel in dataset.activity.rates}
     for train in dataset.activity.trains:
@@ -92,14 +92,14 @@ def _add_trains(dataset: Dataset, segments: Any) -> None:
             segments[index].spiketrains.append(spiketrain)
 
 
-def _spiketrain(train: Train, times: Floats, sweep: Sweep) -> Any:
+def _spiketrain(train: SpikeTrain, times: Floats, sweep: Sweep) -> Any:
     start, stop = times.min(initial=sweep.span[0]), times.max(initial=sweep.span[1])
     spiketrain = neo.SpikeTrain(times.copy(), stop, units="s", t_start=start, name=train.name)
     spiketrain.annotations.update(train.annotations)
     return spiketrain
 
 
-def _mark_groups(dataset: Dataset) -> Iterator[tuple[str, str, list[Annotation]]]:
+def _mark_groups(dataset: DatasetState) -> Iterator[tuple[str, str, list[Annotation]]]:
     """Origin, type and rows. A burst detector that found nothing still has its group."""
     detectors, bursts = dataset.proposals, dataset.activity.bursts
     stored = (
@@ -122,7 +122,7 @@ def _mark_groups(dataset: Dataset) -> Iterator[tuple[str, str, list[Annotation]]
         yield from ((origin, name, rows) for name, rows in sorted(by_type.items()))
 
 
-def _add_marks(dataset: Dataset, segments: Any, with_instants: bool) -> None:
+def _add_marks(dataset: DatasetState, segments: Any, with_instants: bool) -> None:
     for origin, name, rows in _mark_groups(dataset):
         by_sweep: dict[int, list[Annotation]] = {}
         if origin == FROM_BURSTS:

@@ -11,7 +11,7 @@ from neo.core.dataobject import ArrayDict
 from neo.io.proxyobjects import AnalogSignalProxy
 
 from neurotic_like.base import units
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals.groups import read_apart
 
 

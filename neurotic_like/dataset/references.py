@@ -2,16 +2,16 @@
 
 from neurotic_like.annotations import references
 from neurotic_like.annotations.model import AnnotationSet
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import Problem
 
 
-def channel_names(dataset: Dataset) -> list[str]:
+def channel_names(dataset: DatasetState) -> list[str]:
     """The names that a mark may have as its channel: processed, or as recorded."""
     return list(dict.fromkeys([*dataset.recording.channels, *dataset.raw.channels]))
 
 
-def reference_problems(dataset: Dataset, stored: AnnotationSet) -> list[Problem]:
+def reference_problems(dataset: DatasetState, stored: AnnotationSet) -> list[Problem]:
     """A warning for each reference that matches nothing. `stored` is the epoch table's rows."""
     settings = dataset.settings
     named = [detector.burst_name for detector in settings.burst_detectors or ()]

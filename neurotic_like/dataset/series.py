@@ -9,7 +9,7 @@ from pathlib import Path
 from neurotic_like.base.cells import decimal_mark, parse_number
 from neurotic_like.base.errors import InputError, counted
 from neurotic_like.descriptor import Entry
-from neurotic_like.descriptor.saving import save_settings
+from neurotic_like.descriptor.writer import save_settings
 from neurotic_like.readers.detection import identify
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from neurotic_like.base.errors import InputError
-from neurotic_like.readers.recording import Channel
-from neurotic_like.readers.signal import Signal
+from neurotic_like.core.recording import Channel
+from neurotic_like.core.signal import Signal
 from neurotic_like.signals.design import band_filter
 from neurotic_like.signals.filter import filtered
 from neurotic_like.video.camera import Camera
@@ -22,7 +22,7 @@ _LOWEST = 20.0  # Hz; slower swings cannot be heard, and would use up the range
 _LOUD = 8  # standard deviations at full volume
 
 
-class Audible(Protocol):
+class AudioSource(Protocol):
     def read(self, start: float, stop: float, count: int) -> Samples:
         """`count` samples from -1 to 1, evenly from `start` up to `stop`. Gaps are silent."""
         ...

@@ -7,17 +7,17 @@ from pathlib import Path
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.file_state import states_of
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Recording, SeriesPart
 from neurotic_like.dataset.attachments import missing_message
 from neurotic_like.dataset.input_files import attached_files, frame_time_files
 from neurotic_like.descriptor import DescriptorError, Entry, Key
-from neurotic_like.descriptor.settings import Source
+from neurotic_like.descriptor.settings import RecordingSettings
 from neurotic_like.readers.combining import Part, combine
 from neurotic_like.readers.opening import open_recording
 from neurotic_like.readers.questions import NeedsOptions
-from neurotic_like.readers.recording import Block, Recording
 
 
-class Unanswered(DescriptorError):
+class UnansweredQuestions(DescriptorError):
     """A reader has questions. The answers belong in the `io_args` of the group at `key`."""
 
     def __init__(self, entry: Entry, key: Key, asked: NeedsOptions) -> None:
@@ -43,7 +43,7 @@ def _on_one_clock(entry: Entry, job: Job) -> Recording:
 
 def _series(entry: Entry, parts: list[Part]) -> Recording:
     """Each recording follows the one before, from a whole second, and has the same channels."""
-    laid, blocks = [], list[Block]()
+    laid, blocks = [], list[SeriesPart]()
     for part, (key, source) in zip(parts, entry.sources().items(), strict=True):
         start, stop = part.recording.sweeps[0].span[0], part.recording.sweeps[-1].span[1]
         offset = source.data_offset or 0.0
@@ -54,11 +54,11 @@ def _series(entry: Entry, parts: list[Part]) -> Recording:
             raise DescriptorError([entry.problem((*key, "data_offset"), text)])
         laid.append(Part(part.recording, offset))
         name = source.name or Path(source.data_file).name
-        blocks.append(Block(name, source.value, start + offset, stop + offset))
+        blocks.append(SeriesPart(name, source.value, start + offset, stop + offset))
     return replace(combine(laid), series=blocks)
 
 
-def _open(entry: Entry, key: Key, source: Source, job: Job) -> Part:
+def _open(entry: Entry, key: Key, source: RecordingSettings, job: Job) -> Part:
     file_key = (*key, "data_file")
     path = entry.paths()[file_key]
     try:
@@ -66,7 +66,7 @@ def _open(entry: Entry, key: Key, source: Source, job: Job) -> Part:
             raise InputError(missing_message(entry, path))
         recording = open_recording(path, source.io_class, source.io_args, job)
     except NeedsOptions as asked:
-        raise Unanswered(entry, key, asked) from asked
+        raise UnansweredQuestions(entry, key, asked) from asked
     except InputError as error:
         raise DescriptorError([entry.problem(file_key, str(error))]) from error
     return Part(recording, source.data_offset or 0.0, source.name)

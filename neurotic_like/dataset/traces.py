@@ -4,12 +4,12 @@ from typing import TypeVar
 
 from neurotic_like.base import colors, units
 from neurotic_like.base.errors import InputError
+from neurotic_like.core.recording import Channel
 from neurotic_like.dataset.context import find_channel, noting
-from neurotic_like.dataset.model import Dataset, Trace
+from neurotic_like.dataset.state import DatasetState, Trace
 from neurotic_like.descriptor import Key
 from neurotic_like.descriptor.searches import EventSearch
 from neurotic_like.descriptor.settings import Discriminator
-from neurotic_like.readers.recording import Channel
 
 D = TypeVar("D", Discriminator, EventSearch)
 
@@ -18,7 +18,7 @@ def default_units(channel: Channel) -> str:
     return next((u for u in ("uV", "mN") if units.factor(channel.units, u)), channel.units)
 
 
-def plot_units(dataset: Dataset, channel: Channel) -> str:
+def plot_units(dataset: DatasetState, channel: Channel) -> str:
     plots = dataset.settings.plots or ()
     names = channel.name, channel.pieces[0].annotations.get("alias")
     chosen = (plot.units for plot in plots if plot.channel in names and plot.units)
@@ -40,7 +40,7 @@ def require_convertible(channel: Channel, wanted: str) -> None:
         )
 
 
-def fitted(dataset: Dataset, key: Key, detector: D) -> D | None:
+def fitted(dataset: DatasetState, key: Key, detector: D) -> D | None:
     """With its channel's own name and its units filled in; or None, with the problem noted."""
     if channel := find_channel(dataset, (*key, "channel"), detector.channel or ""):
         with noting(dataset, (*key, "units")):
@@ -50,7 +50,7 @@ def fitted(dataset: Dataset, key: Key, detector: D) -> D | None:
     return None
 
 
-def choose_traces(dataset: Dataset) -> list[Trace]:
+def choose_traces(dataset: DatasetState) -> list[Trace]:
     if dataset.settings.plots is None:
         return [
             Trace(channel, name, default_units(channel))
@@ -71,7 +71,7 @@ def choose_traces(dataset: Dataset) -> list[Trace]:
     return traces
 
 
-def raw_channel(dataset: Dataset, channel: Channel) -> Channel | None:
+def raw_channel(dataset: DatasetState, channel: Channel) -> Channel | None:
     """The channel before its filters; None if it has none."""
     channels, first = dataset.raw.channels, channel.pieces[0]
     raw = channels.get(channel.name) or channels.get(first.annotations.get("alias", ""))

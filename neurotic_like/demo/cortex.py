@@ -8,8 +8,8 @@ import numpy as np
 
 from neurotic_like.base.files import write_atomically
 from neurotic_like.base.job import Job
+from neurotic_like.core.signal import Floats
 from neurotic_like.demo import brainvision
-from neurotic_like.readers.signal import Floats
 
 INTENSITIES = (20, 50, 100, 200)  # µA
 RATE, SECONDS, DEPTHS = 12_500, 6, 16

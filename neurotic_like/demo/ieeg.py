@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from neurotic_like.core.signal import Floats
 from neurotic_like.demo import brainvision
-from neurotic_like.readers.signal import Floats
 
 RATE, SECONDS, CONTACTS = 2000, 60, 4
 # Each is a time (s), a contact and, for an oscillation, its frequency (Hz).

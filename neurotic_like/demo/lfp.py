@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from neurotic_like.base.files import write_atomically
+from neurotic_like.core.signal import Floats
 from neurotic_like.demo import brainvision
 from neurotic_like.demo.ieeg import background
-from neurotic_like.readers.signal import Floats
 
 RATE, SECONDS = 1000, 120
 MOVEMENTS = [(2 + 5.8 * k, 2.6 + 5.8 * k) for k in range(20)]  # s

@@ -11,11 +11,16 @@ from typing import Any, Self
 from pydantic import BaseModel
 
 from neurotic_like.base.files import relative_name
-from neurotic_like.descriptor.doubts import doubts
 from neurotic_like.descriptor.nodes import line_of
 from neurotic_like.descriptor.problems import DescriptorError, Key, Problem, errors_in
-from neurotic_like.descriptor.settings import CameraSettings, Settings, Source, with_plugins
+from neurotic_like.descriptor.settings import (
+    CameraSettings,
+    RecordingSettings,
+    Settings,
+    with_plugins,
+)
 from neurotic_like.descriptor.validation import Validated
+from neurotic_like.descriptor.warnings import doubts
 
 
 def is_url(text: str) -> bool:
@@ -102,11 +107,15 @@ class Entry:
             vars(entry).pop(cached, None)
         return entry
 
-    def sources(self) -> dict[Key, Source]:
+    def sources(self) -> dict[Key, RecordingSettings]:
         """Each recording, by the key of the group that names it."""
         settings = self.usable_settings
-        main = settings.model_dump(include=Source.model_fields.keys() - {"name", "value"})
-        found: dict[Key, Source] = {(): Source(**main)} if settings.data_file else {}
+        main = settings.model_dump(
+            include=RecordingSettings.model_fields.keys() - {"name", "value"}
+        )
+        found: dict[Key, RecordingSettings] = (
+            {(): RecordingSettings(**main)} if settings.data_file else {}
+        )
         return found | {("recordings", i): s for i, s in enumerate(settings.recordings or ())}
 
     def cameras(self) -> dict[Key, CameraSettings]:

@@ -143,7 +143,7 @@ class FiringRate(Section):
     sigma: Positive
 
 
-class Source(Section):
+class RecordingSettings(Section):
     """Further recordings on the same clock, or the recordings of a series.
 
     data_file: a file, or a folder
@@ -236,7 +236,7 @@ class Settings(_VideoKeys):
     io_class: Name | None = None
     io_args: Arguments | None = None
     data_offset: Number | None = None
-    recordings: Many[Source] | None = None
+    recordings: Many[RecordingSettings] | None = None
     value_units: Text | None = None
     rec_datetime: Moment | None = None
 

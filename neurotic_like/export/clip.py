@@ -14,8 +14,8 @@ from neurotic_like.dataset.sounds import CameraSound, Samples
 from neurotic_like.export.clip_plot import Plot, font
 from neurotic_like.export.scene import Scene
 from neurotic_like.video.camera import Camera
+from neurotic_like.video.encoder import FINE, write_mp4
 from neurotic_like.video.sound import RATE
-from neurotic_like.video.writing import FINE, write_mp4
 
 FRAMES_A_SECOND = 30
 MAX_SECONDS = 3600  # of the clip

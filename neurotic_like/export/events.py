@@ -5,18 +5,18 @@ from pathlib import Path
 
 import numpy as np
 
-from neurotic_like.analysis.averaging import cut_segments
+from neurotic_like.analysis.perievent import cut_segments
 from neurotic_like.annotations.editing import period_names
 from neurotic_like.annotations.model import BAD, PERIOD, Annotation
 from neurotic_like.base.cells import format_time
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.base.table import shield, to_csv
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.core.recording import Channel, SpikeTrain
+from neurotic_like.core.signal import Floats
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.export.matfile import MAX_VALUES, mat_bytes, structs
 from neurotic_like.export.results import write_files
-from neurotic_like.readers.recording import Channel, Train
-from neurotic_like.readers.signal import Floats
 
 MAX_SPIKES = 10_000_000  # a spike counts once for each event that it is near
 
@@ -35,7 +35,7 @@ _COLUMNS = [
 
 
 def export_events(
-    dataset: Dataset,
+    dataset: DatasetState,
     rows: Sequence[Annotation],
     before: float,
     after: float,
@@ -73,7 +73,11 @@ def export_events(
 
 
 def _require_size(
-    times: Floats, before: float, after: float, channels: Sequence[Channel], trains: Sequence[Train]
+    times: Floats,
+    before: float,
+    after: float,
+    channels: Sequence[Channel],
+    trains: Sequence[SpikeTrain],
 ) -> None:
     remedy = 'Make the times "before" and "after" shorter, or choose fewer events'
     # Each channel's times from the event are stored too.
@@ -90,7 +94,7 @@ def _require_size(
 
 
 def _described(
-    dataset: Dataset, rows: Sequence[Annotation], truncated: list[bool]
+    dataset: DatasetState, rows: Sequence[Annotation], truncated: list[bool]
 ) -> list[list[str]]:
     periods = [row for row in dataset.marks if row.type == PERIOD]
     methods = dict.fromkeys(dataset.activity.bursts, "burst") | {

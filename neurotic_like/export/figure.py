@@ -12,8 +12,8 @@ from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import replacing
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.drawn import Drawn, read_traces
 from neurotic_like.dataset.extent import usual_ranges
+from neurotic_like.dataset.trace_data import TraceData, read_traces
 from neurotic_like.export.scene import Scene
 
 FORMATS = {".svg": "SVG", ".pdf": "PDF", ".png": "PNG"}
@@ -96,7 +96,7 @@ def export_figure(
         figure.savefig(temporary, dpi=DPI, format=path.suffix.lower()[1:])
 
 
-def _draw_traces(axes: Any, scene: Scene, drawn: Drawn, lane: float, per_mm: float) -> None:
+def _draw_traces(axes: Any, scene: Scene, drawn: TraceData, lane: float, per_mm: float) -> None:
     (start, stop), every = axes.get_xlim(), math.ceil(_LINE / lane)
     limits = [
         trace.limits or found

@@ -19,7 +19,7 @@ from neurotic_like.base.text import without_login
 from neurotic_like.base.version import VERSION
 from neurotic_like.dataset.context import note
 from neurotic_like.dataset.input_files import input_files, require_same_inputs
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.plugins import GROUP
 
 FORMAT_VERSION = 1
@@ -27,7 +27,7 @@ FORMAT_VERSION = 1
 _LIBRARIES = ("neo", "numpy", "scipy")
 
 
-def provenance(dataset: Dataset, job: Job) -> dict[str, Any]:
+def provenance(dataset: DatasetState, job: Job) -> dict[str, Any]:
     """Raises if an input has changed, since its checksum would be that of other data."""
     require_same_inputs(dataset)
     held = _descriptor_as_read(dataset) | _marks_as_used(dataset)
@@ -68,11 +68,11 @@ def versions() -> dict[str, str]:
     return found
 
 
-def plain_settings(dataset: Dataset) -> Any:
+def plain_settings(dataset: DatasetState) -> Any:
     return _plain(dataset.settings.model_dump(exclude_none=True))
 
 
-def _descriptor_as_read(dataset: Dataset) -> dict[Path, bytes]:
+def _descriptor_as_read(dataset: DatasetState) -> dict[Path, bytes]:
     """It may be edited meanwhile, for its other datasets or by another window."""
     file, content = dataset.entry.file, dataset.entry.content
     if file is None or content is None:
@@ -83,7 +83,7 @@ def _descriptor_as_read(dataset: Dataset) -> dict[Path, bytes]:
     return {file: content}
 
 
-def _marks_as_used(dataset: Dataset) -> dict[Path, bytes]:
+def _marks_as_used(dataset: DatasetState) -> dict[Path, bytes]:
     """Their table is an input only if it holds the marks that are in use."""
     if dataset.store is None:
         return {}

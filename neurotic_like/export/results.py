@@ -14,21 +14,21 @@ from neurotic_like.base.cells import format_time
 from neurotic_like.base.files import replacing
 from neurotic_like.base.job import Job
 from neurotic_like.base.table import shield, to_csv
+from neurotic_like.core.recording import SpikeTrain
 from neurotic_like.dataset.input_files import require_same_inputs
-from neurotic_like.dataset.model import Dataset
-from neurotic_like.dataset.spiking import recounted
+from neurotic_like.dataset.spike_trains import recounted
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import DescriptorError
 from neurotic_like.export.provenance import provenance
-from neurotic_like.readers.recording import Train
 
 PROVENANCE = "provenance.json"
 
 
-def write_results(dataset: Dataset, folder: Path, job: Job) -> list[Path]:
+def write_results(dataset: DatasetState, folder: Path, job: Job) -> list[Path]:
     return write_files(dataset, folder, result_files(dataset, job))
 
 
-def result_files(dataset: Dataset, job: Job) -> dict[str, bytes]:
+def result_files(dataset: DatasetState, job: Job) -> dict[str, bytes]:
     """The content of each file, by its name."""
     if dataset.result_errors:  # tables that silently lack a part would mislead
         raise DescriptorError(dataset.result_errors)
@@ -43,7 +43,7 @@ def result_files(dataset: Dataset, job: Job) -> dict[str, bytes]:
     return files | {PROVENANCE: f"{text}\n".encode()}
 
 
-def write_files(dataset: Dataset, folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+def write_files(dataset: DatasetState, folder: Path, files: Mapping[str, bytes]) -> list[Path]:
     """None replaces an older file until all are written."""
     require_same_inputs(dataset)
     contents = {folder / name: content for name, content in files.items()}
@@ -56,7 +56,7 @@ def write_files(dataset: Dataset, folder: Path, files: Mapping[str, bytes]) -> l
     return list(contents)
 
 
-def spike_table(trains: Iterable[Train]) -> bytes:
+def spike_table(trains: Iterable[SpikeTrain]) -> bytes:
     rows = (
         (name, format_time(time))
         for train in trains
@@ -66,7 +66,7 @@ def spike_table(trains: Iterable[Train]) -> bytes:
     return to_csv(chain([("Unit", "Time (s)")], rows))
 
 
-def _detections(dataset: Dataset) -> bytes:
+def _detections(dataset: DatasetState) -> bytes:
     rows = with_periods(recounted(dataset, dataset.detections), dataset.marks)
     features = dict.fromkeys(name for row in rows for name, _ in row.extra)
     columns = [LABEL, CHANNEL, *features, DURATION, SOURCE, STATUS]

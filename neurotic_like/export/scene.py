@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from neurotic_like.annotations.model import AnnotationSet
-from neurotic_like.dataset.model import Trace
-from neurotic_like.readers.recording import Train
+from neurotic_like.core.recording import SpikeTrain
+from neurotic_like.dataset.state import Trace
 from neurotic_like.video.camera import Camera
 
 
@@ -13,7 +13,7 @@ from neurotic_like.video.camera import Camera
 class Scene:
     cameras: Sequence[Camera]
     traces: Sequence[Trace]  # each with its limits
-    trains: Sequence[Train]
+    trains: Sequence[SpikeTrain]
     marks: AnnotationSet
     labels: Sequence[str]  # the types of mark that get a lane
     colors: Mapping[str, str]  # of the trains and the labels

@@ -16,7 +16,7 @@ from neurotic_like.base.version import VERSION
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.application import NAME
 from neurotic_like.gui.diagnostics import ReportDialog
-from neurotic_like.gui.palette import Palette
+from neurotic_like.gui.palette import CommandPalette
 from neurotic_like.gui.theme import Look
 from neurotic_like.plugins import plugin_folder
 
@@ -53,7 +53,11 @@ def help_actions(window: QWidget, table: ActionTable) -> list[Action]:
     about += "Public License, version 3 or later, and comes with no warranty."
     return [
         Action(
-            "palette", "Commands and keys…", "Help", lambda: Palette(window, table), "F1; Ctrl+K"
+            "palette",
+            "Commands and keys…",
+            "Help",
+            lambda: CommandPalette(window, table),
+            "F1; Ctrl+K",
         ),
         Action(
             "report",

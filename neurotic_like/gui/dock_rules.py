@@ -3,19 +3,19 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 
 
 class Rule(NamedTuple):
-    is_available: Callable[[Dataset], object]
-    is_wanted: Callable[[Dataset], bool] = lambda _: True  # open at first
+    is_available: Callable[[DatasetState], object]
+    is_wanted: Callable[[DatasetState], bool] = lambda _: True  # open at first
 
 
-def _has_read_only(dataset: Dataset) -> bool:
+def _has_read_only(dataset: DatasetState) -> bool:
     return bool(dataset.file_rows or dataset.table_rows or dataset.proposals)
 
 
-def _has_marks(dataset: Dataset) -> bool:
+def _has_marks(dataset: DatasetState) -> bool:
     return _has_read_only(dataset) or bool(dataset.store and dataset.store.rows)
 
 

@@ -14,15 +14,15 @@ from neurotic_like.annotations.review import Review, gathered
 from neurotic_like.base import colors
 from neurotic_like.base.errors import InputError, explain
 from neurotic_like.base.job import Job
-from neurotic_like.dataset import spiking
-from neurotic_like.dataset.detecting import GATE
-from neurotic_like.dataset.model import Activity, Dataset
+from neurotic_like.core.recording import Channel
+from neurotic_like.dataset import spike_trains
+from neurotic_like.dataset.discriminators import GATE
+from neurotic_like.dataset.state import Activity, DatasetState
 from neurotic_like.descriptor import Key
-from neurotic_like.descriptor.saving import save_settings
+from neurotic_like.descriptor.writer import save_settings
 from neurotic_like.gui.theme import SERIES, Look
 from neurotic_like.gui.tuning import Tuning
 from neurotic_like.gui.worker import Worker
-from neurotic_like.readers.recording import Channel
 from neurotic_like.video import VideoClock
 from neurotic_like.video.camera import Camera
 
@@ -53,7 +53,7 @@ class Document(QObject):
     resolved = pyqtSignal(str)  # the remedy, as notices word it, that has been applied
     said = pyqtSignal(str)  # stays until the next
 
-    def __init__(self, dataset: Dataset, look: Look, parent: QObject) -> None:
+    def __init__(self, dataset: DatasetState, look: Look, parent: QObject) -> None:
         super().__init__(parent)
         self.dataset, self.look = dataset, look
         self.time = 0.0
@@ -142,7 +142,7 @@ class Document(QObject):
             *self.review.open.unordered(),
         ]
 
-    def as_it_stands(self) -> Dataset:
+    def as_it_stands(self) -> DatasetState:
         """For an export: with the settings in use, saved or not, and their problems."""
         dataset = self.dataset
         entry = dataset.entry.changed(dataset.settings.model_dump(exclude_unset=True))
@@ -219,7 +219,7 @@ class Document(QObject):
         """Bring gated spikes, bursts, rates and proposals up to date."""
 
         def work(_: Job) -> tuple[Activity, AnnotationSet]:
-            activity = spiking.activity_of(self.dataset)
+            activity = spike_trains.activity_of(self.dataset)
             return activity, gathered(replace(self.dataset, activity=activity).proposals)
 
         if self.dataset.is_live:

@@ -12,24 +12,24 @@ from PyQt5.QtWidgets import QMainWindow
 
 from neurotic_like.base.job import Job
 from neurotic_like.base.preferences import recent_files, remember_files
-from neurotic_like.dataset.choosing import describe_files, is_descriptor
+from neurotic_like.dataset.file_choice import describe_files, is_descriptor
 from neurotic_like.demo import make_demo
 from neurotic_like.descriptor import Descriptor, Entry
-from neurotic_like.descriptor.saving import save_settings
+from neurotic_like.descriptor.writer import save_settings
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.application import NAME, show_error
 from neurotic_like.gui.common_actions import help_actions, look_actions
 from neurotic_like.gui.launcher_actions import launcher_actions
 from neurotic_like.gui.launcher_page import LauncherPage
 from neurotic_like.gui.options_dialog import ask_options
-from neurotic_like.gui.sharing.downloading import ask_about
+from neurotic_like.gui.sharing.download_questions import ask_about
 from neurotic_like.gui.sharing.editor import edit_open_dataset
 from neurotic_like.gui.theme import Look
 from neurotic_like.gui.worker import Worker
 from neurotic_like.remote.download import download
 
 if TYPE_CHECKING:
-    from neurotic_like.dataset.model import Dataset
+    from neurotic_like.dataset.state import DatasetState
     from neurotic_like.gui.window import DatasetWindow
 
 
@@ -90,7 +90,7 @@ class Launcher(QMainWindow):
     def launch(self, entry: Entry, to_save: dict[str, object] | None = None) -> None:
         """`to_save` goes into the descriptor once it has proved to open the dataset."""
 
-        def load(job: Job) -> "Dataset":
+        def load(job: Job) -> "DatasetState":
             # ephyviewer imports these, which would hold up the GUI thread for seconds.
             for module in ("scipy.signal", "pandas", "matplotlib.cm", "matplotlib.ticker"):
                 import_module(module)
@@ -139,7 +139,7 @@ class Launcher(QMainWindow):
         self._rest()
 
     def _on_failure(self, error: Exception) -> None:
-        from neurotic_like.dataset.sources import Unanswered, with_answers
+        from neurotic_like.dataset.sources import UnansweredQuestions, with_answers
 
         self._rest()
         if ask_about(
@@ -148,7 +148,7 @@ class Launcher(QMainWindow):
             lambda agreed: self.download(allow_outside=agreed or self._is_outside_allowed),
         ):
             return
-        if not isinstance(error, Unanswered):
+        if not isinstance(error, UnansweredQuestions):
             show_error(self, error)
             return
         entry, key = error.entry, error.key
@@ -185,7 +185,7 @@ class Launcher(QMainWindow):
         if window.close():
             self.open_files([path], name)
 
-    def _show_dataset(self, dataset: "Dataset") -> None:
+    def _show_dataset(self, dataset: "DatasetState") -> None:
         from neurotic_like.gui.window import DatasetWindow
 
         window = DatasetWindow(dataset, self._look, remembers=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from neurotic_like.base.preferences import recent_files
-from neurotic_like.dataset.choosing import describe_files
+from neurotic_like.dataset.file_choice import describe_files
 from neurotic_like.demo import make_demo
 from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action

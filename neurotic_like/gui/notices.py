@@ -7,7 +7,7 @@ from neurotic_like.gui.actions import ActionTable
 from neurotic_like.gui.application import plain_label
 
 
-class Notices(QWidget):
+class NoticeBar(QWidget):
     """Shows one notice at a time, so that it never takes much of the window.
 
     A notice that names a command as its remedy gets a button for that command.
@@ -34,7 +34,7 @@ class Notices(QWidget):
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             layout.addWidget(button)
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.setStyleSheet("Notices { background: #fdeebb } QLabel { color: #3d3000 }")
+        self.setStyleSheet("NoticeBar { background: #fdeebb } QLabel { color: #3d3000 }")
         self.hide()
 
     def add(self, *texts: str) -> None:

@@ -17,7 +17,7 @@ from neurotic_like.gui.actions import ActionTable
 _STEERING = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
 
-class Palette(QDialog):
+class CommandPalette(QDialog):
     def __init__(self, parent: QWidget, actions: ActionTable) -> None:
         super().__init__(parent)
         self.setWindowTitle("Commands and keys")

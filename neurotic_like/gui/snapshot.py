@@ -10,7 +10,7 @@ from PyQt5.QtWidgets import QApplication
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import replacing
 from neurotic_like.base.preferences import Preferences
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.gui.application import application
 from neurotic_like.gui.theme import Look
 from neurotic_like.gui.window import DatasetWindow
@@ -29,7 +29,11 @@ def settle(window: DatasetWindow) -> None:
 
 
 def take_snapshot(
-    dataset: Dataset, preferences: Preferences, out: Path, at: float | None, size: tuple[int, int]
+    dataset: DatasetState,
+    preferences: Preferences,
+    out: Path,
+    at: float | None,
+    size: tuple[int, int],
 ) -> None:
     application(offscreen=True)
     formats = {name.data().decode() for name in QImageWriter.supportedImageFormats()}

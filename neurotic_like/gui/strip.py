@@ -9,27 +9,27 @@ from PyQt5.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PyQt5.QtWidgets import QWidget
 
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.drawn import Drawn, read_traces
-from neurotic_like.dataset.model import Trace
+from neurotic_like.core.recording import Channel
+from neurotic_like.dataset.state import Trace
+from neurotic_like.dataset.trace_data import TraceData, read_traces
 from neurotic_like.gui.docks.bands import paint_band, paint_pending
 from neurotic_like.gui.docks.drawing import draw_uprights
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import qcolor
 from neurotic_like.gui.worker import Worker
-from neurotic_like.readers.recording import Channel
-from neurotic_like.signals.filling import fill
+from neurotic_like.signals.overview_builder import fill
 
 _SMALL = 2**25  # samples; a snapshot waits for the overview of no more than this
 
 
-class Strip(QWidget):
+class OverviewStrip(QWidget):
     """Shows the top channel in view. It also has the overviews of all in view built, when idle."""
 
     def __init__(self, document: Document, clock: Any) -> None:
         super().__init__()
         self._document, self._clock = document, clock
         self.seconds_shown = 1.0
-        self.drawn: Drawn | None = None
+        self.drawn: TraceData | None = None
         self._channels: Sequence[Channel] = ()
         self._asked: object = None
         self._picture: QPixmap | None = None
@@ -60,7 +60,7 @@ class Strip(QWidget):
         self._asked = None
         self.update()
 
-    def _take(self, drawn: Drawn | None) -> None:
+    def _take(self, drawn: TraceData | None) -> None:
         self.drawn, self._picture = drawn, None
         self.update()
 

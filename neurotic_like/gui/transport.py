@@ -12,7 +12,7 @@ from neurotic_like.gui.application import plain_label
 from neurotic_like.gui.controls import Hint, NumberBox, button_for, choice_box
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.icons import icon
-from neurotic_like.gui.strip import Strip
+from neurotic_like.gui.strip import OverviewStrip
 
 _STEPS = {
     "200 µs": 2e-4, "1 ms": 1e-3, "10 ms": 0.01, "100 ms": 0.1, "1 s": 1, "10 s": 10, "60 s": 60
@@ -45,7 +45,7 @@ class Transport(QWidget):
         )
         self.date_label, self.status = plain_label(), Hint("")
         document.said.connect(self.status.say)
-        self.strip = Strip(document, clock)
+        self.strip = OverviewStrip(document, clock)
 
         actions.add(self._commands())
         self._lay_out(with_sweeps=sweeps > 1)

@@ -9,7 +9,7 @@ from PyQt5.QtCore import QObject, pyqtSignal
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.dataset import processing
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import DescriptorError
 from neurotic_like.descriptor.settings import Discriminator, Settings, with_plugins
 from neurotic_like.gui.worker import Worker
@@ -89,7 +89,7 @@ class Tuning(QObject):
             self._document.recompute()
         trial.detected = self._whole
 
-        def work(job: Job) -> Dataset:
+        def work(job: Job) -> DatasetState:
             processing.preview(trial, span, job) if span else processing.detect(trial, job)
             return trial
 
@@ -128,7 +128,7 @@ class Tuning(QObject):
     def revert(self) -> None:
         self.change(dict(self._before))
 
-    def _trial(self, changes: dict[str, Any]) -> Dataset:
+    def _trial(self, changes: dict[str, Any]) -> DatasetState:
         try:
             trial = self._dataset.trying(_as_settings(changes))
         except DescriptorError as error:
@@ -141,12 +141,12 @@ class Tuning(QObject):
                 raise InputError(next(iter(faults)))
         return trial
 
-    def _set_up(self, trial: Dataset, changes: Mapping[str, Any]) -> None:
+    def _set_up(self, trial: DatasetState, changes: Mapping[str, Any]) -> None:
         if FILTERS in changes:
             processing.set_up_signals(trial)
         processing.set_up_detectors(trial)
 
-    def _show(self, trial: Dataset, *, is_whole: bool) -> None:
+    def _show(self, trial: DatasetState, *, is_whole: bool) -> None:
         dataset = self._dataset
         dataset.detected = trial.detected
         if is_whole:
@@ -163,21 +163,21 @@ class Tuning(QObject):
         self._document.recompute()
         self.changed.emit()
 
-    def _take_signals(self, trial: Dataset) -> None:
+    def _take_signals(self, trial: DatasetState) -> None:
         for name in ("uncleaned", "recording", "traces", "rauc"):
             setattr(self._dataset, name, getattr(trial, name))
         self._document.signals_changed.emit()
 
-    def _take_made(self, trial: Dataset) -> None:
+    def _take_made(self, trial: DatasetState) -> None:
         for name in ("extras", "made_trains", "made_rows", "cleaning", "exclusions"):
             setattr(self._dataset, name, getattr(trial, name))
 
-    def _renew_problems(self, trial: Dataset, keys: set[str]) -> None:
+    def _renew_problems(self, trial: DatasetState, keys: set[str]) -> None:
         """Of the keys that the trial has checked."""
         kept = [problem for problem in self.problems if keys.isdisjoint(problem.key[:1])]
         self.problems = kept + [p for p in trial.problems if not keys.isdisjoint(p.key[:1])]
 
-    def _tell_problems(self, trial: Dataset) -> None:
+    def _tell_problems(self, trial: DatasetState) -> None:
         """Those of plug-ins' keys and of holes, which may show only once all has been read."""
         for problem in trial.problems:
             is_ours = not problem.key or problem.key[0] in Settings.model_fields

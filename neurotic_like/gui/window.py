@@ -12,26 +12,26 @@ from PyQt5.QtWidgets import QApplication, QToolBar, QVBoxLayout, QWidget
 
 from neurotic_like import plugins
 from neurotic_like.base.errors import InputError
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.gui.actions import Action, ActionTable
-from neurotic_like.gui.annotating.exchanging import Exchanging
-from neurotic_like.gui.annotating.recovery import Recovery
-from neurotic_like.gui.annotating.references import ReferenceWatcher
-from neurotic_like.gui.annotating.saving import Saver
+from neurotic_like.gui.annotations.exchange_commands import ExchangeCommands
+from neurotic_like.gui.annotations.mark_saver import MarkSaver
+from neurotic_like.gui.annotations.recovery_commands import RecoveryCommands
+from neurotic_like.gui.annotations.references import ReferenceWatcher
 from neurotic_like.gui.application import NAME
-from neurotic_like.gui.closing import may_close, may_discard, settle_tuning
+from neurotic_like.gui.close_questions import may_close, may_discard, settle_tuning
 from neurotic_like.gui.common_actions import help_actions, look_actions, reveal
 from neurotic_like.gui.docks.arrangement import arrange, choose_fronts, complete, insert, share_room
 from neurotic_like.gui.docks.catalog import DOCKS, DockSpec
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.document_actions import selecting_actions, tuning_actions
 from neurotic_like.gui.ephy import MainViewer
-from neurotic_like.gui.filming.listening import Listening
-from neurotic_like.gui.notices import Notices
+from neurotic_like.gui.notices import NoticeBar
 from neurotic_like.gui.session import restore_session, save_session
-from neurotic_like.gui.sharing.exporting import export_actions
+from neurotic_like.gui.sharing.export_commands import export_actions
 from neurotic_like.gui.theme import Look
 from neurotic_like.gui.transport import Transport
+from neurotic_like.gui.video.audio import AudioPlayback
 from neurotic_like.gui.worker import Worker
 
 _NAVIGATION_PARTS = ("play", "step", "scroll_time", "spinbox", "global_xsize", "auto_scale")
@@ -51,7 +51,7 @@ class DatasetWindow(MainViewer):
 
     def __init__(
         self,
-        dataset: Dataset,
+        dataset: DatasetState,
         look: Look,
         shown: Mapping[str, bool] | None = None,
         without: Collection[str] = (),
@@ -81,7 +81,7 @@ class DatasetWindow(MainViewer):
         )
         self.transport = Transport(self.navigation_toolbar, self.document, self.commands)
         self.transport.width_changed.connect(self.on_xsize_changed)
-        self.notices = Notices(self.commands)
+        self.notices = NoticeBar(self.commands)
         document = self.document
         document.noticed.connect(self._notice)
         document.settled.connect(self.notices.withdraw)
@@ -98,12 +98,12 @@ class DatasetWindow(MainViewer):
             document.tuning.changed,
         ):
             changed.connect(self.commands.refresh)
-        self._exchanging = Exchanging(document, self)
+        self._exchanging = ExchangeCommands(document, self)
         self.commands.add(
             [*self._exchanging.actions(), *selecting_actions(document), *tuning_actions(document)]
         )
         if dataset.store:
-            self.commands.add(Recovery(document, dataset.store, self).actions())
+            self.commands.add(RecoveryCommands(document, dataset.store, self).actions())
         self._add_top_bar()
 
         self._specs = [s for s in DOCKS if s.key not in without and s.rule.is_available(dataset)]
@@ -119,7 +119,7 @@ class DatasetWindow(MainViewer):
         )
         for actions in plugins.hooks("actions") if dataset.is_live else ():
             self.commands.add(actions(self))
-        self.listening = Listening(document, self.navigation_toolbar, self)
+        self.listening = AudioPlayback(document, self.navigation_toolbar, self)
         self.commands.add(self.listening.actions())
         self._fit_screen()
         self.reset_layout()
@@ -128,7 +128,7 @@ class DatasetWindow(MainViewer):
         ReferenceWatcher(document)
         self._remembers, self._is_closed = remembers, False
         self._is_sized = remembers and restore_session(self)
-        self.saver: Saver | None = None
+        self.saver: MarkSaver | None = None
         self.transport.setFocus()
         if dataset.is_pending:
             dataset.is_pending = False
@@ -186,7 +186,7 @@ class DatasetWindow(MainViewer):
         store = self.document.dataset.store
         is_watched = not self.testAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         if store and is_watched and not self.saver:  # a snapshot writes nothing
-            self.saver = Saver(self.document, store)
+            self.saver = MarkSaver(self.document, store)
         super().showEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:

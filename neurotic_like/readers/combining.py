@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
-from neurotic_like.readers.recording import Channel, Recording, Sweep, distinct
+from neurotic_like.core.recording import Channel, Recording, Sweep, distinct
 
 
 @dataclass(frozen=True)

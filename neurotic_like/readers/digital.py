@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Events
-from neurotic_like.readers.signal import Floats, Indexes, Signal
+from neurotic_like.core.recording import RecordedEvents
+from neurotic_like.core.signal import Floats, Indexes, Signal
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +42,11 @@ def changes(word: Signal, job: Job, mask: int = -1) -> tuple[Indexes, Indexes]:
     return np.concatenate(indexes), np.concatenate(values)
 
 
-def high_spans(name: str, times: Floats, states: Indexes, end: float) -> Events:
+def high_spans(name: str, times: Floats, states: Indexes, end: float) -> RecordedEvents:
     """One event from each rising edge to the next falling one, or to `end`.
 
     `states` is the line's state from each of `times` on; repeats of a state are ignored.
     """
     edges = np.flatnonzero(np.diff(np.asarray(states) != 0, prepend=False, append=False))
     starts, ends = np.append(times, end)[edges].reshape(-1, 2).T
-    return Events(name, starts, [""] * len(starts), ends)
+    return RecordedEvents(name, starts, [""] * len(starts), ends)

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.file_state import FileState
+from neurotic_like.core.recording import RecordedEvents, Recording
+from neurotic_like.core.signal import Floats, SampleSource
 from neurotic_like.readers.held_files import held_files
-from neurotic_like.readers.recording import Events, Recording
-from neurotic_like.readers.signal import Floats, Source
 
 Reading = Callable[[], AbstractContextManager[None]]
 
@@ -25,12 +25,12 @@ def guarded(recording: Recording, states: Mapping[Path, FileState], reading: Rea
 
     Each read runs inside the context that `reading` gives.
     """
-    sources: dict[int, Source] = {}
+    sources: dict[int, SampleSource] = {}
     every = list(states.values())
     # A folder may also hold notes, marks and results, which are free to change.
     is_listed = len(every) <= _FEW_FILES and states.keys() <= set(recording.files)
 
-    def guard(source: Source) -> Source:
+    def guard(source: SampleSource) -> SampleSource:
         if id(source) not in sources:
             kind = _GuardedStoredSource if hasattr(source, "read_stored") else _GuardedSource
             sources[id(source)] = kind(source, every, reading, checks_all=is_listed)
@@ -87,7 +87,7 @@ class _GuardedStoredSource(_GuardedSource):
         )
 
 
-def _in_memory(events: Events) -> Events:
+def _in_memory(events: RecordedEvents) -> RecordedEvents:
     return replace(events, starts=_unmapped(events.starts), ends=_unmapped(events.ends))
 
 

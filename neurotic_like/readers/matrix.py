@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.errors import InputError
+from neurotic_like.core.recording import Recording, Sweep
+from neurotic_like.core.signal import Floats, OffsetSource, SampleSource, Signal
 from neurotic_like.readers.questions import RATE, UNITS, NeedsOptions, given_rate, number_option
-from neurotic_like.readers.recording import Recording, Sweep
-from neurotic_like.readers.signal import Floats, Signal, Source, Window
 
 OPTIONS = ("t_start",)
 MAX_STRETCHES = 10_000
@@ -23,12 +23,12 @@ _GAP = 1.5  # sample intervals
 @dataclass(frozen=True)
 class Column:
     name: str  # "Column 0", "Column 1"… where the file has no names, as in neurotic
-    source: Source
+    source: SampleSource
     index: int = 0
     units: str = ""
     alias: str = ""  # Neo's name for a column that has a heading
 
-    def signal(self, source: Source, rate: float, t_start: float, length: int) -> Signal:
+    def signal(self, source: SampleSource, rate: float, t_start: float, length: int) -> Signal:
         notes = {"alias": self.alias} if self.alias and self.alias != self.name else {}
         return Signal(self.name, self.units, rate, t_start, length, source, self.index, notes)
 
@@ -79,7 +79,7 @@ def from_columns(
     shift = 0.0 if first is None else first - stretches[0][2]
     sweeps = []
     for start, stop, at in stretches:
-        sources = {column.source: Window(column.source, start) for column in columns}
+        sources = {column.source: OffsetSource(column.source, start) for column in columns}
         signals = [c.signal(sources[c.source], rate, at + shift, stop - start) for c in columns]
         sweeps.append(Sweep(signals))
     return Recording(sweeps, notices=notices, files=[path])

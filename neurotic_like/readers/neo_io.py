@@ -14,13 +14,13 @@ from neo.rawio.baserawio import BaseRawIO
 
 from neurotic_like.base.errors import InputError, cause, suggest
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats import axograph
 from neurotic_like.readers.neo_choice import RAW_BINARY, choose, is_folder_class
 from neurotic_like.readers.neo_objects import from_blocks
 from neurotic_like.readers.neo_raw import from_rawio
 from neurotic_like.readers.questions import RATE, NeedsOptions, given_rate
 from neurotic_like.readers.raw_binary import read_raw_binary
-from neurotic_like.readers.recording import Recording
 from neurotic_like.readers.refusals import REFUSED_CLASSES
 from neurotic_like.readers.registry import FORMATS
 

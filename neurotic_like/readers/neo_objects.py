@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base import units
+from neurotic_like.core.recording import RecordedEvents, Recording, SpikeTrain, Sweep
+from neurotic_like.core.signal import ArraySource, Floats, SampleSource, Signal
 from neurotic_like.readers.formats.texts import field_text
-from neurotic_like.readers.recording import Events, Recording, Sweep, Train
-from neurotic_like.readers.signal import ArraySource, Floats, Signal, Source
 
 
 def seconds(quantity: Any) -> Any:
@@ -49,11 +49,13 @@ def _sweep(segment: Any) -> Sweep:
     )
 
 
-def events_of(marks: Any) -> Events:
+def events_of(marks: Any) -> RecordedEvents:
     """From a `neo.Event` or a `neo.Epoch`."""
     starts = seconds(marks.times).ravel()
     ends = starts + seconds(marks.durations).ravel() if hasattr(marks, "durations") else None
-    return Events(str(marks.name or "Events"), starts, labels_of(marks.labels, len(starts)), ends)
+    return RecordedEvents(
+        str(marks.name or "Events"), starts, labels_of(marks.labels, len(starts)), ends
+    )
 
 
 def labels_of(labels: Any, count: int) -> list[str]:
@@ -63,16 +65,16 @@ def labels_of(labels: Any, count: int) -> list[str]:
     return [field_text(x) if isinstance(x, bytes) else str(x) for x in labels]
 
 
-def train_of(train: Any, position: int) -> Train:
+def train_of(train: Any, position: int) -> SpikeTrain:
     name = str(train.name or f"Unit {position}")
-    return Train(name, np.sort(seconds(train.times)), train.annotations)
+    return SpikeTrain(name, np.sort(seconds(train.times)), train.annotations)
 
 
 def signals_of(analog: Any) -> list[Signal]:
     """One signal for each channel of a `neo.AnalogSignal` or its proxy."""
     text, scale = units.of_quantity(analog.units)
     length, width = analog.shape
-    source: Source
+    source: SampleSource
     if hasattr(analog, "proxy_for"):
         source = _ProxySource(analog, scale)
     else:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base import units
+from neurotic_like.core.recording import RecordedEvents, Recording, SpikeTrain, Sweep, distinct
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.readers.neo_objects import labels_of
-from neurotic_like.readers.recording import Events, Recording, Sweep, Train, distinct
-from neurotic_like.readers.signal import Floats, Signal
 
 _NOT_ANNOTATIONS = {
     "segments",
@@ -56,7 +56,7 @@ def _sweep(rawio: Any, lock: threading.Lock, where: dict[str, int]) -> Sweep:
     )
 
 
-def _events(rawio: Any, index: int, where: dict[str, int]) -> Events:
+def _events(rawio: Any, index: int, where: dict[str, int]) -> RecordedEvents:
     """Not through Neo's proxy, which scales all channels' times as those of the first."""
     channel = rawio.header["event_channels"][index]
     stamps, durations, labels = rawio.get_event_timestamps(event_channel_index=index, **where)
@@ -64,17 +64,19 @@ def _events(rawio: Any, index: int, where: dict[str, int]) -> Events:
     ends = None
     if channel["type"] == b"epoch" and durations is not None:
         ends = starts + rawio.rescale_epoch_duration(np.asarray(durations), "float64", index)
-    return Events(str(channel["name"]) or "Events", starts, labels_of(labels, len(starts)), ends)
+    return RecordedEvents(
+        str(channel["name"]) or "Events", starts, labels_of(labels, len(starts)), ends
+    )
 
 
-def _trains(rawio: Any, notes: dict[str, Any], where: dict[str, int]) -> list[Train]:
+def _trains(rawio: Any, notes: dict[str, Any], where: dict[str, int]) -> list[SpikeTrain]:
     """Not through Neo's proxy, which refuses a spike that is outside its segment."""
     channels, trains = rawio.header["spike_channels"], []
     names = distinct(str(channel["name"]) or f"Unit {i}" for i, channel in enumerate(channels))
     for i, name in enumerate(names):
         stamps = rawio.get_spike_timestamps(spike_channel_index=i, **where)
         times = rawio.rescale_spike_timestamp(np.asarray(stamps), "float64")
-        trains.append(Train(name, np.sort(times, axis=None), _own(notes["spikes"][i])))
+        trains.append(SpikeTrain(name, np.sort(times, axis=None), _own(notes["spikes"][i])))
     return trains
 
 

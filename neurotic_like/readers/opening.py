@@ -15,12 +15,12 @@ from neurotic_like.base.files import require
 from neurotic_like.base.folders import key_of
 from neurotic_like.base.job import Job
 from neurotic_like.base.version import VERSION
+from neurotic_like.core.recording import Recording
 from neurotic_like.readers import detection
 from neurotic_like.readers.guard import Reading, guarded
 from neurotic_like.readers.held_files import held_files
 from neurotic_like.readers.mapped_memory import MappedFiles
 from neurotic_like.readers.questions import RATE, UNITS, given_rate
-from neurotic_like.readers.recording import Recording
 from neurotic_like.readers.refusals import refuse_unsafe
 from neurotic_like.readers.registry import Format
 

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.errors import InputError, suggest
+from neurotic_like.core.recording import Recording, Sweep
+from neurotic_like.core.signal import ArraySource, Signal
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.questions import (
     RATE,
@@ -16,8 +18,6 @@ from neurotic_like.readers.questions import (
     given_rate,
     number_option,
 )
-from neurotic_like.readers.recording import Recording, Sweep
-from neurotic_like.readers.signal import ArraySource, Signal
 
 SUFFIXES = ("bin", "raw", "dat")
 MAX_CHANNELS = 65_536

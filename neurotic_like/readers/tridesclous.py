@@ -8,8 +8,8 @@ import numpy as np
 from neurotic_like.base.cells import parse_number
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.table import read_rows
-from neurotic_like.readers.recording import Channel, Train
-from neurotic_like.readers.signal import Indexes
+from neurotic_like.core.recording import Channel, SpikeTrain
+from neurotic_like.core.signal import Indexes
 
 
 def read_tridesclous(
@@ -17,7 +17,7 @@ def read_tridesclous(
     clock: Channel,
     channels: Mapping[int, Sequence[str]],
     merge: Sequence[Sequence[int]] | None,
-) -> list[Train]:
+) -> list[SpikeTrain]:
     """Sample indexes count along `clock`, running on from one sweep into the next."""
     indexes, clusters = _read_columns(path)
     firsts = np.cumsum([0] + [piece.length for piece in clock.pieces])
@@ -36,7 +36,7 @@ def read_tridesclous(
         chosen = np.isin(clusters, group) & (clusters >= 0)
         if chosen.any():
             annotations = {"channels": list(channels.get(group[0], [])), "amplitude": None}
-            trains.append(Train(str(group[0]), np.sort(times[chosen]), annotations))
+            trains.append(SpikeTrain(str(group[0]), np.sort(times[chosen]), annotations))
     return trains
 
 

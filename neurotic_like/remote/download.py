@@ -16,8 +16,8 @@ from neurotic_like.base.text import without_login
 from neurotic_like.descriptor import DescriptorError, Entry, Key
 from neurotic_like.descriptor.entry import is_recording
 from neurotic_like.remote import companions, logins
-from neurotic_like.remote.server import Missing, Refused, Server
-from neurotic_like.remote.transfer import NotTheData, Partial, transfer
+from neurotic_like.remote.server import AccessRefused, FileMissing, Server
+from neurotic_like.remote.transfer import NotTheData, PartialFile, transfer
 
 _EPOCHS, _TABLE = ("epoch_encoder_file",), ("annotations_file",)
 
@@ -83,7 +83,7 @@ def download(
                         if is_due(path) and _fetch(entry, server, one, part, may_replace(path)):
                             fetched.append(path)
                     except InputError as error:
-                        if not isinstance(error.__cause__, Missing):
+                        if not isinstance(error.__cause__, FileMissing):
                             raise
                         absent.append(error)
 
@@ -179,7 +179,7 @@ def _fetch(entry: Entry, server: Server, one: _Wanted, job: Job, replaces: bool)
     )
     try:
         with _alone(target):
-            partial = Partial(target, source)
+            partial = PartialFile(target, source)
             transfer(server, one.name, partial, checksum, job)
             with partial.path.open("rb+") as file:
                 os.fsync(file.fileno())
@@ -192,8 +192,8 @@ def _fetch(entry: Entry, server: Server, one: _Wanted, job: Job, replaces: bool)
     except logins.NeedsLogin:
         raise
     except (ValueError, OSError) as error:
-        if (one.may_be_absent and isinstance(error, Missing)) or (
-            one.is_guess and isinstance(error, NotTheData | Refused)
+        if (one.may_be_absent and isinstance(error, FileMissing)) or (
+            one.is_guess and isinstance(error, NotTheData | AccessRefused)
         ):
             return False
         remedy = ". Check the folder's permissions and the free disk space" * isinstance(

@@ -14,7 +14,7 @@ from neurotic_like.base.edition import system_libraries
 from neurotic_like.base.errors import InputError, cause, suggest
 from neurotic_like.base.folders import config_folder
 from neurotic_like.remote import logins
-from neurotic_like.remote.server import Answer, Interrupted, Missing
+from neurotic_like.remote.server import FileMissing, ServerResponse, TransferInterrupted
 from neurotic_like.remote.web import WebServer, answer_of, require_success
 
 API = "https://www.googleapis.com/drive/v3"
@@ -39,7 +39,7 @@ class DriveServer:
         self._web.close()
 
     @contextmanager
-    def open(self, name: str, offset: int, version: str | None) -> Iterator[Answer]:
+    def open(self, name: str, offset: int, version: str | None) -> Iterator[ServerResponse]:
         *folders, last = posixpath.normpath(f"/{self._folder}/{name}").strip("/").split("/")
         parent = self._root()
         for part in folders:
@@ -84,7 +84,9 @@ class DriveServer:
             and is_folder == (target.get("targetMimeType", file["mimeType"]) == f"{_APPS}folder")
         }
         if not found:
-            raise Missing(f'"{name}" is not there. Check its name, and that it is shared with you')
+            raise FileMissing(
+                f'"{name}" is not there. Check its name, and that it is shared with you'
+            )
         return _only(list(found), name)
 
     def _listed(self, kind: str, fields: str, **query: Any) -> list[dict[str, Any]]:
@@ -102,13 +104,13 @@ class DriveServer:
             try:
                 return response.json()
             except requests.RequestException as error:
-                raise Interrupted("Google Drive's answer was cut short") from error
+                raise TransferInterrupted("Google Drive's answer was cut short") from error
 
     @contextmanager
     def _get(self, path: str, headers: dict[str, str], **query: Any) -> Iterator[requests.Response]:
         with self._web.get(f"{API}/{path}?{urlencode(query)}", headers) as response:
             if response.status_code == 403 and "ratelimitexceeded" in response.text.lower():
-                raise Interrupted("Google Drive asks us to slow down", 1)
+                raise TransferInterrupted("Google Drive asks us to slow down", 1)
             require_success(response)
             yield response
 
@@ -154,7 +156,7 @@ def access_token() -> str:
         except RefreshError:  # the consent has been withdrawn, or has run out
             _signed_in.clear()
         except TransportError as error:
-            raise Interrupted("Google does not answer") from error
+            raise TransferInterrupted("Google does not answer") from error
     if not _signed_in:
         _signed_in.append(_ask_in_browser())
         logins.keep_secret("gdrive", _signed_in[0].to_json(strip=["token", "expiry"]))

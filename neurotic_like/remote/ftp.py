@@ -8,7 +8,13 @@ from urllib.parse import unquote, urlsplit
 
 from neurotic_like.base.errors import InputError, cause
 from neurotic_like.remote import logins
-from neurotic_like.remote.server import CHUNK, TIMEOUT, Answer, Interrupted, Missing
+from neurotic_like.remote.server import (
+    CHUNK,
+    TIMEOUT,
+    FileMissing,
+    ServerResponse,
+    TransferInterrupted,
+)
 
 _LOST = (OSError, EOFError, ftplib.error_temp, ftplib.error_reply, ftplib.error_proto)
 
@@ -24,7 +30,7 @@ class FtpServer:
         """Each file has a connection of its own."""
 
     @contextmanager
-    def open(self, name: str, offset: int, version: str | None) -> Iterator[Answer]:
+    def open(self, name: str, offset: int, version: str | None) -> Iterator[ServerResponse]:
         path = f"{unquote(self._parts.path).rstrip('/')}/{name}".removeprefix("/")
         with closing(ftplib.FTP(timeout=TIMEOUT)) as ftp:
             try:
@@ -38,13 +44,15 @@ class FtpServer:
                 data = ftp.transfercmd(f"RETR {path}", offset or None)
             except ftplib.error_perm as error:
                 is_missing = str(error).startswith("550") and size is None
-                raise (Missing if is_missing else InputError)(
+                raise (FileMissing if is_missing else InputError)(
                     f'the server says "{error}". Check the name, and your access'
                 ) from error
             except _LOST as error:
-                raise Interrupted(f"{self._origin} does not answer ({cause(error)})") from error
+                raise TransferInterrupted(
+                    f"{self._origin} does not answer ({cause(error)})"
+                ) from error
             with data:
-                yield Answer(_chunks(ftp, data), offset, size, now)
+                yield ServerResponse(_chunks(ftp, data), offset, size, now)
 
     def _log_in(self, ftp: ftplib.FTP) -> None:
         ftp.connect(self._parts.hostname or "", self._parts.port or 21)
@@ -70,4 +78,4 @@ def _chunks(ftp: ftplib.FTP, data: socket.socket) -> Iterator[bytes]:
         data.close()
         ftp.voidresp()
     except (*_LOST, ftplib.error_perm) as error:
-        raise Interrupted(f"the connection was lost ({cause(error)})") from error
+        raise TransferInterrupted(f"the connection was lost ({cause(error)})") from error

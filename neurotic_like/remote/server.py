@@ -12,7 +12,7 @@ CHUNK = 2**18
 
 
 @dataclass(frozen=True)
-class Answer:
+class ServerResponse:
     chunks: Iterator[bytes]
     offset: int  # of the first byte that comes
     size: int | None  # of the whole file
@@ -20,22 +20,24 @@ class Answer:
 
 
 class Server(Protocol):
-    def open(self, name: str, offset: int, version: str | None) -> AbstractContextManager[Answer]:
+    def open(
+        self, name: str, offset: int, version: str | None
+    ) -> AbstractContextManager[ServerResponse]:
         """The file `name` under its folder; from `offset`, if it is still that version."""
         ...
 
     def close(self) -> None: ...
 
 
-class Missing(InputError):
+class FileMissing(InputError):
     """The server has no such file."""
 
 
-class Refused(InputError):
+class AccessRefused(InputError):
     """Which some servers also say of a file that they do not have."""
 
 
-class Interrupted(InputError):
+class TransferInterrupted(InputError):
     """Trying again may help."""
 
     def __init__(self, text: str, wait: float = 0.0) -> None:

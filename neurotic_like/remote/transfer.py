@@ -11,7 +11,7 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import sha256_of, write_atomically
 from neurotic_like.base.folders import key_of
 from neurotic_like.base.job import Job
-from neurotic_like.remote.server import Answer, Interrupted, Server
+from neurotic_like.remote.server import Server, ServerResponse, TransferInterrupted
 
 PAUSES = (0.25, 0.5, 1, 2)  # s before each further try; a try that gets further starts them anew
 
@@ -31,7 +31,7 @@ class _Changed(Exception):
     pass
 
 
-class Partial:
+class PartialFile:
     """`source` is the address that it comes from."""
 
     def __init__(self, target: Path, source: str) -> None:
@@ -52,7 +52,7 @@ class Partial:
     def length(self) -> int:
         return self.path.stat().st_size if self.path.exists() else 0
 
-    def begin(self, answer: Answer) -> None:
+    def begin(self, answer: ServerResponse) -> None:
         self.discard()
         self.version, self.size = answer.version, answer.size
         self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -65,7 +65,9 @@ class Partial:
                 path.unlink()
 
 
-def transfer(server: Server, name: str, partial: Partial, checksum: str | None, job: Job) -> None:
+def transfer(
+    server: Server, name: str, partial: PartialFile, checksum: str | None, job: Job
+) -> None:
     """Leaves the whole file at `partial.path`. What could not be resumed safely is not kept."""
     was_resumed, failures, most = False, 0, partial.length
     try:
@@ -83,7 +85,7 @@ def transfer(server: Server, name: str, partial: Partial, checksum: str | None, 
                 was_resumed = False
             except _Changed:
                 partial.discard()
-            except Interrupted as error:
+            except TransferInterrupted as error:
                 was_resumed = True
                 failures, most = (0, partial.length) if partial.length > most else (failures, most)
                 if failures == len(PAUSES):
@@ -98,7 +100,7 @@ def transfer(server: Server, name: str, partial: Partial, checksum: str | None, 
         raise
 
 
-def _attempt(server: Server, name: str, partial: Partial, is_checked: bool, job: Job) -> bool:
+def _attempt(server: Server, name: str, partial: PartialFile, is_checked: bool, job: Job) -> bool:
     """Whether it went on from an earlier part."""
     offset = (
         max(partial.length - _OVERLAP, 1)
@@ -126,7 +128,7 @@ def _attempt(server: Server, name: str, partial: Partial, is_checked: bool, job:
                     file.tell() / (answer.size or float("inf")), f"Downloading {Path(name).name}"
                 )
         if answer.size is not None and partial.length != answer.size:
-            raise Interrupted(
+            raise TransferInterrupted(
                 f"the connection ended after {partial.length:,} of {answer.size:,} bytes"
             )
     return bool(answer.offset)

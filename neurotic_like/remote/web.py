@@ -14,7 +14,14 @@ from neurotic_like.base.errors import InputError, cause
 from neurotic_like.base.text import without_login
 from neurotic_like.base.version import VERSION
 from neurotic_like.remote import logins
-from neurotic_like.remote.server import CHUNK, TIMEOUT, Answer, Interrupted, Missing, Refused
+from neurotic_like.remote.server import (
+    CHUNK,
+    TIMEOUT,
+    AccessRefused,
+    FileMissing,
+    ServerResponse,
+    TransferInterrupted,
+)
 
 _MOST_REDIRECTS = 10
 _LONGEST_WAIT = 60  # s
@@ -35,7 +42,7 @@ class WebServer:
         self._session.close()
 
     @contextmanager
-    def open(self, name: str, offset: int, version: str | None) -> Iterator[Answer]:
+    def open(self, name: str, offset: int, version: str | None) -> Iterator[ServerResponse]:
         headers = {"Range": f"bytes={offset}-"} if offset else {}
         headers |= {"If-Range": version} if offset and version else {}
         url = f"{self._folder}/{quote(name)}"
@@ -45,7 +52,7 @@ class WebServer:
             response = self.get(url)
         with response:
             if response.status_code == 404 and "/raw/master" in url:
-                raise Missing(
+                raise FileMissing(
                     "it is not there (404). For a private repository on GIN, write _dav in "
                     "place of raw/master"
                 )
@@ -106,13 +113,13 @@ class WebServer:
             )
         except requests.exceptions.SSLError as error:
             if "CERTIFICATE_VERIFY_FAILED" not in str(error) and "match" not in str(error):
-                raise Interrupted("the secure connection failed") from error
+                raise TransferInterrupted("the secure connection failed") from error
             raise InputError(
                 "the server's certificate cannot be verified. Tell its owner; or, if your "
                 "institute has its own authority, set REQUESTS_CA_BUNDLE to that certificate's file"
             ) from error
         except (requests.ConnectionError, requests.Timeout) as error:
-            raise Interrupted(f"{logins.origin_of(url)} does not answer") from error
+            raise TransferInterrupted(f"{logins.origin_of(url)} does not answer") from error
         except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
             raise InputError(
                 f'that is no usable address ({type(error).__name__}). Check "remote_data_dir"'
@@ -122,17 +129,17 @@ class WebServer:
 def require_success(response: requests.Response) -> None:
     status, wait = response.status_code, response.headers.get("Retry-After", "")
     if status in (404, 410):
-        raise Missing(f'it is not there ({status}). Check its name and "remote_data_dir"')
+        raise FileMissing(f'it is not there ({status}). Check its name and "remote_data_dir"')
     if status in (408, 429) or status >= 500:
-        raise Interrupted(
+        raise TransferInterrupted(
             f"the server is busy or broken ({status})",
             min(int(wait), _LONGEST_WAIT) if wait.isdecimal() else 0,
         )
     if status not in (200, 206):
-        raise Refused(f"the server refuses it ({status}). Ask its owner for access")
+        raise AccessRefused(f"the server refuses it ({status}). Ask its owner for access")
 
 
-def answer_of(response: requests.Response, version: str | None, name: str) -> Answer:
+def answer_of(response: requests.Response, version: str | None, name: str) -> ServerResponse:
     length = response.headers.get("Content-Length", "")
     offset, size = 0, int(length) if length.isdecimal() else None
     if response.status_code == 206:
@@ -152,8 +159,8 @@ def answer_of(response: requests.Response, version: str | None, name: str) -> An
             while chunk := raw.read1(CHUNK, decode_content=is_packed):
                 yield chunk
         except (urllib3.exceptions.HTTPError, OSError) as error:
-            raise Interrupted(f"the connection was lost ({cause(error)[:80]})") from error
+            raise TransferInterrupted(f"the connection was lost ({cause(error)[:80]})") from error
 
-    return Answer(
+    return ServerResponse(
         chunks(response.raw), offset, None if is_packed else size, None if is_packed else version
     )

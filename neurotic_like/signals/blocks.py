@@ -12,7 +12,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from neurotic_like.readers.signal import Floats
+from neurotic_like.core.signal import Floats
 
 MAX_BYTES = 128 * 2**20
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base import units
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals.groups import derived, read_together
 
 _NEGLIGIBLE = 1e-13  # a spline's weights fall to a quarter with each channel
 
 
-class Depths:
+class ProbeGeometry:
     """Evenly spaced channels, of which some are bad.
 
     A bad one between good ones is replaced by a not-a-knot cubic spline through the good ones. A
@@ -49,7 +49,7 @@ class Depths:
         return np.where(self.has_csd[:, np.newaxis], self.weights @ potentials, np.nan)
 
 
-def csd_signals(signals: Sequence[Signal], depths: Depths) -> list[Signal]:
+def csd_signals(signals: Sequence[Signal], depths: ProbeGeometry) -> list[Signal]:
     """As a lazy step, in V/mm². The signals must be sampled together."""
     scales = np.array([units.factor(signal.units, "V") or 1.0 for signal in signals])
     weights = (depths.weights * scales).tocsr()

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from neurotic_like.base.errors import InputError
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.signal import Floats, Signal
 
 _SETTLED = 1e-10  # what is left of a block edge's transient where the block's own samples begin
 

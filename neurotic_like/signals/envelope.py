@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from neurotic_like.base.job import Job
-from neurotic_like.readers.signal import Floats, Indexes, Signal, selector, stored
+from neurotic_like.core.signal import Floats, Indexes, Signal, selector, stored
 from neurotic_like.signals.groups import map_chunks
 from neurotic_like.signals.overview import BINS, TILE, overview_of, scaled
 
 
 @dataclass(frozen=True)
-class Band:
+class MinMaxBand:
     """Pixel columns lie on a fixed grid of time, so the picture does not shimmer as it scrolls."""
 
     first: int  # the first column starts at first × step
@@ -27,7 +27,7 @@ class Band:
     is_pending: NDArray[np.bool_]  # for each pixel column: its overview is still to be built
 
     @classmethod
-    def empty(cls, start: float, stop: float, step: float, channels: int) -> "Band":
+    def empty(cls, start: float, stop: float, step: float, channels: int) -> "MinMaxBand":
         first = math.floor(start / step)
         count = math.ceil(stop / step) - first + 1
         lows, highs = np.full((2, count, channels), np.nan, np.float32)

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals.blocks import BlockSource
 from neurotic_like.signals.design import margin_of
 from neurotic_like.signals.groups import derived, read_together

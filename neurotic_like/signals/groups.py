@@ -9,7 +9,7 @@ import numpy as np
 from neurotic_like.base.folders import key_of
 from neurotic_like.base.job import Job
 from neurotic_like.base.parallel import in_parallel
-from neurotic_like.readers.signal import Floats, Origin, Signal, Source
+from neurotic_like.core.signal import Floats, SampleSource, Signal, SourceInfo
 
 R = TypeVar("R")
 
@@ -89,7 +89,7 @@ def read_apart(
 
 
 def derived(
-    parents: Sequence[Signal], source: Source, *recipe: object, count: int | None = None
+    parents: Sequence[Signal], source: SampleSource, *recipe: object, count: int | None = None
 ) -> list[Signal]:
     """The signals of a step whose column k follows from parent k. `recipe` tells steps apart.
 
@@ -101,7 +101,7 @@ def derived(
         if parent.origin and parent.origin.key
     ]
     outputs = parents[:count]
-    origin = Origin(
+    origin = SourceInfo(
         len(outputs), key_of(_VERSION, keys, *recipe) if len(keys) == len(parents) else None
     )
     chunk_size = max(min(parent.chunk_size for parent in parents), getattr(source, "block_size", 1))

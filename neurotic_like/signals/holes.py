@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from neurotic_like.readers.signal import Floats, Indexes, Signal
+from neurotic_like.core.signal import Floats, Indexes, Signal
 from neurotic_like.signals.groups import read_together
 
 LONE = 2  # samples; so few can be restored from their neighbours almost exactly

@@ -7,7 +7,7 @@ are filtered side by side.
 import numba
 import numpy as np
 
-from neurotic_like.readers.signal import Floats, Indexes
+from neurotic_like.core.signal import Floats, Indexes
 
 _LANES = 32
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from neurotic_like.base import cache
 from neurotic_like.base.job import Job
 from neurotic_like.base.parallel import in_parallel
-from neurotic_like.readers.signal import Signal, in_units, stored
+from neurotic_like.core.signal import Signal, in_units, stored
 from neurotic_like.signals.groups import MOST_TOGETHER
-from neurotic_like.signals.shelf import Shelf
+from neurotic_like.signals.tile_store import TileStore
 
 TILE = 2**16  # samples
 BINS = (64, 512, 4096, TILE)  # samples in a bin
@@ -42,7 +42,7 @@ class Overview:
         self.tiles = -(-signal.length // TILE)
         is_kept = key is not None and signal.length * width >= _WORTH_KEEPING
         self._shelves = {
-            size: Shelf(
+            size: TileStore(
                 self.tiles,
                 width,
                 2 * TILE // size,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals.holes import read_bridged
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
-from neurotic_like.readers.signal import Floats, Indexes, Signal
+from neurotic_like.core.signal import Floats, Indexes, Signal
 from neurotic_like.signals.blocks import BlockSource
 from neurotic_like.signals.groups import are_sampled_together, derived, read_together
 from neurotic_like.signals.holes import read_bridged

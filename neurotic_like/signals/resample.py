@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from neurotic_like.base.errors import InputError
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals.groups import derived
 from neurotic_like.signals.holes import read_bridged
 

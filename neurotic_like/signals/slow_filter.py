@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals.blocks import BlockSource
 from neurotic_like.signals.holes import read_bridged
 from neurotic_like.signals.plain_filter import filter_range, padding_of

@@ -9,8 +9,8 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Recording
-from neurotic_like.readers.signal import Floats, Indexes
+from neurotic_like.core.recording import Recording
+from neurotic_like.core.signal import Floats, Indexes
 from neurotic_like.video.clock import VideoClock
 from neurotic_like.video.matching import MAX_DRIFT, match_pulses, nearest
 
@@ -21,7 +21,7 @@ _AMBIGUOUS = (
 
 
 @dataclass(frozen=True)
-class Alignment:
+class ClockFit:
     clock: VideoClock
     times: Floats  # of the matched moments, on the recording's clock
     residuals: Floats  # s by which the video shows each later than the clock says
@@ -30,7 +30,7 @@ class Alignment:
 
 def align_edges(
     trains: Sequence[Floats], flashes: Floats, frame: float, stops: Sequence[float], job: Job
-) -> Alignment:
+) -> ClockFit:
     """From a channel's rising edges, and perhaps its falling ones: a light may be wired either way.
 
     Pulses of one width fit by both edges. The light is then taken to come on at the edge that
@@ -55,7 +55,7 @@ def align_edges(
 
 def align_pulses(
     pulses: Floats, flashes: Floats, frame: float, stops: Sequence[float], job: Job
-) -> Alignment:
+) -> ClockFit:
     """`frame` is the time between frames; `stops` are times at which a pause is known to be."""
     match = match_pulses(pulses, flashes, frame, job)
     rate, shifts = _lines(match.pulses, match.flashes, match.stretches, frame, 1.0)
@@ -83,12 +83,12 @@ def align_pulses(
 
 def align_moments(
     moments: Sequence[tuple[float, float]], frame: float, now: VideoClock, stops: Sequence[float]
-) -> Alignment:
+) -> ClockFit:
     """From pairs of (recording time, video time). One pair moves the offset and keeps the rest."""
     times, seen = np.array(sorted(moments)).T
     if len(times) == 1:
         offset = now.offset + (now.video_time(times[0]) - seen[0]) / now.rate
-        return Alignment(replace(now, offset=round(float(offset), 6)), times, np.zeros(1))
+        return ClockFit(replace(now, offset=round(float(offset), 6)), times, np.zeros(1))
     if (np.diff(seen) <= 0).any():
         raise InputError(
             "The moments come in a different order in the video and in the signals. Undo "
@@ -152,7 +152,7 @@ def _alignment(
     frame: float,
     usual_rate: float,
     stops: Sequence[float],
-) -> Alignment:
+) -> ClockFit:
     rate, shifts = _lines(times, seen, stretches, frame, usual_rate)
     jumps, warnings = [], []
     for last, pause in zip(np.flatnonzero(np.diff(stretches)), np.diff(shifts) / rate, strict=True):
@@ -176,7 +176,7 @@ def _alignment(
         warnings.append(
             "Some moments are over a frame off. Check them, or mark more to find a pause."
         )
-    return Alignment(clock, times[is_kept], residuals[is_kept], warnings)
+    return ClockFit(clock, times[is_kept], residuals[is_kept], warnings)
 
 
 def stop_tags(recording: Recording) -> list[float]:

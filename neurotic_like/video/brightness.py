@@ -14,14 +14,14 @@ from numpy.typing import NDArray
 from neurotic_like.base.errors import InputError, cause
 from neurotic_like.base.files import changed_since_opened
 from neurotic_like.base.job import Job
-from neurotic_like.video.index import Index
+from neurotic_like.video.index import FrameIndex
 from neurotic_like.video.orientation import Box, Size
 from neurotic_like.video.sweep import sweep
 
 _GRID = 16  # px; a cut on this grid never splits the pixels that share a colour sample
 
 
-def measure(path: Path, index: Index, box: Box, job: Job) -> NDArray[np.float64]:
+def measure(path: Path, index: FrameIndex, box: Box, job: Job) -> NDArray[np.float64]:
     stored = index.orientation.stored_box(_inside(box, index.size), index.size)
     size = index.orientation.turn(index.size)
     values = np.full(len(index.timing.times), np.nan)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from neurotic_like.readers.signal import Floats
+from neurotic_like.core.signal import Floats
 from neurotic_like.video.clock import VideoClock
 from neurotic_like.video.video import Video
 

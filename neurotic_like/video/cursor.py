@@ -8,17 +8,17 @@ import numpy as np
 
 from neurotic_like.video.cache import FrameCache
 from neurotic_like.video.decoder import Decoder
-from neurotic_like.video.index import Index
+from neurotic_like.video.index import FrameIndex
 from neurotic_like.video.numbering import Numbered, number_frames
 from neurotic_like.video.quick import QuickDecoder
 
 _WORTH_A_SEEK = 8  # frames that it must save decoding
 
 
-class Cursor:
+class DecodeCursor:
     """Frames that it passes on the way to a goal go into the cache, from `keep_from` on."""
 
-    def __init__(self, decoder: Decoder, index: Index, cache: FrameCache) -> None:
+    def __init__(self, decoder: Decoder, index: FrameIndex, cache: FrameCache) -> None:
         self._decoder, self._index, self._cache = decoder, index, cache
         self._keys, self._key_frames = index.starts()
         # For each frame, the first packet that gives this frame or a later one.

@@ -10,7 +10,7 @@ from neurotic_like.base.cells import decimal_mark, parse_number, parse_time, pla
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.table import MAX_BYTES, Rows, split_by
 from neurotic_like.base.text import read_text
-from neurotic_like.readers.signal import Floats
+from neurotic_like.core.signal import Floats
 from neurotic_like.video.camera import Camera
 
 _UNLIKE = 200  # times faster or slower than the video: then the unit is not what it seems

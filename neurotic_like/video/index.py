@@ -18,7 +18,7 @@ from neurotic_like.video.timing import Timing, find_timing
 
 
 @dataclass(frozen=True)
-class Index:
+class FrameIndex:
     packets: Packets
     timing: Timing
     orientation: Orientation
@@ -35,7 +35,7 @@ class Index:
         return np.append(0, keys), np.append(0, self.frame_of[keys])
 
 
-def build_index(path: Path, job: Job) -> Index:
+def build_index(path: Path, job: Job) -> FrameIndex:
     text = f"Indexing {path.name}"
     packets = scan(path, job.part(0.0, 0.8, text))
     with closing(Decoder(path, packets)) as decoder:
@@ -50,4 +50,4 @@ def build_index(path: Path, job: Job) -> Index:
     frame_of = np.full(len(packets), -1)
     frame_of[order] = np.arange(len(order))
     job.report(1.0, text)
-    return Index(packets, timing, found.orientation, found.size, frame_of, exact)
+    return FrameIndex(packets, timing, found.orientation, found.size, frame_of, exact)

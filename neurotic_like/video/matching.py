@@ -10,7 +10,7 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.readers.signal import Floats, Indexes
+from neurotic_like.core.signal import Floats, Indexes
 
 MAX_DRIFT = 0.02
 MAX_PULSES = 50_000
@@ -21,7 +21,7 @@ _GIVE_UP = 8  # misses beyond the matches, at which growing stops
 
 
 @dataclass(frozen=True)
-class Match:
+class PulseMatch:
     pulses: Floats  # s on the recording's clock
     flashes: Floats  # s of video time, one for each
     stretches: Indexes  # a number for each, which rises at each pause
@@ -36,7 +36,7 @@ class _Seed:
     shifts: Floats  # flash − rate × pulse, at the best places
 
 
-def match_pulses(pulses: Floats, flashes: Floats, frame: float, job: Job) -> Match:
+def match_pulses(pulses: Floats, flashes: Floats, frame: float, job: Job) -> PulseMatch:
     """`frame` is the time between frames, which is as well as a flash's time is known."""
     fewest, most = sorted((len(pulses), len(flashes)))
     if fewest < 3 or most > MAX_PULSES:
@@ -80,7 +80,7 @@ def match_pulses(pulses: Floats, flashes: Floats, frame: float, job: Job) -> Mat
         grown = _in_order(grown, min(run // 2, fewest))
     pairs = np.concatenate(grown)
     stretches = np.repeat(np.arange(len(grown)), [len(g) for g in grown])
-    return Match(pulses[pairs[:, 0]], flashes[pairs[:, 1]], stretches, is_ambiguous)
+    return PulseMatch(pulses[pairs[:, 0]], flashes[pairs[:, 1]], stretches, is_ambiguous)
 
 
 def nearest(flashes: Floats, times: Floats) -> Indexes:

@@ -6,13 +6,15 @@ from itertools import chain, islice
 import av
 
 from neurotic_like.video.decoder import Decoded
-from neurotic_like.video.index import Index
+from neurotic_like.video.index import FrameIndex
 from neurotic_like.video.packets import REORDER_SPAN
 
 Numbered = tuple[int, av.VideoFrame]
 
 
-def number_frames(run: Iterator[Decoded], index: Index, key: int, goal: int) -> Iterator[Numbered]:
+def number_frames(
+    run: Iterator[Decoded], index: FrameIndex, key: int, goal: int
+) -> Iterator[Numbered]:
     """Number a run that began at packet `key`, unless it has no sound start by frame `goal`."""
     placed = ((int(index.frame_of[number]), frame) for number, frame in run)
     placed = (pair for pair in placed if pair[0] >= 0)

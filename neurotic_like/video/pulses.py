@@ -6,11 +6,11 @@ import numpy as np
 
 from neurotic_like.analysis.events import edges
 from neurotic_like.analysis.pulse_levels import pulse_range
-from neurotic_like.analysis.spans import touches, united
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Channel
-from neurotic_like.readers.signal import Floats
+from neurotic_like.core.intervals import touches, united
+from neurotic_like.core.recording import Channel
+from neurotic_like.core.signal import Floats
 
 _STEADY = 20.0  # s; the room's light is taken to change more slowly than this
 _CONTRAST = 8  # how many times its noise a light must change by

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from neurotic_like.base.errors import InputError, cause
 from neurotic_like.video.cache import FrameCache
-from neurotic_like.video.cursor import Cursor
+from neurotic_like.video.cursor import DecodeCursor
 from neurotic_like.video.decoder import Decoder
 from neurotic_like.video.formats import THREADED_CODECS
-from neurotic_like.video.index import Index
+from neurotic_like.video.index import FrameIndex
 from neurotic_like.video.orientation import Size
 from neurotic_like.video.quick import QuickDecoder
 
@@ -20,14 +20,14 @@ _KEPT_AFTER_A_JUMP = 4  # frames before the goal, for the small correction that 
 _QUICK_TRIES = 2  # in an open GOP, the key before the nearest may be needed
 
 
-class Reader:
+class FrameReader:
     """Holds the file open. For one thread at a time."""
 
-    def __init__(self, path: Path, index: Index) -> None:
+    def __init__(self, path: Path, index: FrameIndex) -> None:
         self._path, self._index = path, index
         self._cache = FrameCache()
         self._reformatter = VideoReformatter()
-        self._cursors: dict[type[Decoder], Cursor] = {}
+        self._cursors: dict[type[Decoder], DecodeCursor] = {}
         self._asked = 0
 
     def close(self) -> None:
@@ -70,8 +70,8 @@ class Reader:
             "Open it again, or use another copy."
         )
 
-    def _cursor(self, kind: type[Decoder]) -> Cursor:
+    def _cursor(self, kind: type[Decoder]) -> DecodeCursor:
         if kind not in self._cursors:
             decoder = kind(self._path, self._index.packets)
-            self._cursors[kind] = Cursor(decoder, self._index, self._cache)
+            self._cursors[kind] = DecodeCursor(decoder, self._index, self._cache)
         return self._cursors[kind]

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from neurotic_like.base.errors import InputError, cause
 from neurotic_like.video.container import open_stream
 from neurotic_like.video.packets import demux
-from neurotic_like.video.track import Piece, Track
+from neurotic_like.video.track import AudioTrack, Piece
 from neurotic_like.video.video import Video
 
 RATE = 48_000  # Hz
@@ -55,7 +55,7 @@ class Sound:
         self._path, self._index, self._number = video.path, video.index, number
         self._state = video.state
         self._lock = threading.Lock()
-        self._track: Track | None = None
+        self._track: AudioTrack | None = None
         self._coming: Iterator[Piece] = iter(())
         self._held: list[Piece] = []  # decoded, and reaching beyond the last read
         self._position: int | None = None  # the sample after the last read
@@ -95,7 +95,7 @@ class Sound:
 
     def _fill(self, samples: NDArray[np.float32], first: int) -> None:
         if self._position is None or abs(first - self._position) > _ROUNDING:
-            self._track = self._track or Track(self._path, self._index, self._number)
+            self._track = self._track or AudioTrack(self._path, self._index, self._number)
             self._coming, self._held = self._track.pieces(first / RATE, RATE), []
         self._position = end = first + len(samples)
         held, self._held = iter(self._held), []

@@ -14,7 +14,7 @@ from neurotic_like.video.packets import REORDER_SPAN, Packets
 
 
 @dataclass(frozen=True)
-class Survey:
+class PacketSurvey:
     shown: NDArray[np.intp]  # the packets that give a frame, in the file's order
     head: list[int]  # the packets of the first frames, in the order shown
     spoilt: int  # frames at the end that a cut has made untrustworthy
@@ -24,7 +24,7 @@ class Survey:
     can_reorder: bool
 
 
-def survey(decoder: Decoder, packets: Packets, job: Job) -> Survey | None:
+def survey(decoder: Decoder, packets: Packets, job: Job) -> PacketSurvey | None:
     """None if nothing can be decoded."""
     head, orientation, size = _decode_head(decoder, packets, job)
     if not head:
@@ -41,7 +41,7 @@ def survey(decoder: Decoder, packets: Packets, job: Job) -> Survey | None:
                 shown[number] |= doubtful[number]
                 ending.append((number, frame.is_corrupt))
     spoilt = _spoilt(packets, list(ending), delay) if doubtful[-1] else 0
-    return Survey(
+    return PacketSurvey(
         np.flatnonzero(shown), head, spoilt, orientation, size, delay, decoder.can_reorder
     )
 

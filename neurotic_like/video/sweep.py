@@ -9,12 +9,12 @@ import numpy as np
 from neurotic_like.base.job import Job
 from neurotic_like.video.decoder import Decoder
 from neurotic_like.video.formats import THREADED_CODECS
-from neurotic_like.video.index import Index
+from neurotic_like.video.index import FrameIndex
 from neurotic_like.video.numbering import Numbered, number_frames
 from neurotic_like.video.quick import QuickDecoder
 
 
-def sweep(path: Path, index: Index, job: Job) -> Generator[Numbered]:
+def sweep(path: Path, index: FrameIndex, job: Job) -> Generator[Numbered]:
     """Every frame that can be decoded and numbered, once and in order."""
     total, due = len(index.timing.times), 0
     keys, key_frames = index.starts()

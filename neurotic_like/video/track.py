@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from neurotic_like.video.container import open_stream
 from neurotic_like.video.formats import STREAMED
-from neurotic_like.video.index import Index
+from neurotic_like.video.index import FrameIndex
 from neurotic_like.video.packets import demux
 
 Piece = tuple[int, NDArray[np.float32]]  # the number of its first sample, and the samples
@@ -21,10 +21,10 @@ _RUN_UP = 0.5  # s; after a seek, a codec needs some packets to settle
 _SLACK = 0.01  # s; stamps are rounded, so only a larger step is a gap or an overlap
 
 
-class Track:
+class AudioTrack:
     """One stream of sound in an open file. Starting `pieces` again spoils those before."""
 
-    def __init__(self, path: Path, index: Index, number: int) -> None:
+    def __init__(self, path: Path, index: FrameIndex, number: int) -> None:
         self._path, self._index, self._number = path, index, number
         self._container, self._film = open_stream(path)
 

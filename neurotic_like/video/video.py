@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from neurotic_like.video.index import Index
+    from neurotic_like.video.index import FrameIndex
     from neurotic_like.video.orientation import Box, Size
-    from neurotic_like.video.reader import Reader
+    from neurotic_like.video.reader import FrameReader
 
 _TOLERANCE = 1e-6  # s; absorbs the rounding in a change of clock
 
@@ -27,7 +27,7 @@ def open_video(path: str | os.PathLike[str], job: Job | None = None) -> "Video":
     import av
 
     from neurotic_like.video.container import check_file
-    from neurotic_like.video.stored import find_index
+    from neurotic_like.video.index_cache import find_index
 
     file = Path(path).absolute()  # it is opened again later, perhaps from another folder
     check_file(file)
@@ -46,7 +46,7 @@ def open_video(path: str | os.PathLike[str], job: Job | None = None) -> "Video":
 class Video:
     """Made by `open_video`. Frames are numbered from 0, in the order in which they are shown."""
 
-    def __init__(self, path: Path, index: "Index", state: FileState) -> None:
+    def __init__(self, path: Path, index: "FrameIndex", state: FileState) -> None:
         self.path = path
         self.state = state  # of the file when it was indexed
         self.times = index.timing.times  # s from the first frame, strictly increasing
@@ -56,7 +56,7 @@ class Video:
         self.doubt = f"{path.name} {index.timing.doubt}" if index.timing.doubt else None
         self.size = index.size  # width and height of the first frame, upright
         self.index = index
-        self._reader: Reader | None = None
+        self._reader: FrameReader | None = None
         self._lock = threading.Lock()
 
     def __len__(self) -> int:
@@ -80,7 +80,7 @@ class Video:
         It is scaled to `size`, an upright width and height, if that is given.
         A frame that cannot be decoded raises `InputError`; no neighbour stands in for it.
         """
-        from neurotic_like.video.reader import Reader
+        from neurotic_like.video.reader import FrameReader
 
         i = operator.index(i)
         if not 0 <= i < len(self):
@@ -88,7 +88,7 @@ class Video:
         if size is not None and min(size) < 1:
             raise ValueError(f"The size is {size}. Give a width and a height of at least 1.")
         with self._lock:
-            self._reader = self._reader or Reader(self.path, self.index)
+            self._reader = self._reader or FrameReader(self.path, self.index)
             try:
                 self.state.require_readable()
                 return self._reader.picture(i, size)

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 from neurotic_like.annotations.importing import RECORDED
 from neurotic_like.annotations.model import PERSON, Annotation
+from neurotic_like.core.recording import Channel, Recording
 from neurotic_like.dataset.context import find_channel, note
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import Key
 from neurotic_like.descriptor.filters import ALL
-from neurotic_like.readers.recording import Channel, Recording
 from neurotic_like.workbenches.probe import setting
 
 _LISTS = ("event_searches", "artifact_detectors", "hfo_detectors")
 
 
-def has_own_name(dataset: Dataset, key: str, index: int) -> bool:
+def has_own_name(dataset: DatasetState, key: str, index: int) -> bool:
     """A decision names its detector, so two of one name would take each other's decisions."""
     taken = [PERSON, RECORDED, *(d.burst_name for d in dataset.settings.burst_detectors or ())]
     for other in _LISTS[: _LISTS.index(key)]:
@@ -27,7 +27,7 @@ def has_own_name(dataset: Dataset, key: str, index: int) -> bool:
 
 
 def chosen_channels(
-    dataset: Dataset, key: Key, names: Sequence[str] | None, recording: Recording | None = None
+    dataset: DatasetState, key: Key, names: Sequence[str] | None, recording: Recording | None = None
 ) -> list[Channel]:
     recording = recording or dataset.recording
     if not names or (list(names) == [ALL] and ALL not in recording.channels):
@@ -36,5 +36,5 @@ def chosen_channels(
     return list(dict.fromkeys(filter(None, found)))
 
 
-def put_rows(dataset: Dataset, key: str, rows: dict[str, list[Annotation]]) -> None:
+def put_rows(dataset: DatasetState, key: str, rows: dict[str, list[Annotation]]) -> None:
     dataset.made_rows = dataset.made_rows | {key: rows}

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from neurotic_like.analysis.averaging import result_units
+from neurotic_like.analysis.perievent import result_units
 from neurotic_like.base.errors import listing
+from neurotic_like.core.recording import Channel, Recording
+from neurotic_like.core.signal import Signal
 from neurotic_like.dataset.context import find_channel, note
-from neurotic_like.dataset.model import Dataset
-from neurotic_like.readers.recording import Channel, Recording
-from neurotic_like.readers.signal import Signal
-from neurotic_like.signals.csd import Depths
+from neurotic_like.dataset.state import DatasetState
+from neurotic_like.signals.csd import ProbeGeometry
 
 
 @dataclass(frozen=True)
@@ -28,11 +28,13 @@ class Probe:
     def names(self) -> list[str]:
         return [channel.name for channel in self.channels]
 
-    def depths(self, bad: Collection[str] | None = None) -> Depths:
-        return Depths([n in (self.bad if bad is None else bad) for n in self.names], self.spacing)
+    def depths(self, bad: Collection[str] | None = None) -> ProbeGeometry:
+        return ProbeGeometry(
+            [n in (self.bad if bad is None else bad) for n in self.names], self.spacing
+        )
 
 
-def setting(dataset: Dataset, key: str) -> Any:
+def setting(dataset: DatasetState, key: str) -> Any:
     return getattr(dataset.settings, key, None)
 
 
@@ -73,7 +75,7 @@ def electrodes_in(
     return [recording.channels[channel.name] for channel in alike(pieces, near)]
 
 
-def probe_of(dataset: Dataset) -> Probe | None:
+def probe_of(dataset: DatasetState) -> Probe | None:
     """None if there is none, or it does not fit the recording. Problems are noted."""
     if (given := setting(dataset, "probe")) is None:
         return None

@@ -7,7 +7,7 @@ from neurotic_like.analysis.damage import undamaged
 from neurotic_like.analysis.pulse_levels import pulse_range, pulse_top
 from neurotic_like.analysis.rauc import baselines
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Channel
+from neurotic_like.core.recording import Channel
 from neurotic_like.signals.design import band_filter
 from neurotic_like.signals.filter import filtered
 from neurotic_like.video.pulses import channel_edges, flash_onsets

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.io import loadmat
 
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Channel
+from neurotic_like.core.recording import Channel
 from neurotic_like.workbenches.artifacts.labels import (
     ARTIFACT,
     UNSURE,
@@ -14,9 +14,9 @@ from neurotic_like.workbenches.artifacts.labels import (
     labels_of,
     spans_on,
 )
-from neurotic_like.workbenches.artifacts.learning.classifying import classify
-from neurotic_like.workbenches.artifacts.learning.metrics import Scored
-from neurotic_like.workbenches.artifacts.learning.recipe import Recipe
+from neurotic_like.workbenches.artifacts.learning.inference import classify
+from neurotic_like.workbenches.artifacts.learning.metrics import ClassifierScores
+from neurotic_like.workbenches.artifacts.learning.recipe import TrainingOptions
 from neurotic_like.workbenches.artifacts.learning.training import train
 from neurotic_like.workbenches.artifacts.power import automatic_threshold, powers
 from tests.benchmarks.measuring import SHARED_DATA, median_seconds
@@ -40,7 +40,11 @@ def planted(lfp, seed):
 
 def balanced(values, labels, threshold):
     known = labels != UNSURE
-    return Scored(values[known], labels[known] == ARTIFACT).confusion(threshold).balanced_accuracy
+    return (
+        ClassifierScores(values[known], labels[known] == ARTIFACT)
+        .confusion(threshold)
+        .balanced_accuracy
+    )
 
 
 def run(_):
@@ -58,7 +62,7 @@ def run(_):
             )
             unsure.append((own == UNSURE).mean())
             for network, keys in RECIPES.items():
-                outcome = train([channel], truth, Recipe(**keys, seed=seed), Job())
+                outcome = train([channel], truth, TrainingOptions(**keys, seed=seed), Job())
                 model = outcome.model
                 found[network, name].append(
                     [

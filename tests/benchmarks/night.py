@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from neurotic_like.readers.signal import ArraySource, Signal
+from neurotic_like.core.signal import ArraySource, Signal
 from tests.benchmarks.measuring import Result, median_seconds
 from tests.workbenches.hfo.simulation import detect
 

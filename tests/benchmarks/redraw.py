@@ -5,7 +5,7 @@ from PyQt5.QtCore import QEventLoop, QSize
 from PyQt5.QtWidgets import QApplication
 
 from neurotic_like.gui.snapshot import settle
-from neurotic_like.gui.strip import Strip
+from neurotic_like.gui.strip import OverviewStrip
 from tests.benchmarks.measuring import Result, median_seconds
 from tests.benchmarks.recordings import GAIN, RATE, window_on, write_raw
 
@@ -30,7 +30,7 @@ def ours(keys, folder, seconds):
     settle(window)
     window.resize(window.size() + SIZE - view.size())
     settle(window)
-    until(lambda: not window.findChild(Strip).filler.is_busy)
+    until(lambda: not window.findChild(OverviewStrip).filler.is_busy)
     assert view.size() == SIZE
 
     def redraw(i):

@@ -8,9 +8,9 @@ from scipy.signal import butter, sosfiltfilt
 from neurotic_like.base.job import Job
 from neurotic_like.readers.opening import open_recording
 from neurotic_like.signals.design import band_filter
-from neurotic_like.signals.filling import fill
 from neurotic_like.signals.filter import filtered
 from neurotic_like.signals.groups import map_chunks
+from neurotic_like.signals.overview_builder import fill
 from tests.benchmarks.measuring import Result, median_seconds
 from tests.benchmarks.recordings import RATE, write_raw
 from tests.making import signals_of

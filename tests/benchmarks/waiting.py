@@ -13,7 +13,7 @@ from PyQt5.QtCore import QTimer
 
 from neurotic_like.gui.application import application
 from neurotic_like.gui.snapshot import settle
-from neurotic_like.gui.strip import Strip
+from neurotic_like.gui.strip import OverviewStrip
 from tests.benchmarks.measuring import Result
 from tests.benchmarks.recordings import window_on, write_raw
 from tests.benchmarks.redraw import until
@@ -25,7 +25,7 @@ def first_picture(keys):
     began = time.perf_counter()
     settle(window := window_on(keys, Path(keys["data_file"]).parent))
     took = time.perf_counter() - began
-    until(lambda: not window.findChild(Strip).filler.is_busy)
+    until(lambda: not window.findChild(OverviewStrip).filler.is_busy)
     kilobytes = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
     window.close()
     return took, kilobytes / 1000
@@ -56,7 +56,7 @@ def longest_stall(keys, folder):
     window.commands["play"].trigger()
     window.set_xsize(600)
     settle(window)
-    until(lambda: not window.findChild(Strip).filler.is_busy)
+    until(lambda: not window.findChild(OverviewStrip).filler.is_busy)
     timer.stop()
     tuning.revert()
     window.close()

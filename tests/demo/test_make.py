@@ -9,7 +9,7 @@ from neurotic_like.base.job import Cancelled, Job
 from neurotic_like.demo import make_demo
 from neurotic_like.demo.slug import film, scenery
 from neurotic_like.descriptor import read_descriptor
-from neurotic_like.video.writing import write_mp4
+from neurotic_like.video.encoder import write_mp4
 
 
 def contents(folder):

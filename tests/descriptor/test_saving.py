@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from neurotic_like.descriptor import read_descriptor
-from neurotic_like.descriptor.saving import save_settings
+from neurotic_like.descriptor.writer import save_settings
 
 
 @pytest.fixture

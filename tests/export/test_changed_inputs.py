@@ -15,7 +15,7 @@ from neurotic_like.descriptor import read_descriptor
 from neurotic_like.export.events import export_events
 from neurotic_like.export.packing.pack import pack
 from neurotic_like.export.results import write_results
-from neurotic_like.export.signals.writing import Options, export_signals
+from neurotic_like.export.signals.writer import Options, export_signals
 from neurotic_like.video.sound import Sound
 from tests.making import pulses
 from tests.video_files import write_numbered_video

@@ -5,10 +5,10 @@ import pytest
 
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
-from neurotic_like.dataset.drawn import read_traces
+from neurotic_like.core.recording import Channel
 from neurotic_like.dataset.extent import usual_ranges
-from neurotic_like.dataset.model import Trace
-from neurotic_like.readers.recording import Channel
+from neurotic_like.dataset.state import Trace
+from neurotic_like.dataset.trace_data import read_traces
 from tests.making import signal_of
 
 

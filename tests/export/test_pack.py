@@ -11,7 +11,7 @@ import yaml
 from neurotic_like import AnnotationStore
 from neurotic_like.base.job import Job
 from neurotic_like.cli.main import main
-from neurotic_like.dataset.choosing import describe_files
+from neurotic_like.dataset.file_choice import describe_files
 from neurotic_like.dataset.loading import load
 from neurotic_like.demo import cortex
 from tests.making import analog, write_mat

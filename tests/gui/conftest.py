@@ -6,7 +6,7 @@ from PyQt5.QtWidgets import QApplication, QMessageBox
 
 from neurotic_like.base.job import Job
 from neurotic_like.base.preferences import Preferences
-from neurotic_like.dataset.choosing import describe_files
+from neurotic_like.dataset.file_choice import describe_files
 from neurotic_like.dataset.loading import load
 from neurotic_like.gui.launcher import Launcher
 from neurotic_like.gui.snapshot import settle

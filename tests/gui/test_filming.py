@@ -9,10 +9,10 @@ from PyQt5.QtGui import QWheelEvent
 
 from neurotic_like import read_annotations
 from neurotic_like.gui import pickers
-from neurotic_like.gui.filming import listening
 from neurotic_like.gui.snapshot import settle
+from neurotic_like.gui.video import audio
+from neurotic_like.video.encoder import write_mp4
 from neurotic_like.video.sound import RATE
-from neurotic_like.video.writing import write_mp4
 from tests.gui.driving import drag, pixels
 from tests.making import analog, pulses, write_mat
 from tests.video_files import number_in, numbered_picture, write_numbered_video
@@ -166,7 +166,7 @@ def test_sound_is_heard_when_the_cursor_passes_it(show, tmp_path, qtbot, monkeyp
         sound=lambda a, b: tone(np.arange(a, b) / RATE + 0.3).astype("f4"),
     )
     write_mat(tmp_path / "d.mat", [analog("a", tone(np.arange(50_000) / 5000), rate=5000)])
-    monkeypatch.setattr(listening, "Speaker", FakeSpeaker)
+    monkeypatch.setattr(audio, "Speaker", FakeSpeaker)
     window = show(data_file="d.mat", video_file="v.mp4", video_offset=0.3)
     if source == "channel":
         window.listening.choose(("channel", "a"))
@@ -190,7 +190,7 @@ def test_no_sound_device_is_no_error(show, aplysia, qtbot, monkeypatch):
     def absent(_):
         raise OSError("no sound device was found")
 
-    monkeypatch.setattr(listening, "Speaker", absent)
+    monkeypatch.setattr(audio, "Speaker", absent)
     window = show(aplysia / "analysis.yml")
     window.commands["play"].trigger()
     qtbot.waitUntil(lambda: "without sound" in window.transport.status.text)

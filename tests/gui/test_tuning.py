@@ -6,7 +6,7 @@ from PyQt5.QtWidgets import QMessageBox
 from scipy.signal import butter, sosfiltfilt
 
 from neurotic_like.gui.snapshot import settle
-from neurotic_like.gui.strip import Strip
+from neurotic_like.gui.strip import OverviewStrip
 from tests.gui.driving import drag, form, pixels, point
 from tests.making import analog, pulses, write_mat
 
@@ -169,7 +169,7 @@ def test_the_pointer_reads_off_time_and_value(spiky):
 
 
 def test_a_click_on_the_strip_goes_there(spiky, qtbot):
-    strip = spiky.findChild(Strip)
+    strip = spiky.findChild(OverviewStrip)
     assert np.nanmax(strip.drawn.band.highs) == 100
     qtbot.mouseClick(strip, Qt.LeftButton, pos=QPoint(strip.width() * 3 // 4, 9))
     assert spiky.view("traces").t == pytest.approx(7.5, abs=0.02)
@@ -244,4 +244,4 @@ def test_a_renamed_unit_keeps_the_decisions_on_its_bursts(spiky, qtbot):
 
 def test_the_strip_shows_a_recording_with_fewer_samples_than_pixels(show, tmp_path):
     write_mat(tmp_path / "d.mat", [analog("a", np.arange(60), rate=1)])
-    assert np.nanmax(show(data_file="d.mat").findChild(Strip).drawn.band.highs) == 59
+    assert np.nanmax(show(data_file="d.mat").findChild(OverviewStrip).drawn.band.highs) == 59

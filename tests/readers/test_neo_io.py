@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from neurotic_like.base.errors import InputError
+from neurotic_like.core.recording import distinct
 from neurotic_like.readers.neo_objects import from_blocks
 from neurotic_like.readers.neo_raw import from_rawio
 from neurotic_like.readers.opening import open_recording
 from neurotic_like.readers.questions import NeedsOptions
-from neurotic_like.readers.recording import distinct
 from tests.readers.formats import axograph_files
 
 

@@ -11,7 +11,7 @@ from neurotic_like import InputError, MetadataSelector
 from neurotic_like.base.job import Cancelled, Job
 from neurotic_like.cli.main import main
 from neurotic_like.descriptor import read_descriptor
-from neurotic_like.remote import logins, prompting
+from neurotic_like.remote import logins, terminal
 from neurotic_like.remote.download import download
 from tests.remote.serving import Site
 
@@ -185,7 +185,7 @@ def test_a_password_is_asked_for_once_and_kept_only_if_wished(
     typed, passwords = iter(["zoë", "y", "zoë", remember]), iter(["wrong", "sésame"])
     monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
     monkeypatch.setattr("builtins.input", lambda _: next(typed))
-    monkeypatch.setattr(prompting.getpass, "getpass", lambda: next(passwords))
+    monkeypatch.setattr(terminal.getpass, "getpass", lambda: next(passwords))
     assert main(["fetch", str(path), "--debug"]) == 0 and len(visible(path)) == 2
     logins._given.clear()
     assert logins.known(site.url) == (logins.Login("zoë", "sésame") if remember == "y" else None)

@@ -5,13 +5,13 @@ from hypothesis import strategies as st
 
 from neurotic_like.base import cache
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Channel
-from neurotic_like.readers.signal import ArraySource
+from neurotic_like.core.recording import Channel
+from neurotic_like.core.signal import ArraySource
 from neurotic_like.signals.design import band_filter
-from neurotic_like.signals.envelope import Band
-from neurotic_like.signals.filling import fill
+from neurotic_like.signals.envelope import MinMaxBand
 from neurotic_like.signals.filter import filtered
 from neurotic_like.signals.overview import BINS, TILE, overview_of
+from neurotic_like.signals.overview_builder import fill
 from tests.making import signals_of
 
 SAMPLES = np.random.default_rng(0).normal(size=(4 * TILE + 77, 9)).astype(np.float32)
@@ -19,7 +19,7 @@ SECONDS = len(SAMPLES) / 1000
 
 
 def band_of(signals, start, stop, step, **options):
-    band = Band.empty(start, stop, step, len(signals))
+    band = MinMaxBand.empty(start, stop, step, len(signals))
     band.add(signals, range(len(signals)), np.ones(len(signals)), Job(), **options)
     return band
 

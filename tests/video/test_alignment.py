@@ -3,7 +3,7 @@ import pytest
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Events, Recording
+from neurotic_like.core.recording import RecordedEvents, Recording
 from neurotic_like.video import VideoClock
 from neurotic_like.video.alignment import align_edges, align_moments, align_pulses, suggested_jumps
 from neurotic_like.video.pulses import flash_onsets
@@ -133,7 +133,7 @@ def test_jumps_from_axographs_notes():
         "Created : today\n001: Stop at 100 s\n001: Start at 112 s\n001: Stop at 300 s\n001: "
         "Start at 305 s\n001: Stop at 400 s"
     )
-    tags = Events(
+    tags = RecordedEvents(
         "AxoGraph Tags", np.array([100.2, 100.2, 150, 288.4]), ["Stop", "Start", "fed", "Stop"]
     )
     recording = Recording([], events=[tags], annotations={"notes": notes})

@@ -10,7 +10,7 @@ from scipy.signal import resample_poly
 from neurotic_like.base.errors import InputError
 from neurotic_like.video import open_video
 from neurotic_like.video.sound import RATE, open_sound
-from neurotic_like.video.track import Track
+from neurotic_like.video.track import AudioTrack
 from tests.video_files import numbered_picture, write_numbered_video
 
 CLICKS = [0.6, 2.345, 4.0, 5.5, 7.25]  # s from the first frame
@@ -90,7 +90,7 @@ def test_consecutive_reads_join_up_without_seeking(data, monkeypatch):
         whole = sound.read(20, 22)
         edges = 20 + np.cumsum([0, *np.random.default_rng(0).uniform(0, 0.03, 100)])
         sound.read(20, 20)
-        monkeypatch.delattr(Track, "pieces")
+        monkeypatch.delattr(AudioTrack, "pieces")
         for start, stop in pairwise(edges):
             at = round(start * RATE) - 20 * RATE
             expected = whole[at : at + round((stop - start) * RATE)]

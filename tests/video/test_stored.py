@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from neurotic_like.base.job import Job
-from neurotic_like.video import open_video, stored
+from neurotic_like.video import open_video
 from tests.video_files import number_in, write_numbered_video
 
 
@@ -25,7 +25,7 @@ def test_the_second_opening_reads_nothing_and_knows_as_much(name, kind, tmp_path
     path = write_numbered_video(tmp_path / name, 40, **kind)
     with open_video(path) as first:
         expected = first.frame(29)
-    monkeypatch.delattr(stored, "build_index")
+    monkeypatch.delattr(index_cache, "build_index")
     with open_video(path) as second:
         np.testing.assert_equal(asdict(second.index), asdict(first.index))
         assert second.size == first.size
@@ -55,7 +55,7 @@ def test_a_damaged_entry_is_made_anew(damage, path, home, monkeypatch):
         entry.write_bytes(content.replace(times.tobytes(), times[::-1].tobytes()))
     assert entry.read_bytes() != content
     assert open_video(path).times == pytest.approx(np.arange(30) / 30)
-    monkeypatch.delattr(stored, "build_index")
+    monkeypatch.delattr(index_cache, "build_index")
     with open_video(path) as video:
         assert number_in(video.frame(17)) == 17
 

@@ -5,7 +5,7 @@ import yaml
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.loading import check
 from neurotic_like.descriptor import read_descriptor
-from neurotic_like.workbenches.artifacts.learning.recipe import Recipe
+from neurotic_like.workbenches.artifacts.learning.recipe import TrainingOptions
 
 UNIT = {"name": "u", "channel": "Column 0", "amplitude": [1, 2]}
 PULSES = {"name": "go", "method": "ttl", "channel": "Column 0"}
@@ -66,4 +66,4 @@ def test_check_refuses_an_absurd_size_by_its_key(tmp_path, keys, name):
 @pytest.mark.parametrize("key", ["epochs", "batch"])
 def test_training_refuses_an_absurd_size(key):
     with pytest.raises(InputError, match=f'"{key}" must be'):
-        Recipe(**{key: 10**9})
+        TrainingOptions(**{key: 10**9})

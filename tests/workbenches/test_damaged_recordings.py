@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 
-from neurotic_like.analysis.averaging import Cutter
+from neurotic_like.analysis.perievent import Aligner
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Channel
+from neurotic_like.core.recording import Channel
 from neurotic_like.workbenches.artifacts.cleaning.midline import midline
 from neurotic_like.workbenches.artifacts.cleaning.stimulus import _mean_sweep
-from neurotic_like.workbenches.artifacts.detecting import runs_of
+from neurotic_like.workbenches.artifacts.detection import runs_of
 from neurotic_like.workbenches.artifacts.learning.examples import Examples
 from neurotic_like.workbenches.hfo.assist import look
-from neurotic_like.workbenches.hfo.keys import Marking
+from neurotic_like.workbenches.hfo.keys import MarkingSettings
 from neurotic_like.workbenches.laminar.keys import MultiUnit
 from neurotic_like.workbenches.laminar.multiunit import spike_times
 from tests.damaging import DAMAGE, damaged
@@ -97,7 +97,7 @@ def test_hfo_detectors_and_the_marking_assistant(recorded, damage, filters):
         assert method == "sll" or len(rows) == 3, method  # SLL always finds events in noise
     signal = dataset.recording.channels["Column 0"].pieces[0]
     for baseline in ("page", "whole"):
-        seen = look(signal, [80, 250], Marking(baseline=baseline), (8, 10), (7, 30), Job())
+        seen = look(signal, [80, 250], MarkingSettings(baseline=baseline), (8, 10), (7, 30), Job())
         (mark,) = seen.detected((8, 10))
         assert (mark.start, mark.end) == pytest.approx((8.975, 9.025), abs=0.012)
 
@@ -137,7 +137,7 @@ def test_the_scale_of_training_windows(damage):
 def test_the_template_of_a_stimulus_artifact(damage):
     wave = 40 * np.sin(np.arange(1000) * np.pi / 500)
     channel = Channel("x", [signal_of(damaged(np.tile(wave, 40) + noise(40_000, 1), damage))])
-    (mean,) = _mean_sweep(Cutter([channel], 1000, 0, 0.999), list(range(40)), Job())
+    (mean,) = _mean_sweep(Aligner([channel], 1000, 0, 0.999), list(range(40)), Job())
     assert mean * 1e6 == pytest.approx(wave + 300, abs=1.5)
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from neurotic_like.dataset import detecting
+from neurotic_like.dataset import discriminators
 from tests.making import analog, pulses, write_mat
 
 
@@ -48,7 +48,7 @@ def test_a_rejected_epoch_lets_no_spikes_through(spiking, tmp_path):
 
 
 def test_cached_spikes_serve_only_the_same_settings(spiking, monkeypatch):
-    monkeypatch.setattr(detecting, "_WORTH_KEEPING", 0)
+    monkeypatch.setattr(discriminators, "_WORTH_KEEPING", 0)
     cases = [
         ({}, 18),
         ({"amplitude": [80, 150]}, 9),
@@ -60,4 +60,4 @@ def test_cached_spikes_serve_only_the_same_settings(spiking, monkeypatch):
     for _ in ("detected", "cached"):
         for unit, count in cases:
             assert len(spiking(unit).activity.trains[0].times) == count, unit
-        monkeypatch.setattr(detecting, "map_chunks", None)  # nothing is read again
+        monkeypatch.setattr(discriminators, "map_chunks", None)  # nothing is read again

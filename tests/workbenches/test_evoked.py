@@ -6,7 +6,7 @@ from scipy.io import loadmat
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.series import describe_series, recordings_in
 from neurotic_like.descriptor import read_descriptor
-from neurotic_like.workbenches.evoked.keys import Window
+from neurotic_like.workbenches.evoked.keys import MeasureWindow
 from neurotic_like.workbenches.evoked.measures import measure
 from tests.making import analog, write_mat
 from tests.readers.formats.tdt_files import RATE, write_block
@@ -140,7 +140,10 @@ def test_a_real_recording_gives_the_measures_computed_through_pyabf(data, proces
 
 
 def test_the_four_areas_and_the_first_of_tied_peaks():
-    values, window = np.array([9.0, 0, 2, 2, 0, -1, 0, 9]), Window(name="w", start=0.1, end=0.6)
+    values, window = (
+        np.array([9.0, 0, 2, 2, 0, -1, 0, 9]),
+        MeasureWindow(name="w", start=0.1, end=0.6),
+    )
     found = measure(np.arange(8) / 10, values, 10, window)
     assert (found["Peak"], found["Peak time (s)"]) == (2, 0.2)
     areas = [found[f"{kind} area"] for kind in ("Total", "Positive", "Negative", "Rectified")]

@@ -8,10 +8,10 @@ from scipy.io import loadmat
 
 from neurotic_like.base.job import Job
 from neurotic_like.cli.main import main
-from neurotic_like.readers.recording import Channel
+from neurotic_like.core.recording import Channel
 from neurotic_like.workbenches.evoked.averages import analyse
+from neurotic_like.workbenches.evoked.inputs import AveragingInputs
 from neurotic_like.workbenches.evoked.pulses import find_pulses
-from neurotic_like.workbenches.evoked.request import Request
 from neurotic_like.workbenches.laminar.depth import conditions_of, profiles
 from tests.making import analog, signal_of, write_mat
 
@@ -36,7 +36,7 @@ def written(tmp_path, electrodes, *others, rows=""):
 def analysed(loaded, keys, **response):
     dataset = loaded(**keys, evoked_responses=[RESPONSE | response])
     assert dataset.result_errors == []
-    return analyse(Request.of(dataset, dataset.settings.evoked_responses[0]), Job())
+    return analyse(AveragingInputs.of(dataset, dataset.settings.evoked_responses[0]), Job())
 
 
 def means(analysis):

@@ -8,9 +8,9 @@ from scipy.io import loadmat
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Channel
 from neurotic_like.readers.opening import open_recording
-from neurotic_like.readers.recording import Channel
-from neurotic_like.signals.csd import Depths, csd_signals
+from neurotic_like.signals.csd import ProbeGeometry, csd_signals
 from neurotic_like.signals.groups import read_together
 from neurotic_like.workbenches.laminar.lfp import write_lfp
 from neurotic_like.workbenches.probe import alike
@@ -18,7 +18,7 @@ from tests.making import analog, signal_of, signals_of, write_mat
 
 
 def test_a_dip_is_a_sink():
-    csd = Depths([False] * 3, 0.1).csd(np.array([[0], [-1e-3], [0]]))
+    csd = ProbeGeometry([False] * 3, 0.1).csd(np.array([[0], [-1e-3], [0]]))
     assert csd[:, 0] == pytest.approx([np.nan, -0.2, np.nan], nan_ok=True)
 
 
@@ -27,7 +27,9 @@ def test_the_csd_of_a_real_potential_equals_elephants(data):
     microvolts = loadmat(data / "lfp/icsd_laminar_test_data.mat")["pot1"]
     places, sigma = np.arange(1, 24) * 1e-4 * pq.m, 0.3 * pq.S / pq.m
     peer = StandardCSD(microvolts * 1e-6 * pq.V, places, sigma=sigma, vaknin_el=False).get_csd()
-    ours = read_together(csd_signals(signals_of(microvolts.T), Depths([False] * 23, 0.1)), 0, 250)
+    ours = read_together(
+        csd_signals(signals_of(microvolts.T), ProbeGeometry([False] * 23, 0.1)), 0, 250
+    )
     # elephant's is in A/m², for a layer as thick as the spacing.
     assert ours.T[1:-1] * 1e6 * 0.3 * 1e-4 == pytest.approx(peer.simplified.magnitude, rel=1e-9)
 
@@ -37,7 +39,7 @@ def test_bad_channels_of_a_cubic_profile_are_restored_in_any_range(bad, column, 
     depths, heights = np.arange(14.0), np.arange(50.0)[:, np.newaxis]
     samples = heights * depths**3
     samples[:, list(bad)] = np.nan
-    signals = csd_signals(signals_of(samples), Depths([i in bad for i in range(14)], 0.5))
+    signals = csd_signals(signals_of(samples), ProbeGeometry([i in bad for i in range(14)], 0.5))
     good = set(range(14)) - bad
     expected = -6e-6 * column / 0.25 if min(good) < column < max(good) else np.nan
     got = signals[column].read(start, 50)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from neurotic_like.core.signal import Floats
 from neurotic_like.demo.brainvision import Channel
 from neurotic_like.demo.slug.simulation import RATE, Simulation, convolve
-from neurotic_like.readers.signal import Floats
 
 MUSCLE = Channel("Protractor EMG", "µV", 0.05)
 RADULAR = Channel("Radular nerve", "µV", 0.05)

@@ -10,7 +10,7 @@ from neurotic_like.base.job import Job
 from neurotic_like.demo import brainvision
 from neurotic_like.demo.slug import electrodes, film, scenery, tables
 from neurotic_like.demo.slug.simulation import RATE, simulate
-from neurotic_like.video.writing import write_mp4
+from neurotic_like.video.encoder import write_mp4
 
 _STEM = "synthetic-slug"
 _BEGAN = datetime(2025, 3, 14, 10, 30)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from neurotic_like.readers.signal import Floats
+from neurotic_like.core.signal import Floats
 
 RATE = 5000  # Hz
 DURATION = 60  # s

@@ -13,14 +13,14 @@ from neurotic_like.annotations.table import Table, table_bytes
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.attachments import missing_message
-from neurotic_like.dataset.choosing import PACKED
+from neurotic_like.dataset.file_choice import PACKED
 from neurotic_like.dataset.input_files import require_same_inputs
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import DescriptorError, Entry
 from neurotic_like.descriptor.entry import is_recording
-from neurotic_like.descriptor.saving import new_text
 from neurotic_like.descriptor.section import Section
-from neurotic_like.export.packing import cutting
+from neurotic_like.descriptor.writer import new_text
+from neurotic_like.export.packing import excerpts
 from neurotic_like.export.packing.contents import EPOCHS, Contents, recording_files
 from neurotic_like.export.signals.excerpt import WHOLE, Span
 
@@ -29,7 +29,7 @@ SUMS, DATA = "SHA256SUMS", "data"
 _TABLE = ("annotations_file",)
 
 
-def pack(dataset: Dataset, target: Path, span: Span | None, job: Job) -> list[str]:
+def pack(dataset: DatasetState, target: Path, span: Span | None, job: Job) -> list[str]:
     """A name that ends in .zip gives a zip file. Gives what the user should know."""
     is_zip, entry = target.suffix.lower() == ".zip", dataset.entry
     dataset.protect(target)
@@ -61,14 +61,16 @@ def pack(dataset: Dataset, target: Path, span: Span | None, job: Job) -> list[st
     return contents.remarks
 
 
-def _gather(dataset: Dataset, entry: Entry, span: Span | None, scratch: Path, job: Job) -> Contents:
+def _gather(
+    dataset: DatasetState, entry: Entry, span: Span | None, scratch: Path, job: Job
+) -> Contents:
     settings = entry.settings.model_dump(exclude_unset=True)
     for name in ("data_dir", "remote_data_dir", "checksums"):
         settings.pop(name, None)
     contents, paths = Contents(settings), entry.paths()
     if span:
-        cutting.cut_recording(dataset, span, contents, scratch, job.part(0, 0.3))
-        cutting.cut_cameras(dataset, span, contents, scratch, job.part(0.3, 1))
+        excerpts.cut_recording(dataset, span, contents, scratch, job.part(0, 0.3))
+        excerpts.cut_cameras(dataset, span, contents, scratch, job.part(0.3, 1))
         contents.remarks += _forget_positions(entry.settings, settings)
         paths = {
             k: p

@@ -14,9 +14,9 @@ import numpy as np
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import distinct
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.export.signals.excerpt import Excerpt
-from neurotic_like.readers.recording import distinct
-from neurotic_like.readers.signal import Floats, Signal
 from neurotic_like.signals.groups import groups_of, map_chunks
 
 MAX_VALUES = 10**9  # they are held in memory

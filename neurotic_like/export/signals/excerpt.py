@@ -10,8 +10,8 @@ import numpy as np
 
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError
-from neurotic_like.readers.recording import Recording, Sweep, Train
-from neurotic_like.readers.signal import Floats, Signal, Window
+from neurotic_like.core.recording import Recording, SpikeTrain, Sweep
+from neurotic_like.core.signal import Floats, OffsetSource, Signal
 from neurotic_like.signals.groups import groups_of, read_together
 from neurotic_like.signals.resample import resampled
 
@@ -23,7 +23,7 @@ WHOLE = (-math.inf, math.inf)
 class Excerpt:
     name: str
     recording: Recording  # only its signals and its date count
-    trains: Sequence[Train]
+    trains: Sequence[SpikeTrain]
     rows: Sequence[Annotation]
 
     @property
@@ -61,7 +61,7 @@ class Excerpt:
             self.name,
             Recording(sweeps, started=self.recording.started, order=order),
             [
-                Train(t.name, t.times[slice(*np.searchsorted(t.times, span))], t.annotations)
+                SpikeTrain(t.name, t.times[slice(*np.searchsorted(t.times, span))], t.annotations)
                 for t in self.trains
             ],
             [row for row in self.rows if row.end >= span[0] and row.start < span[1]],
@@ -120,7 +120,7 @@ def _cut(signals: Sequence[Signal], span: Span) -> list[Signal]:
     first, stop = (one.index_from(min(max(time, one.t_start), one.t_stop)) for time in span)
     if stop <= first:
         return []
-    source = Window(one.source, first)
+    source = OffsetSource(one.source, first)
     return [
         replace(s, source=source, t_start=one.time_of(first), length=stop - first, origin=None)
         for s in signals

@@ -11,10 +11,10 @@ from neurotic_like.annotations.model import Annotation
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import SpikeTrain
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.export.matfile import MAX_VALUES, cells
 from neurotic_like.export.signals.excerpt import Excerpt
-from neurotic_like.readers.recording import Train
-from neurotic_like.readers.signal import Floats, Signal
 from neurotic_like.signals.groups import read_apart
 
 
@@ -92,7 +92,7 @@ def _analog(signal: Signal, samples: Floats) -> dict[str, Any]:
     }
 
 
-def _train(train: Train, span: list[float]) -> dict[str, Any]:
+def _train(train: SpikeTrain, span: list[float]) -> dict[str, Any]:
     limits = [*span, *train.times[:1], *train.times[-1:]] or [0.0]
     notes = {"annotations": {"channels": cells(train.channels)}} if train.channels else {}
     return {

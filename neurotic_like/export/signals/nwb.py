@@ -15,8 +15,8 @@ from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.base.version import VERSION
+from neurotic_like.core.recording import Channel, distinct
 from neurotic_like.export.signals.excerpt import Excerpt
-from neurotic_like.readers.recording import Channel, distinct
 from neurotic_like.signals.groups import map_chunks
 
 _UNKNOWN = "unknown"

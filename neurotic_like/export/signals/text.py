@@ -8,8 +8,8 @@ import numpy as np
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.base.table import shield, to_csv
+from neurotic_like.core.signal import Signal
 from neurotic_like.export.signals.excerpt import Excerpt
-from neurotic_like.readers.signal import Signal
 from neurotic_like.signals.groups import are_sampled_together, read_together
 
 SIGMATE_CHANNELS = 5  # in a file

@@ -17,16 +17,16 @@ from neurotic_like.annotations.agreement import SUBJECT, Agreement, compare
 from neurotic_like.annotations.importing import read_table
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import distinct
 from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action, ActionTable
-from neurotic_like.gui.annotating.exchanging import TABLES
+from neurotic_like.gui.annotations.exchange_commands import TABLES
 from neurotic_like.gui.application import plain_label
 from neurotic_like.gui.controls import NumberBox
 from neurotic_like.gui.docks.rows_table import RowsTable
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document, Range
 from neurotic_like.gui.worker import Worker
-from neurotic_like.readers.recording import distinct
 
 _ME = "me"
 _WHO = "Who marked it"

@@ -6,8 +6,8 @@ import numpy as np
 from PyQt5.QtCore import QRectF
 from PyQt5.QtGui import QColor, QImage, QPainter
 
-from neurotic_like.readers.signal import Floats
-from neurotic_like.signals.envelope import Band, per_column
+from neurotic_like.core.signal import Floats
+from neurotic_like.signals.envelope import MinMaxBand, per_column
 
 OVERHANG = 1.5  # lanes by which a trace may run into its neighbours
 
@@ -15,7 +15,7 @@ OVERHANG = 1.5  # lanes by which a trace may run into its neighbours
 def paint_band(
     painter: QPainter,
     area: QRectF,
-    band: Band,
+    band: MinMaxBand,
     view: tuple[float, float],
     lanes: Floats,
     colors: Sequence[QColor],
@@ -74,7 +74,7 @@ def paint_band(
 
 
 def _on_pixels(
-    band: Band, start: float, step: float, width: int
+    band: MinMaxBand, start: float, step: float, width: int
 ) -> tuple[int, np.ndarray, np.ndarray]:
     """The first pixel that the band covers, and its columns from there. Its view may be older."""
     if band.step == step:
@@ -96,7 +96,7 @@ def _on_pixels(
 
 
 def paint_pending(
-    painter: QPainter, area: QRectF, band: Band, span: tuple[float, float], color: QColor
+    painter: QPainter, area: QRectF, band: MinMaxBand, span: tuple[float, float], color: QColor
 ) -> None:
     """Shade the times whose overview is still being built."""
     edges = np.flatnonzero(np.diff(band.is_pending, prepend=False, append=False))

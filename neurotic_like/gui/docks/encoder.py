@@ -5,8 +5,8 @@ from PyQt5.QtGui import QPainter
 
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.gui.actions import ActionTable
-from neurotic_like.gui.annotating.changing import Changing
-from neurotic_like.gui.annotating.marking import KEYS, Marking, own_rows
+from neurotic_like.gui.annotations.edit_commands import EditCommands
+from neurotic_like.gui.annotations.mark_commands import KEYS, MarkCommands, own_rows
 from neurotic_like.gui.controls import Hint, button_for
 from neurotic_like.gui.docks.bars import BarView
 from neurotic_like.gui.docks.drawing import RIGHT
@@ -20,7 +20,7 @@ _HOW = "Drag in a row, or press its number at the start and at the end."
 class EncoderPlot(BarView):
     can_draw = True
 
-    def __init__(self, document: Document, marking: Marking) -> None:
+    def __init__(self, document: Document, marking: MarkCommands) -> None:
         super().__init__("", document)
         self._marking = marking
         marking.changed.connect(self.refresh)
@@ -46,7 +46,7 @@ class EncoderPlot(BarView):
 
 class EncoderDock(ViewWithBar):
     def __init__(self, name: str, document: Document) -> None:
-        self.marking = Marking(document)
+        self.marking = MarkCommands(document)
         super().__init__(name, document, EncoderPlot(document, self.marking))
         self.marking.label_added.connect(self._show_labels)
 
@@ -57,7 +57,7 @@ class EncoderDock(ViewWithBar):
 
     def install(self, actions: ActionTable) -> None:
         self.marking.install(actions, self)
-        actions.add(Changing(self.document, self.marking, self).actions())
+        actions.add(EditCommands(self.document, self.marking, self).actions())
         actions["escape"].triggered.connect(self.marking.abandon)
         self.fill_bar(
             [button_for(actions[id]) for id in ("new_label", "details", "delete", "undo", "redo")]

@@ -2,8 +2,8 @@
 
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.gui.actions import ActionTable
-from neurotic_like.gui.annotating.reviewing import Reviewing
-from neurotic_like.gui.annotating.searching import Searching
+from neurotic_like.gui.annotations.review_commands import ReviewCommands
+from neurotic_like.gui.annotations.search_commands import SearchCommands
 from neurotic_like.gui.controls import Hint, button_for, choice_box, refill
 from neurotic_like.gui.docks.bars import BarView
 from neurotic_like.gui.docks.view import ViewWithBar
@@ -42,7 +42,7 @@ class EpochPlot(BarView):
 class EpochDock(ViewWithBar):
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document, EpochPlot("", document))
-        self.reviewing = Reviewing(document)
+        self.reviewing = ReviewCommands(document)
         self.detector_box = choice_box([], self._choose, characters=12)
         self.count = Hint("")
         document.edited.connect(self._count)
@@ -52,7 +52,10 @@ class EpochDock(ViewWithBar):
     def install(self, actions: ActionTable) -> None:
         self._actions = actions
         actions.add(
-            [*self.reviewing.actions(), *Searching(self.document, self, self._review).actions()]
+            [
+                *self.reviewing.actions(),
+                *SearchCommands(self.document, self, self._review).actions(),
+            ]
         )
         ids = ("next", "accept", "reject", "bad")
         self.fill_bar(

@@ -13,9 +13,9 @@ from PyQt5.QtGui import QImage, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QWidget
 
 from neurotic_like.base import units
+from neurotic_like.core.signal import Floats
 from neurotic_like.gui.docks.drawing import LEFT, RIGHT
 from neurotic_like.gui.theme import Theme, qcolor
-from neurotic_like.readers.signal import Floats
 
 _SINK, _SOURCE, _SPIKES = (226, 60, 45), (40, 120, 220), (235, 145, 0)
 

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 from neurotic_like.base import units
-from neurotic_like.dataset.drawn import Drawn
-from neurotic_like.dataset.model import Trace
+from neurotic_like.dataset.state import Trace
+from neurotic_like.dataset.trace_data import TraceData
 
 Limits = tuple[float, float]
 
@@ -39,7 +39,7 @@ class Scales:
         room = (high - low) * 0.06 if high - low > abs(high) * 1e-6 else abs(high) * 0.1 or 1
         return low - room, high + room
 
-    def see(self, drawn: Drawn) -> None:
+    def see(self, drawn: TraceData) -> None:
         for trace, (low, high) in zip(drawn.traces, drawn.ranges_to_hold().tolist(), strict=True):
             if math.isfinite(low) and low == high:
                 self._flat[_key(trace)] = low, high
@@ -52,7 +52,7 @@ class Scales:
         self._seen.clear()
         self._flat.clear()
 
-    def fit(self, traces: Iterable[Trace], drawn: Drawn | None) -> None:
+    def fit(self, traces: Iterable[Trace], drawn: TraceData | None) -> None:
         self._chosen = dict.fromkeys(map(_key, traces))
         self.forget_data()
         if drawn:

@@ -9,13 +9,13 @@ from PyQt5.QtGui import QBrush, QMouseEvent, QPainter, QPen
 
 from neurotic_like.annotations.model import BAD, PROPOSED, REJECTED
 from neurotic_like.base import units
-from neurotic_like.dataset.model import Trace
+from neurotic_like.core.recording import SpikeTrain
+from neurotic_like.dataset.state import Trace
 from neurotic_like.dataset.traces import raw_channel
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.docks.traces import TraceView
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import BAD_COLOR, qcolor
-from neurotic_like.readers.recording import Train
 from neurotic_like.signals.reference import recorded_names
 
 _GRIP = 5  # pixels
@@ -91,7 +91,7 @@ class SignalView(TraceView):
             ]
         )
 
-    def marked_trains(self) -> Sequence[Train]:
+    def marked_trains(self) -> Sequence[SpikeTrain]:
         return self.document.dataset.activity.trains
 
     def _follow(self) -> None:

@@ -8,11 +8,12 @@ import numpy as np
 from PyQt5.QtCore import QLineF, QPoint, QRectF
 from PyQt5.QtGui import QImage, QPainter
 
-from neurotic_like.analysis.spans import covered, runs, touches, united
 from neurotic_like.analysis.spectrogram import Spectrogram, spectrogram
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
+from neurotic_like.core.intervals import covered, runs, touches, united
+from neurotic_like.core.signal import Floats
 from neurotic_like.gui.application import plain_label
 from neurotic_like.gui.controls import NumberBox, choice_box, refill
 from neurotic_like.gui.docks.drawing import LEFT, RIGHT
@@ -20,7 +21,6 @@ from neurotic_like.gui.docks.time_view import PATIENCE, TimeView
 from neurotic_like.gui.docks.view import ViewWithBar
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import qcolor
-from neurotic_like.readers.signal import Floats
 
 _SILENT = -250  # dB; only rounding errors are below it
 _CLICK = 25  # dB above the usual level, at most frequencies

@@ -9,17 +9,17 @@ from PyQt5.QtWidgets import QHBoxLayout, QPlainTextEdit, QPushButton, QSizePolic
 
 from neurotic_like.base.errors import InputError, explain
 from neurotic_like.base.job import Job
+from neurotic_like.core.signal import Floats
 from neurotic_like.dataset.cameras import pulse_sources, pulse_trains
 from neurotic_like.descriptor import Key
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.controls import choice_box
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
-from neurotic_like.gui.filming.residuals import ResidualPlot
+from neurotic_like.gui.video.residuals import ResidualPlot
 from neurotic_like.gui.worker import Worker
-from neurotic_like.readers.signal import Floats
 from neurotic_like.video.alignment import (
-    Alignment,
+    ClockFit,
     align_edges,
     align_moments,
     stop_tags,
@@ -46,7 +46,7 @@ _ADVICE = {
 class SyncDock(View):
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
-        self.result: Alignment | None = None
+        self.result: ClockFit | None = None
         self._key: Key = document.camera_key
         self._moments: list[tuple[float, float]] = []
         self._frame_time: float | None = None  # of a pair that has only its frame so far
@@ -164,7 +164,7 @@ class SyncDock(View):
         self._show(None)
         if way == _TOGETHER and (span := self.document.dataset.signal_span):
             clock = replace(self._camera.clock, offset=span[0])
-            self._show(Alignment(clock, np.empty(0), np.empty(0), []))
+            self._show(ClockFit(clock, np.empty(0), np.empty(0), []))
         if way == _NOTES:
             clock = replace(
                 self._camera.clock, jumps=suggested_jumps(self.document.dataset.recording)
@@ -173,13 +173,13 @@ class SyncDock(View):
                 "These lengths are in whole seconds. Apply them, then match a moment after "
                 "each pause."
             )
-            self._show(Alignment(clock, np.empty(0), np.empty(0), [advice]))
+            self._show(ClockFit(clock, np.empty(0), np.empty(0), [advice]))
 
     def _stop(self) -> None:
         if self._worker.is_busy or self.document.is_box_wanted:
             self._start_over()
 
-    def _show(self, result: Alignment | None) -> None:
+    def _show(self, result: ClockFit | None) -> None:
         self.result, frame = result, self._camera.interval
         self.plot.show_fit(result if result and result.times.size else None, frame)
         self.buttons["Apply and save"].setEnabled(result is not None)
@@ -278,7 +278,7 @@ class SyncDock(View):
         if flashes is None:
             return
 
-        def work(job: Job) -> Alignment:
+        def work(job: Job) -> ClockFit:
             trains = pulse_trains(
                 self.document.dataset,
                 name,

@@ -13,9 +13,11 @@ from PyQt5.QtGui import QPainter, QPen
 
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
-from neurotic_like.dataset.drawn import Drawn, read_traces
+from neurotic_like.core.recording import SpikeTrain
+from neurotic_like.core.signal import Floats
 from neurotic_like.dataset.extent import usual_ranges
-from neurotic_like.dataset.model import Trace
+from neurotic_like.dataset.state import Trace
+from neurotic_like.dataset.trace_data import TraceData, read_traces
 from neurotic_like.gui.docks.bands import OVERHANG, paint_band, paint_pending
 from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_elided, draw_line, polygon
 from neurotic_like.gui.docks.lanes import LaneView
@@ -25,8 +27,6 @@ from neurotic_like.gui.docks.time_view import PATIENCE
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import qcolor
 from neurotic_like.gui.worker import Worker
-from neurotic_like.readers.recording import Train
-from neurotic_like.readers.signal import Floats
 
 
 class TraceView(LaneView):
@@ -35,7 +35,7 @@ class TraceView(LaneView):
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.traces: Sequence[Trace] = ()
-        self.drawn: Drawn | None = None
+        self.drawn: TraceData | None = None
         self.scales = Scales()
         self._is_rescaled = False
         self._tip_reader = Worker(self)
@@ -49,7 +49,7 @@ class TraceView(LaneView):
     def lane_names(self) -> list[str]:
         return [trace.label for trace in self.traces]
 
-    def marked_trains(self) -> Sequence[Train]:
+    def marked_trains(self) -> Sequence[SpikeTrain]:
         return ()
 
     def channel_at(self, y: float) -> str:
@@ -113,7 +113,7 @@ class TraceView(LaneView):
         low, high = self.scales.of(trace) or (0, 1)
         return box.bottom() - (np.asarray(values) - low) * (box.height() / (high - low))
 
-    def _take(self, drawn: Drawn) -> bool:
+    def _take(self, drawn: TraceData) -> bool:
         if self._is_rescaled and {t.channel for t in drawn.traces} <= {
             t.channel for t in self.traces
         }:
@@ -126,11 +126,11 @@ class TraceView(LaneView):
     def drawn_lanes(self) -> list[tuple[int, QRectF]]:
         return list(self.lanes())
 
-    def request(self, traces: Sequence[Trace]) -> tuple[Hashable, Callable[[Job], Drawn]]:
+    def request(self, traces: Sequence[Trace]) -> tuple[Hashable, Callable[[Job], TraceData]]:
         """What is to be drawn, and how to read it for the present view."""
         trains, span, step = self.marked_trains(), self.span, self.seconds_per_pixel
 
-        def read(job: Job) -> Drawn:
+        def read(job: Job) -> TraceData:
             drawn = read_traces(traces, trains, span, step, job, time.monotonic() + PATIENCE)
             drawn.usual = usual_ranges(drawn)
             return drawn
@@ -153,7 +153,7 @@ class TraceView(LaneView):
             )
 
     def _paint_drawn(
-        self, painter: QPainter, drawn: Drawn, lanes: list[tuple[Trace, QRectF] | None]
+        self, painter: QPainter, drawn: TraceData, lanes: list[tuple[Trace, QRectF] | None]
     ) -> None:
         look, places, colors = self.document.look, np.full((len(lanes), 4), np.nan), []
         for i, (old, lane) in enumerate(zip(drawn.traces, lanes, strict=True)):

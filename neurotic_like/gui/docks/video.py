@@ -9,7 +9,7 @@ from PyQt5.QtGui import QResizeEvent
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
-from neurotic_like.gui.filming.pane import CameraPane
+from neurotic_like.gui.video.pane import CameraPane
 
 
 class VideoView(View):

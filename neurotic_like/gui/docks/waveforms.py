@@ -5,15 +5,15 @@ from PyQt5.QtCore import QLineF, QRectF, Qt
 from PyQt5.QtGui import QPainter, QPaintEvent, QPen
 from PyQt5.QtWidgets import QWidget
 
-from neurotic_like.analysis.averaging import cut_segments
+from neurotic_like.analysis.perievent import cut_segments
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
+from neurotic_like.core.signal import Floats
 from neurotic_like.gui.docks.drawing import CENTRE, LEFT, RIGHT, draw_line
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import qcolor
 from neurotic_like.gui.worker import Worker
-from neurotic_like.readers.signal import Floats
 
 MOST = 100  # the spikes nearest to the cursor
 

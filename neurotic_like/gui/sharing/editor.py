@@ -11,8 +11,8 @@ from neurotic_like.base.files import relative_name
 from neurotic_like.descriptor import DESCRIPTOR_SUFFIXES, DescriptorError, Entry
 from neurotic_like.descriptor.nodes import resolved
 from neurotic_like.descriptor.reference import keys_of
-from neurotic_like.descriptor.saving import add_dataset, rename_dataset, require_free, save_settings
 from neurotic_like.descriptor.settings import with_plugins
+from neurotic_like.descriptor.writer import add_dataset, rename_dataset, require_free, save_settings
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.sharing.key_forms import changes_in, field_for
 

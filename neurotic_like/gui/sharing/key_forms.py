@@ -12,8 +12,8 @@ from neurotic_like.base.errors import InputError, counted
 from neurotic_like.descriptor import DescriptorError, Problem
 from neurotic_like.descriptor import reference as r
 from neurotic_like.descriptor.section import Section
-from neurotic_like.descriptor.typing_in import as_text, from_text
 from neurotic_like.descriptor.validation import Validated
+from neurotic_like.descriptor.value_text import as_text, from_text
 from neurotic_like.gui.controls import small_button
 from neurotic_like.gui.forms import Field, Form, Values
 

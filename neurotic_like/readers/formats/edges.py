@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from neurotic_like.readers.signal import Floats, Indexes, Signal
+from neurotic_like.core.signal import Floats, Indexes, Signal
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,10 @@ from typing import Any
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats.arrays.streams import InFile
 from neurotic_like.readers.formats.mat import eeg_struct
 from neurotic_like.readers.formats.mat.loading import load
-from neurotic_like.readers.recording import Recording
 
 OPTIONS = ()
 MAX_SEARCHED = 2**23  # bytes of .set files that are read to find the owner of a renamed .fdt

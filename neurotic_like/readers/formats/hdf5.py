@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats import nwb
 from neurotic_like.readers.formats.arrays import h5
 from neurotic_like.readers.formats.arrays.assembly import OPTIONS, from_arrays
 from neurotic_like.readers.formats.arrays.stored import Stored
 from neurotic_like.readers.formats.arrays.values import MAX_DEPTH, one_text, texts, typed
-from neurotic_like.readers.recording import Recording
 
 __all__ = ["OPTIONS", "locate", "read"]
 

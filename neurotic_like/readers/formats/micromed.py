@@ -14,12 +14,12 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import RecordedEvents, Recording, Sweep
+from neurotic_like.core.signal import ArraySource, Floats, Indexes, Signal
 from neurotic_like.readers.binary import FileArray, cut_short
 from neurotic_like.readers.formats.folders import head
 from neurotic_like.readers.formats.stretches import piece
 from neurotic_like.readers.formats.texts import field_text
-from neurotic_like.readers.recording import Events, Recording, Sweep
-from neurotic_like.readers.signal import ArraySource, Floats, Indexes, Signal
 
 OPTIONS = ()
 MAX_ZONE_BYTES = 2**24
@@ -65,7 +65,7 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
             starts, stops, labels = zip(*kept, strict=True)
             begins = times(np.array(starts))
             ends = None if starts == stops else np.maximum(times(np.array(stops), "left"), begins)
-            events.append(Events(name, begins, list(labels), ends))
+            events.append(RecordedEvents(name, begins, list(labels), ends))
     return Recording(
         sweeps=[
             Sweep([piece(signal, first, stop, origin / rate) for signal in signals])

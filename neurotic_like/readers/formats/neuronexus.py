@@ -16,13 +16,13 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import RecordedEvents, Recording, Sweep
+from neurotic_like.core.signal import ArraySource, Floats, OffsetSource, SampleSource, Signal
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.digital import changes, high_spans
 from neurotic_like.readers.formats import interleaved, sidecars
 from neurotic_like.readers.formats.sidecars import beside, damaged
 from neurotic_like.readers.formats.stretches import runs
-from neurotic_like.readers.recording import Events, Recording, Sweep
-from neurotic_like.readers.signal import ArraySource, Floats, Signal, Source, Window
 
 OPTIONS = (interleaved.SCAN_OPTION,)
 MAX_SCAN_BYTES = 2**30  # of a file that is searched for digital events unasked
@@ -64,7 +64,7 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
         starts = {0: int(sidecars.number(path, "timestamp_range", first))}
     source, size, sweeps = ArraySource(rows), interleaved.chunk_size(len(names)), []
     for (first, stamp), end in zip(starts.items(), [*list(starts)[1:], len(rows)], strict=True):
-        window = Window(source, first)
+        window = OffsetSource(source, first)
         signals = [
             Signal(str(name), _unit(kind), rate, stamp / rate, end - first, window, i, {}, size)
             for i, (name, kind) in enumerate(zip(names, kinds, strict=True))
@@ -105,7 +105,7 @@ def _stretches(path: Path, length: int, job: Job) -> dict[int, int]:
 class _Word:
     """Digital channels as the bits of one, so that the file is read once for all of them."""
 
-    source: Source
+    source: SampleSource
     lines: Sequence[int]
 
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
@@ -113,7 +113,7 @@ class _Word:
         return high @ 2.0 ** np.arange(len(self.lines))[:, np.newaxis]
 
 
-def _events(sweep: Sweep, job: Job) -> list[Events]:
+def _events(sweep: Sweep, job: Job) -> list[RecordedEvents]:
     digital, events = [signal for signal in sweep.signals if not signal.units], []
     for first in range(0, len(digital), _LINES_PER_WORD):
         lines = digital[first : first + _LINES_PER_WORD]

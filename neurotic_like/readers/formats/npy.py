@@ -12,11 +12,11 @@ from numpy.lib import format as npy
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats.arrays.assembly import OPTIONS, from_arrays
 from neurotic_like.readers.formats.arrays.stored import Unreadable, in_stream
 from neurotic_like.readers.formats.arrays.streams import InFile, Inflated, Stream
 from neurotic_like.readers.formats.arrays.values import typed
-from neurotic_like.readers.recording import Recording
 from neurotic_like.readers.refusals import PICKLE
 
 __all__ = ["OPTIONS", "locate", "read"]

@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import changed_since_opened
-from neurotic_like.readers.signal import Indexes
+from neurotic_like.core.signal import Indexes
 
 
 class BlockArray:

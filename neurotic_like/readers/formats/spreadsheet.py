@@ -10,10 +10,10 @@ from typing import Any
 from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.base.job import Job
 from neurotic_like.base.text import read_bytes
+from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats import text
 from neurotic_like.readers.formats.rows import settings, tokens
 from neurotic_like.readers.questions import NeedsOptions, Question
-from neurotic_like.readers.recording import Recording
 from neurotic_like.readers.workbook import MAX_BYTES, MAX_ROWS, Sheet, is_workbook, open_sheets
 
 OPTIONS = ("sheet", *settings.OPTIONS)

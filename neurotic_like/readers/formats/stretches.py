@@ -11,8 +11,8 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Recording, Sweep, Train
-from neurotic_like.readers.signal import Indexes, Signal, Window
+from neurotic_like.core.recording import Recording, SpikeTrain, Sweep
+from neurotic_like.core.signal import Indexes, OffsetSource, Signal
 
 MAX_GAPS = 20_000  # in one file
 _SCANNED_WHOLE = 256  # rows
@@ -75,7 +75,7 @@ def runs(
 
 
 def piece(whole: Signal, first: int, stop: int, t_start: float) -> Signal:
-    source = Window(whole.source, first) if first else whole.source
+    source = OffsetSource(whole.source, first) if first else whole.source
     return replace(whole, t_start=t_start, length=min(stop, whole.length) - first, source=source)
 
 
@@ -117,7 +117,7 @@ def sweeps_of(pieces: Sequence[Signal]) -> list[Sweep]:
     return [Sweep(group) for group in groups if group]
 
 
-def with_trains(sweeps: Sequence[Sweep], trains: Sequence[Train]) -> list[Sweep]:
+def with_trains(sweeps: Sequence[Sweep], trains: Sequence[SpikeTrain]) -> list[Sweep]:
     """Every sweep with its share of each train. Trains with one name are one unit."""
     whole = Recording(sweeps or [Sweep()])
     units: dict[str, list[Any]] = {}
@@ -125,6 +125,6 @@ def with_trains(sweeps: Sequence[Sweep], trains: Sequence[Train]) -> list[Sweep]
         units.setdefault(train.name, []).append(train.times)
     shares = {name: whole.split(np.sort(np.concatenate(times))) for name, times in units.items()}
     return [
-        replace(sweep, trains=[Train(name, share[i]) for name, share in shares.items()])
+        replace(sweep, trains=[SpikeTrain(name, share[i]) for name, share in shares.items()])
         for i, sweep in enumerate(whole.sweeps)
     ]

@@ -8,8 +8,8 @@ from typing import Any
 
 from neurotic_like.base.job import Job
 from neurotic_like.base.text import find_encoding, read_text
+from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats.rows import settings
-from neurotic_like.readers.recording import Recording
 
 OPTIONS = settings.OPTIONS
 MAX_BYTES = 2**30

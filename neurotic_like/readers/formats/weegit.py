@@ -11,13 +11,13 @@ import numpy as np
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Recording, Sweep
+from neurotic_like.core.signal import ArraySource, Floats, OffsetSource, Signal
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.formats import sidecars
 from neurotic_like.readers.formats.interleaved import chunk_size, shortfall
 from neurotic_like.readers.formats.months import month_number
 from neurotic_like.readers.formats.sidecars import beside, count, damaged
-from neurotic_like.readers.recording import Recording, Sweep
-from neurotic_like.readers.signal import ArraySource, Floats, Signal, Window
 
 OPTIONS = ()
 MAX_SIGNALS = 2_000_000  # sweeps × channels
@@ -66,7 +66,7 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
 
     def sweep(first: int) -> Sweep:
         job.check()
-        window, size = Window(source, first), min(length, len(rows) - first)
+        window, size = OffsetSource(source, first), min(length, len(rows) - first)
         return Sweep(
             [
                 Signal(name, unit, rate, first / rate, size, window, i, {}, chunk_size(width))

@@ -2,10 +2,15 @@
 
 from neurotic_like.descriptor.fields import Many
 from neurotic_like.plugins import Dock, Plugin
-from neurotic_like.workbenches.artifacts.keys import CLEANING, DETECTORS, Detector, Step
+from neurotic_like.workbenches.artifacts.keys import (
+    CLEANING,
+    DETECTORS,
+    ArtifactDetector,
+    CleaningStep,
+)
 
 PLUGIN = Plugin(
-    keys={DETECTORS: Many[Detector], CLEANING: Many[Step]},
+    keys={DETECTORS: Many[ArtifactDetector], CLEANING: Many[CleaningStep]},
     prepare=f"{__name__}.stages:prepare",
     clean=f"{__name__}.stages:clean",
     results=f"{__name__}.stages:results",

@@ -25,7 +25,7 @@ USUAL_WINDOW = 0.1  # s
 LONGEST_REACH = 86_400.0  # s before or after a mark
 
 
-class Detector(Section):
+class ArtifactDetector(Section):
     """Detectors of artifacts, which judge consecutive windows.
 
     name: the type of what it finds
@@ -59,7 +59,7 @@ class Detector(Section):
         return self
 
 
-class Step(Section):
+class CleaningStep(Section):
     """Steps that take artifacts out. The file is never changed.
 
     method: exclude and interpolate take marks; the others take events

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from neurotic_like.analysis.spans import Spans, united
 from neurotic_like.annotations.model import REJECTED, Annotation
-from neurotic_like.dataset.excluding import samples_in
-from neurotic_like.dataset.model import Dataset
-from neurotic_like.readers.signal import Signal
+from neurotic_like.core.intervals import Spans, united
+from neurotic_like.core.signal import Signal
+from neurotic_like.dataset.exclusions import samples_in
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.signals.reference import recorded_names
 
 CLEAN, ARTIFACT, UNSURE = 0, 1, -1
 
 
-def artifacts_of(dataset: Dataset, types: Collection[str]) -> list[Annotation]:
+def artifacts_of(dataset: DatasetState, types: Collection[str]) -> list[Annotation]:
     """Marks, and proposals that are not rejected. One that is marked bad is an artifact still."""
     rows = {*dataset.marks, *dataset.detections}
     return sorted(row for row in rows if row.type in types and row.status != REJECTED)

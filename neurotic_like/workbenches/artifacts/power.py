@@ -9,8 +9,8 @@ import numpy as np
 from neurotic_like.analysis.damage import has_met_damage, undamaged
 from neurotic_like.base import cache
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Channel
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.recording import Channel
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals.statistics import robust_sd
 from neurotic_like.workbenches.artifacts.windows import each_chunk, size_of
 
@@ -20,7 +20,7 @@ _LEAST_SPREAD = 1e-3  # of log power; a perfectly regular signal has none
 
 
 @dataclass(frozen=True, eq=False)
-class Measured:
+class WindowScores:
     """A value for each window of one channel, through all its sweeps."""
 
     channel: Channel
@@ -53,7 +53,7 @@ class Measured:
 
 def powers(
     channels: Sequence[Channel], window: float, job: Job, *, remove_offset: bool = False
-) -> list[Measured]:
+) -> list[WindowScores]:
     sums = _sums([piece for channel in channels for piece in channel.pieces], window, job)
 
     def joined(channel: Channel) -> Floats:
@@ -75,7 +75,7 @@ def sums_of(rows: Floats) -> Floats:
 
 def measured_from(
     sums: Floats, channel: Channel, window: float, *, remove_offset: bool = False
-) -> Measured:
+) -> WindowScores:
     """`sums` has the rows of `sums_of` twice: for the channel as it is, and for it undamaged."""
     power, mean, scatter = sums[3:]
     is_flat = ~(scatter > 1e-18 * power)
@@ -90,10 +90,10 @@ def measured_from(
             share = float(size * offset**2 / usual)
     is_alike = np.array_equal(values[0], values[1], equal_nan=True)
     sound = None if is_alike else values[1].copy()
-    return Measured(channel, window, values[0].copy(), is_flat, share, level, sound)
+    return WindowScores(channel, window, values[0].copy(), is_flat, share, level, sound)
 
 
-def automatic_threshold(measured: Measured, spread: float) -> float:
+def automatic_threshold(measured: WindowScores, spread: float) -> float:
     """The median of log power plus `spread` robust SDs, both of the windows below that.
 
     It is approached from the quieter half, so that even many artifacts do not raise it.

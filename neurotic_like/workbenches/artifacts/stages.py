@@ -10,12 +10,12 @@ from neurotic_like.annotations.columns import CHANNEL, LABEL
 from neurotic_like.annotations.model import Annotation, AnnotationSet
 from neurotic_like.annotations.table import Table, table_bytes
 from neurotic_like.base.job import Job
-from neurotic_like.dataset import steps
-from neurotic_like.dataset.model import Cleaning, Dataset
-from neurotic_like.readers.recording import Recording
-from neurotic_like.workbenches.artifacts import detecting
-from neurotic_like.workbenches.artifacts.cleaning import marked, stimulus
-from neurotic_like.workbenches.artifacts.cleaning.checking import usable_steps
+from neurotic_like.core.recording import Recording
+from neurotic_like.dataset import preprocessing
+from neurotic_like.dataset.state import Cleaning, DatasetState
+from neurotic_like.workbenches.artifacts import detection
+from neurotic_like.workbenches.artifacts.cleaning import marked_spans, stimulus
+from neurotic_like.workbenches.artifacts.cleaning.checks import usable_steps
 from neurotic_like.workbenches.artifacts.keys import BY_STIMULUS, CLEANING, DETECTORS
 from neurotic_like.workbenches.detectors import put_rows
 from neurotic_like.workbenches.probe import setting
@@ -32,7 +32,7 @@ class _Stage:
     changed: tuple[Annotation, ...] = ()
 
 
-def before_interpolation(dataset: Dataset) -> Recording:
+def before_interpolation(dataset: DatasetState) -> Recording:
     """The signals in which artifacts are looked for."""
     stage = dataset.extras.get(_FILTERED)
     return (
@@ -40,14 +40,14 @@ def before_interpolation(dataset: Dataset) -> Recording:
     )
 
 
-def prepare(dataset: Dataset) -> None:
+def prepare(dataset: DatasetState) -> None:
     known = dataset.made_rows.get(DETECTORS, {})
-    names = [run.keys.name for run in detecting.planned(dataset, before_interpolation(dataset))]
+    names = [run.keys.name for run in detection.planned(dataset, before_interpolation(dataset))]
     put_rows(dataset, DETECTORS, {name: known.get(name, []) for name in names})
     usable_steps(dataset)
 
 
-def clean(dataset: Dataset, job: Job) -> None:
+def clean(dataset: DatasetState, job: Job) -> None:
     if not (
         setting(dataset, DETECTORS) or setting(dataset, CLEANING) or _REPAIRED in dataset.extras
     ):
@@ -61,23 +61,29 @@ def clean(dataset: Dataset, job: Job) -> None:
     removals = stimulus.requests(dataset, [one for one in usable if one[1].method in BY_STIMULUS])
     if is_stale(_REPAIRED, removals):
         part = job.part(0, 0.3, "Removing stimulus artifacts" * bool(removals))
-        extras[_REPAIRED] = _Stage(removals, *stimulus.removed(dataset, removals, part))
+        extras[_REPAIRED] = _Stage(
+            removals, *stimulus.remove_stimulus_artifacts(dataset, removals, part)
+        )
     repaired = extras[_REPAIRED].recording
     if is_stale(_FILTERED, (dataset.uncleaned, repaired)):
         again = (
-            dataset.uncleaned if repaired is dataset.raw else steps.after_filters(dataset, repaired)
+            dataset.uncleaned
+            if repaired is dataset.raw
+            else preprocessing.after_filters(dataset, repaired)
         )
         extras[_FILTERED] = _Stage((dataset.uncleaned, repaired), again)
     filtered = extras[_FILTERED].recording
 
-    earlier, planned = detecting.runs_of(dataset), detecting.planned(dataset, filtered)
+    earlier, planned = detection.runs_of(dataset), detection.planned(dataset, filtered)
     parts = job.part(0.3, 1, "Detecting artifacts" * bool(planned)).each(planned)
-    runs = extras[DETECTORS] = [detecting.done(dataset, run, earlier, part) for run, part in parts]
+    runs = extras[DETECTORS] = [detection.done(dataset, run, earlier, part) for run, part in parts]
     put_rows(dataset, DETECTORS, {run.keys.name: run.rows for run in runs})
 
-    exclusions, bridges = marked.spans_of(dataset, filtered, usable)
+    exclusions, bridges = marked_spans.spans_of(dataset, filtered, usable)
     if is_stale(_BRIDGED, (filtered, bridges)):
-        extras[_BRIDGED] = _Stage((filtered, bridges), *marked.interpolated(filtered, bridges))
+        extras[_BRIDGED] = _Stage(
+            (filtered, bridges), *marked_spans.interpolated(filtered, bridges)
+        )
     dataset.recording = extras[_BRIDGED].recording
     dataset.exclusions = dataset.exclusions if exclusions == dataset.exclusions else exclusions
     dataset.cleaning = Cleaning(
@@ -88,7 +94,7 @@ def clean(dataset: Dataset, job: Job) -> None:
     )
 
 
-def results(dataset: Dataset, _: Job) -> dict[str, bytes]:
+def results(dataset: DatasetState, _: Job) -> dict[str, bytes]:
     if not setting(dataset, CLEANING):
         return {}
     return {"cleaned.csv": table_bytes(Table(dataset.cleaned_rows, [LABEL, CHANNEL]))}

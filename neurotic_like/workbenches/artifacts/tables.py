@@ -12,9 +12,9 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import replacing, write_atomically
 from neurotic_like.base.job import Job
 from neurotic_like.base.table import shield
+from neurotic_like.core.signal import Floats
 from neurotic_like.export.matfile import MAX_VALUES, cells, mat_bytes
-from neurotic_like.readers.signal import Floats
-from neurotic_like.workbenches.artifacts.detecting import Run
+from neurotic_like.workbenches.artifacts.detection import DetectorRun
 from neurotic_like.workbenches.artifacts.labels import ARTIFACT, by_channel, labels_of, spans_on
 from neurotic_like.workbenches.artifacts.windows import size_of, starts_of
 
@@ -22,7 +22,7 @@ _ROWS = 4096  # at a time
 
 
 def export_windows(
-    run: Run,
+    run: DetectorRun,
     artifacts: Sequence[Annotation],
     name: str,
     path: Path,
@@ -80,7 +80,7 @@ def export_windows(
 
 
 def _parts(
-    run: Run, artifacts: Sequence[Annotation], job: Job, *, with_samples: bool
+    run: DetectorRun, artifacts: Sequence[Annotation], job: Job, *, with_samples: bool
 ) -> Iterator[Floats]:
     """Rows of channel and window, both from 1; start, value, label, and then the samples."""
     times = by_channel(artifacts)

@@ -8,7 +8,7 @@ import numpy as np
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.base.parallel import in_parallel
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals.groups import groups_of, read_together
 
 R = TypeVar("R")

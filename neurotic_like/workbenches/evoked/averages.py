@@ -6,23 +6,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neurotic_like.analysis.averaging import Cutter, average, csd_units, result_units
 from neurotic_like.analysis.events import spaced
+from neurotic_like.analysis.perievent import Aligner, average, csd_units, result_units
 from neurotic_like.base.errors import InputError, counted, listing
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Block, Channel
-from neurotic_like.readers.signal import Floats
-from neurotic_like.signals.csd import Depths
+from neurotic_like.core.recording import Channel, SeriesPart
+from neurotic_like.core.signal import Floats
+from neurotic_like.signals.csd import ProbeGeometry
 from neurotic_like.workbenches.evoked import screening, sweeps
+from neurotic_like.workbenches.evoked.inputs import AveragingInputs
 from neurotic_like.workbenches.evoked.pulses import find_pulses
-from neurotic_like.workbenches.evoked.request import Request
 from neurotic_like.workbenches.evoked.sizes import sweep_faults
 from neurotic_like.workbenches.triggers import Trigger
 
 BY_HAND, EXCLUDED = "left out by hand", "touches an excluded artifact"
 
 
-class Finding(NamedTuple):
+class Rejection(NamedTuple):
     recording: int | None  # from 1; None with `sweep` for a whole channel
     sweep: int | None  # from 1, counting bad and incomplete ones too
     channel: str  # empty for all
@@ -31,39 +31,39 @@ class Finding(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Averaged:
+class RecordingAverage:
     """One recording of the series. Arrays are channels × lags."""
 
     number: int
-    block: Block
-    cutter: Cutter
+    block: SeriesPart
+    cutter: Aligner
     times: dict[int, float]  # of each complete sweep, by its number
     lfp: Floats
     sd: Floats
     csd: Floats
     counts: Any
-    depths: Depths | None  # of the first channels, which are the probe's
+    depths: ProbeGeometry | None  # of the first channels, which are the probe's
 
 
 @dataclass
-class Analysis:
+class EvokedResult:
     """The averages of the channels of one sampling rate. The first has the findings of all."""
 
     channels: Sequence[Channel]
-    recordings: list[Averaged] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)
+    recordings: list[RecordingAverage] = field(default_factory=list)
+    findings: list[Rejection] = field(default_factory=list)
     messages: list[str] = field(default_factory=list)
-    other_rates: list["Analysis"] = field(default_factory=list)
+    other_rates: list["EvokedResult"] = field(default_factory=list)
 
     @property
-    def parts(self) -> list["Analysis"]:
+    def parts(self) -> list["EvokedResult"]:
         return [self, *self.other_rates]
 
     @property
     def all_names(self) -> list[str]:
         return [name for part in self.parts for name in part.names]
 
-    def part_with(self, name: str) -> "Analysis":
+    def part_with(self, name: str) -> "EvokedResult":
         return next(part for part in self.parts if name in part.names)
 
     @property
@@ -74,8 +74,8 @@ class Analysis:
 @dataclass(frozen=True)
 class _Cut:
     number: int
-    block: Block
-    cutter: Cutter  # of the raw channels, on which sweeps are aligned and judged
+    block: SeriesPart
+    cutter: Aligner  # of the raw channels, on which sweeps are aligned and judged
     times: dict[int, float]
 
     @property
@@ -83,11 +83,11 @@ class _Cut:
         return _prefix(self.block)
 
 
-def _prefix(block: Block) -> str:
+def _prefix(block: SeriesPart) -> str:
     return f"{block.name}: " if block.name else ""
 
 
-def analyse(request: Request, job: Job) -> Analysis:
+def analyse(request: AveragingInputs, job: Job) -> EvokedResult:
     parts, messages = [], []
     for one, part in job.each([request, *request.other_rates]):
         fault = next(sweep_faults(one.response, one.recording, one.own.raws), None)
@@ -98,7 +98,7 @@ def analyse(request: Request, job: Job) -> Analysis:
         else:
             names = listing((channel.name for channel in one.own.channels), 4)
             messages.append(f"There is no average of {names}. {fault[1]}")
-    first, *others = parts or [Analysis(())]
+    first, *others = parts or [EvokedResult(())]
     owners = {name: own for own in parts for name in own.names}
     findings = (f for own in parts for f in own.findings if owners.get(f.channel, own) is own)
     messages += [text for own in parts for text in own.messages]
@@ -110,8 +110,8 @@ def analyse(request: Request, job: Job) -> Analysis:
     )
 
 
-def _analyse_rate(request: Request, job: Job) -> Analysis:
-    response, analysis = request.response, Analysis(request.own.channels)
+def _analyse_rate(request: AveragingInputs, job: Job) -> EvokedResult:
+    response, analysis = request.response, EvokedResult(request.own.channels)
     blocks = list(enumerate(sweeps.blocks_of(request.recording), start=1))
     located = (
         _locate(request, analysis, *one, part) for one, part in job.part(0, 0.1).each(blocks)
@@ -141,13 +141,13 @@ def _analyse_rate(request: Request, job: Job) -> Analysis:
 
 
 def _locate(
-    request: Request, analysis: Analysis, number: int, block: Block, job: Job
+    request: AveragingInputs, analysis: EvokedResult, number: int, block: SeriesPart, job: Job
 ) -> _Cut | None:
     response, part = request.response, sweeps.part_of(request.recording, block)
     if (rate := sweeps.rate_of(part, request.own.raws)) is None:
         analysis.messages.append(f"{block.name or 'The recording'} has none of the channels.")
         return None
-    cutter = Cutter(request.own.raws, rate, *sweeps.span_of(response, part, rate))
+    cutter = Aligner(request.own.raws, rate, *sweeps.span_of(response, part, rate))
     prefix = _prefix(block)
     if request.stimulus:
         channel, share = part.channels.get(request.stimulus), response.stimulus_level / 100
@@ -172,7 +172,7 @@ def _locate(
         triggers = [t for t in request.triggers if block.start - 1e-6 <= t.time < block.stop - 1e-6]
     numbered = list(enumerate(triggers, start=1))
     analysis.findings += [
-        Finding(number, n, "", "marked bad", False) for n, t in numbered if t.is_bad
+        Rejection(number, n, "", "marked bad", False) for n, t in numbered if t.is_bad
     ]
     return _Cut(number, block, cutter, {n: t.time for n, t in numbered if not t.is_bad})
 
@@ -185,11 +185,11 @@ def _aligned(cut: _Cut, window: float, good: Sequence[int], job: Job) -> _Cut:
     return replace(cut, times=times)
 
 
-def _complete(analysis: Analysis, cut: _Cut) -> _Cut | None:
+def _complete(analysis: EvokedResult, cut: _Cut) -> _Cut | None:
     times = {number: time for number, time in cut.times.items() if cut.cutter.fits(time)}
     short = [number for number in cut.times if number not in times]
     reason = "reaches past the start or the end of the recording"
-    analysis.findings += [Finding(cut.number, number, "", reason, False) for number in short]
+    analysis.findings += [Rejection(cut.number, number, "", reason, False) for number in short]
     if short:
         analysis.messages.append(
             f"{cut.prefix}{len(short)} of {counted(len(cut.times), 'sweep')} left out for reaching "
@@ -201,8 +201,8 @@ def _complete(analysis: Analysis, cut: _Cut) -> _Cut | None:
 
 
 def _screen(
-    request: Request, cuts: Sequence[_Cut], job: Job
-) -> tuple[dict[int, screening.Scores], list[Finding]]:
+    request: AveragingInputs, cuts: Sequence[_Cut], job: Job
+) -> tuple[dict[int, screening.SweepScores], list[Rejection]]:
     """The scores of each recording's complete sweeps, and the word on doubtful channels."""
     scores = {
         cut.number: screening.score(
@@ -218,11 +218,17 @@ def _screen(
     reasons |= dict.fromkeys(sorted(request.probe.bad) if request.probe else (), "bad on the probe")
     words = {w.channel: w.use for w in request.response.overrule if w.channel and w.sweep is None}
     reasons = {name: BY_HAND for name, use in words.items() if not use} | reasons
-    return scores, [Finding(None, None, n, why, words.get(n, False)) for n, why in reasons.items()]
+    return scores, [
+        Rejection(None, None, n, why, words.get(n, False)) for n, why in reasons.items()
+    ]
 
 
 def _judge(
-    request: Request, analysis: Analysis, cut: _Cut, scores: screening.Scores | None, bad: set[str]
+    request: AveragingInputs,
+    analysis: EvokedResult,
+    cut: _Cut,
+    scores: screening.SweepScores | None,
+    bad: set[str],
 ) -> Any:
     """Sweeps × channels: which go into the average."""
     response, names, numbers = request.response, analysis.names, list(cut.times)
@@ -256,14 +262,16 @@ def _judge(
     is_kept = np.ones((len(numbers), len(names)), dtype=bool)
     for (sweep, name), reason in sorted(reasons.items()):
         is_used = words.get((sweep, name), words.get((sweep, ""), False))
-        analysis.findings.append(Finding(cut.number, sweep, name, reason, is_used))
+        analysis.findings.append(Rejection(cut.number, sweep, name, reason, is_used))
         if not is_used:
             is_by_hand = words.get((sweep, name)) is False
             is_kept[numbers.index(sweep), _rows_hit(request, names, name, is_by_hand)] = False
     return is_kept
 
 
-def _rows_hit(request: Request, names: list[str], name: str, is_by_hand: bool) -> Sequence[int]:
+def _rows_hit(
+    request: AveragingInputs, names: list[str], name: str, is_by_hand: bool
+) -> Sequence[int]:
     """The channels that lose a sweep that is left out on this one, or on all if it is empty."""
     every, groups = range(len(names)), request.own.groups
     if not name or (is_by_hand and request.response.reject_on_all_channels):
@@ -277,8 +285,13 @@ def _rows_hit(request: Request, names: list[str], name: str, is_by_hand: bool) -
 
 
 def _average(
-    request: Request, analysis: Analysis, cut: _Cut, is_kept: Any, bad: set[str], job: Job
-) -> Averaged:
+    request: AveragingInputs,
+    analysis: EvokedResult,
+    cut: _Cut,
+    is_kept: Any,
+    bad: set[str],
+    job: Job,
+) -> RecordingAverage:
     response, probe, names = request.response, request.probe, analysis.names
     own = request.own
     cutter = replace(cut.cutter, channels=own.raws if response.signals == "raw" else own.channels)
@@ -299,7 +312,7 @@ def _average(
         rows = slice(len(probe.channels))
         lfp[rows], csd[rows] = depths.repaired(lfp[rows]), depths.csd(lfp[rows])
         sd[rows][depths.is_repaired | ~depths.has_potential] = np.nan
-    return Averaged(cut.number, cut.block, cutter, cut.times, lfp, sd, csd, counts, depths)
+    return RecordingAverage(cut.number, cut.block, cutter, cut.times, lfp, sd, csd, counts, depths)
 
 
 def units_of(channel: Channel, *, is_csd: bool) -> str:

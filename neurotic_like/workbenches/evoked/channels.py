@@ -5,7 +5,7 @@ No window has a say in that. A window can only add channels, which do not affect
 
 from collections.abc import Collection
 
-from neurotic_like.readers.recording import Channel, Recording
+from neurotic_like.core.recording import Channel, Recording
 from neurotic_like.workbenches.probe import Probe, electrodes_in
 
 Group = tuple[Channel, ...]  # of one kind, rate and stream

@@ -1,9 +1,9 @@
 """What can be seen to be wrong with the responses before any sweep is read."""
 
 from neurotic_like.dataset.context import find_channel, note
-from neurotic_like.dataset.model import Dataset
-from neurotic_like.workbenches.evoked.keys import CSD, Response, Window
-from neurotic_like.workbenches.evoked.request import channel_sets
+from neurotic_like.dataset.state import DatasetState
+from neurotic_like.workbenches.evoked.inputs import channel_sets
+from neurotic_like.workbenches.evoked.keys import CSD, MeasureWindow, Response
 from neurotic_like.workbenches.evoked.sizes import sweep_faults, window_faults
 from neurotic_like.workbenches.probe import setting
 from neurotic_like.workbenches.triggers import check_type
@@ -11,7 +11,7 @@ from neurotic_like.workbenches.triggers import check_type
 KEY = "evoked_responses"
 
 
-def check(dataset: Dataset) -> None:
+def check(dataset: DatasetState) -> None:
     probe, names = dataset.extras.get("probe"), set()
     for i, response in enumerate(setting(dataset, KEY) or ()):
         if response.name in names:
@@ -45,7 +45,7 @@ def check(dataset: Dataset) -> None:
                 note(dataset, (*key, "channel"), text, is_error=True)
 
 
-def _check_sizes(dataset: Dataset, index: int, response: Response) -> None:
+def _check_sizes(dataset: DatasetState, index: int, response: Response) -> None:
     for own in channel_sets(dataset, response):
         if own.is_needed:
             given = response, dataset.raw, own.raws
@@ -53,5 +53,5 @@ def _check_sizes(dataset: Dataset, index: int, response: Response) -> None:
                 note(dataset, (KEY, index, *key), text, is_error=True)
 
 
-def _place(window: Window) -> tuple[str, str, str | None]:
+def _place(window: MeasureWindow) -> tuple[str, str, str | None]:
     return window.name, window.variable, window.channel

@@ -20,7 +20,7 @@ LFP, CSD = "lfp", "csd"
 AREAS = ("total", "positive", "negative", "rectified")
 
 
-class Window(Section):
+class MeasureWindow(Section):
     """Spans of the average in which to measure.
 
     name: for the results
@@ -104,7 +104,7 @@ class Response(Section):
     reject_outliers: Flag = False
     reject_on_all_channels: Flag = False
     overrule: Many[Overrule] = Field(default_factory=list)
-    windows: Many[Window] = Field(default_factory=list)
+    windows: Many[MeasureWindow] = Field(default_factory=list)
 
     positional = ("overrule",)
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neurotic_like.readers.signal import Floats, Indexes
-from neurotic_like.workbenches.evoked.averages import Analysis, Averaged, units_of
-from neurotic_like.workbenches.evoked.keys import AREAS, CSD, Window
+from neurotic_like.core.signal import Floats, Indexes
+from neurotic_like.workbenches.evoked.averages import EvokedResult, RecordingAverage, units_of
+from neurotic_like.workbenches.evoked.keys import AREAS, CSD, MeasureWindow
 
 _LAG = 0.001  # s, over which derivatives are taken
 
@@ -22,17 +22,17 @@ MEASURES = (
 )
 
 
-class Measured(NamedTuple):
-    window: Window
+class WindowMeasures(NamedTuple):
+    window: MeasureWindow
     channel: str
-    recording: Averaged
+    recording: RecordingAverage
     values: dict[str, float]  # by the names in MEASURES; NaN where there is none
     units: str
     sweeps: int
     remark: str
 
 
-def measure(lags: Floats, values: Floats, rate: float, window: Window) -> dict[str, float]:
+def measure(lags: Floats, values: Floats, rate: float, window: MeasureWindow) -> dict[str, float]:
     """Both ends of the window count. A derivative is dated at the centre of its span."""
     k, sign = max(round(_LAG * rate), 1), -1 if window.polarity == "negative" else 1
     slack = 1e-6 / rate
@@ -66,7 +66,7 @@ def measure(lags: Floats, values: Floats, rate: float, window: Window) -> dict[s
     return dict(zip(MEASURES, found + areas, strict=True))
 
 
-def measured(analysis: Analysis, windows: Sequence[Window]) -> Iterator[Measured]:
+def measured(analysis: EvokedResult, windows: Sequence[MeasureWindow]) -> Iterator[WindowMeasures]:
     """By window, channel and recording."""
     doubts = {f.channel: f.reason for f in analysis.findings if f.sweep is None and not f.is_used}
     for window in windows:
@@ -97,6 +97,6 @@ def measured(analysis: Analysis, windows: Sequence[Window]) -> Iterator[Measured
                 elif math.isnan(values["Peak"]) and not any(remarks):
                     remarks.append("there are no samples in the window")
                 units, remark = units_of(channel, is_csd=is_csd), "; ".join(filter(None, remarks))
-                yield Measured(
+                yield WindowMeasures(
                     window, channel.name, one, values, units, int(one.counts[row]), remark
                 )

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neurotic_like.analysis.spans import covered, runs, touches, united
 from neurotic_like.base.job import Job
+from neurotic_like.core.intervals import covered, runs, touches, united
+from neurotic_like.core.recording import Channel
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.dataset.extent import held, is_noisy
-from neurotic_like.readers.recording import Channel
-from neurotic_like.readers.signal import Floats, Signal
 from neurotic_like.signals.statistics import robust_sd
 
 _CLEAR = 6  # times the noise, by which a level must stand clear of the baseline

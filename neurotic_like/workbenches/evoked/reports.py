@@ -9,17 +9,17 @@ import numpy as np
 from neurotic_like.base.job import Job
 from neurotic_like.base.table import shield, to_csv
 from neurotic_like.dataset.context import note, noting
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import DescriptorError
 from neurotic_like.export.matfile import cells, mat_bytes, structs
-from neurotic_like.workbenches.evoked.averages import Analysis, analyse, units_of
+from neurotic_like.workbenches.evoked.averages import EvokedResult, analyse, units_of
 from neurotic_like.workbenches.evoked.checking import KEY
+from neurotic_like.workbenches.evoked.inputs import AveragingInputs
 from neurotic_like.workbenches.evoked.keys import Response
 from neurotic_like.workbenches.evoked.measures import MEASURES, measured
-from neurotic_like.workbenches.evoked.request import Request
 from neurotic_like.workbenches.probe import setting
 
-Done = Sequence[tuple[Response, Analysis]]
+Done = Sequence[tuple[Response, EvokedResult]]
 
 _MEASURED = (
     *("Response", "Window", "Variable", "Channel", *MEASURES, "Unit"),
@@ -29,11 +29,11 @@ _SWEEPS = ("Response", "Recording", "Value", "Sweep", "Channel", "Reason", "Used
 _CHANNELS = ("Response", "Channel", "Reason", "Used")
 
 
-def results(dataset: Dataset, job: Job) -> dict[str, bytes]:
+def results(dataset: DatasetState, job: Job) -> dict[str, bytes]:
     done = []
     for (i, response), part in job.each(list(enumerate(setting(dataset, KEY) or ()))):
         with noting(dataset, (KEY, i)):
-            analysis = analyse(Request.of(dataset, response), part.part(0, 1, "Averaging"))
+            analysis = analyse(AveragingInputs.of(dataset, response), part.part(0, 1, "Averaging"))
             done.append((response, analysis))
             remarks = (
                 f'window "{m.window.name}" on "{m.channel}": {m.remark}.'
@@ -47,7 +47,7 @@ def results(dataset: Dataset, job: Job) -> dict[str, bytes]:
     return files(dataset, done)
 
 
-def files(dataset: Dataset, done: Done) -> dict[str, bytes]:
+def files(dataset: DatasetState, done: Done) -> dict[str, bytes]:
     rows = _measures(done, dataset.settings.value_units or "")
     if not done:
         return {"evoked.csv": _csv(_MEASURED, rows)}

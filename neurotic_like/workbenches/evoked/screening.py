@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from neurotic_like.analysis.averaging import Accumulator, Cutter
-from neurotic_like.analysis.spans import runs
+from neurotic_like.analysis.perievent import Aligner, RunningAverage
 from neurotic_like.base.job import Job
-from neurotic_like.readers.signal import Floats
+from neurotic_like.core.intervals import runs
+from neurotic_like.core.signal import Floats
 from neurotic_like.signals.statistics import robust_sd
 
 FACTOR, FEWEST = 7, 5  # with fewer values the rule raises too many false alarms
@@ -18,7 +18,7 @@ _HELD, _LEAST_HELD = 0.05, 16  # of a sweep, and samples: one value for so long 
 
 
 @dataclass(frozen=True)
-class Scores:
+class SweepScores:
     sizes: Floats  # sweeps × channels; NaN where a sample is missing, or the sweep is held
     drifts: Floats
     held: Floats  # the share for which a sweep is flat or railed, unlike the others; else 0
@@ -35,15 +35,15 @@ def longest_runs(sweep: Floats) -> Any:
     return longest
 
 
-def score(cutter: Cutter, times: Sequence[float], job: Job) -> Scores:
+def score(cutter: Aligner, times: Sequence[float], job: Job) -> SweepScores:
     share = max(round(0.05 * cutter.length), 1)
     ends = np.r_[: min(share, cutter.zero), cutter.length - share : cutter.length]
     lags = cutter.lags[ends] - cutter.lags[ends].mean()
     sizes, drifts, longest = np.full((3, len(times), len(cutter.channels)), np.nan)
     calm = np.arange(cutter.zero) if cutter.zero else ends
     calm = calm[:: -(-len(calm) // 32)]
-    total, resting = Accumulator(cutter), np.empty((len(times), len(cutter.channels), len(calm)))
-    intact, least = Accumulator(cutter), max(_HELD * cutter.length, _LEAST_HELD)
+    total, resting = RunningAverage(cutter), np.empty((len(times), len(cutter.channels), len(calm)))
+    intact, least = RunningAverage(cutter), max(_HELD * cutter.length, _LEAST_HELD)
     for i, time in enumerate(times):
         job.report(i / len(times))
         total.add(sweep := cutter.cut(time))
@@ -69,7 +69,7 @@ def score(cutter: Cutter, times: Sequence[float], job: Job) -> Scores:
     is_spared = held.any(axis=0) & (of_intact.counts > 1)
     varying = np.where(is_spared, of_intact.sd.sum(axis=1), of_all.sd.sum(axis=1))
     sizes[held > 0] = drifts[held > 0] = np.nan
-    return Scores(sizes, drifts, held, of_all.counts, varying, unrest)
+    return SweepScores(sizes, drifts, held, of_all.counts, varying, unrest)
 
 
 def distances(values: Floats) -> Floats:
@@ -83,7 +83,7 @@ def distances(values: Floats) -> Floats:
 
 
 def outliers(
-    scores: Scores, columns: Sequence[int]
+    scores: SweepScores, columns: Sequence[int]
 ) -> tuple[dict[tuple[int, int], str], list[int]]:
     """The reason for each (sweep, channel); and the channels that could not be judged."""
     found: dict[tuple[int, int], list[str]] = {}
@@ -102,7 +102,7 @@ def outliers(
     return {place: "; ".join(reasons) for place, reasons in found.items()}, unjudged
 
 
-def broken(recordings: Sequence[Scores], columns: Sequence[int]) -> dict[int, str]:
+def broken(recordings: Sequence[SweepScores], columns: Sequence[int]) -> dict[int, str]:
     """The reason for each of these channels that is, judged against the others."""
 
     def over_recordings(rows: list[Floats]) -> Floats:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from neurotic_like.core.recording import Channel, Recording
 from neurotic_like.descriptor import Key
-from neurotic_like.readers.recording import Channel, Recording
 from neurotic_like.workbenches.evoked import sweeps
 from neurotic_like.workbenches.evoked.keys import Response
 

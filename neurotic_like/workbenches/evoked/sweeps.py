@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from neurotic_like.analysis.averaging import Cutter
-from neurotic_like.readers.recording import Block, Channel, Recording
+from neurotic_like.analysis.perievent import Aligner
+from neurotic_like.core.recording import Channel, Recording, SeriesPart
 from neurotic_like.workbenches.evoked.keys import Response
 
 _USUAL_AFTER, _SHARE_BEFORE = 0.95, 0.05  # s; and of the whole sweep
 
 
-def blocks_of(recording: Recording) -> Sequence[Block]:
-    return recording.series or [Block("", None, -np.inf, np.inf)]
+def blocks_of(recording: Recording) -> Sequence[SeriesPart]:
+    return recording.series or [SeriesPart("", None, -np.inf, np.inf)]
 
 
-def part_of(recording: Recording, block: Block) -> Recording:
+def part_of(recording: Recording, block: SeriesPart) -> Recording:
     inside = [s for s in recording.sweeps if block.start <= sum(s.span) / 2 < block.stop]
     return Recording([sweep for sweep in inside if sweep.signals])
 
@@ -44,7 +44,7 @@ def own_sweeps(part: Recording, response: Response, rate: float) -> list[float]:
     return [sweep.span[0] + _onset(response, rate) for sweep in part.sweeps]
 
 
-def on_artifact(cutter: Cutter, time: float, window: float, good: Sequence[int]) -> float:
+def on_artifact(cutter: Aligner, time: float, window: float, good: Sequence[int]) -> float:
     """The largest deviation from the baseline soon after `time`, summed over the good channels."""
     channels = [cutter.channels[i] for i in good]
     near = replace(cutter, channels=channels, before=min(window, cutter.before), after=window)

@@ -4,7 +4,7 @@ from typing import Any
 
 from neurotic_like.descriptor.fields import Many
 from neurotic_like.plugins import Dock, Plugin
-from neurotic_like.workbenches.hfo.keys import DETECTORS, MARKING, Detector, Marking
+from neurotic_like.workbenches.hfo.keys import DETECTORS, MARKING, HfoDetector, MarkingSettings
 
 _GUI = f"{__name__}.gui"
 
@@ -14,7 +14,7 @@ def _is_set_up(dataset: Any) -> object:
 
 
 PLUGIN = Plugin(
-    keys={DETECTORS: Many[Detector], MARKING: Marking},
+    keys={DETECTORS: Many[HfoDetector], MARKING: MarkingSettings},
     prepare=f"{__name__}.stages:prepare",
     detect=f"{__name__}.stages:detect",
     results=f"{__name__}.summary:results",

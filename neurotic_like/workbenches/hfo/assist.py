@@ -7,18 +7,18 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from neurotic_like.analysis.damage import undamaged
-from neurotic_like.analysis.spans import Spans, largest, runs
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.job import Job
-from neurotic_like.readers.signal import Floats, Signal
-from neurotic_like.workbenches.hfo.block import CYCLES, PEAK, Block, Events
+from neurotic_like.core.intervals import Spans, largest, runs
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.workbenches.hfo.gabor import Gabor
 from neurotic_like.workbenches.hfo.gaps import survey
-from neurotic_like.workbenches.hfo.keys import PAGE, WHOLE, Marking
+from neurotic_like.workbenches.hfo.keys import PAGE, WHOLE, MarkingSettings
 from neurotic_like.workbenches.hfo.methods.hilbert import envelope
 from neurotic_like.workbenches.hfo.passband import Passband
 from neurotic_like.workbenches.hfo.rows import as_marks, kinds_for, sample_of
 from neurotic_like.workbenches.hfo.scan import Scan
+from neurotic_like.workbenches.hfo.segment import CYCLES, PEAK, BandSegment, Events
 
 Span = tuple[float, float]  # s
 
@@ -32,12 +32,12 @@ _whole: WeakKeyDictionary[Signal, dict[Passband, tuple[float, float]]] = WeakKey
 
 
 @dataclass(frozen=True)
-class Look:
+class LocalAnalysis:
     """A stretch of one channel in one band, with the z-score of its envelope."""
 
     signal: Signal
-    keys: Marking
-    block: Block
+    keys: MarkingSettings
+    block: BandSegment
     z: Floats
 
     @property
@@ -89,21 +89,21 @@ class Look:
 
 
 def look(
-    signal: Signal, band: Sequence[float], keys: Marking, span: Span, page: Span, job: Job
-) -> Look:
+    signal: Signal, band: Sequence[float], keys: MarkingSettings, span: Span, page: Span, job: Job
+) -> LocalAnalysis:
     """At `span`, against the baseline that `keys` name."""
     passband = Passband.of(signal, band, keys)
     if keys.baseline == WHOLE:
         block = _block(signal, passband, span)
         mean, sd = _of_whole(signal, passband, job)
-        return Look(signal, keys, block, (block.envelope - mean) / sd)
+        return LocalAnalysis(signal, keys, block, (block.envelope - mean) / sd)
     middle, half = sum(span) / 2, max(keys.baseline_length, span[1] - span[0]) / 2
     around = page if keys.baseline == PAGE else (middle - half, middle + half)
     return _against(signal, passband, keys, span, around)
 
 
 def hot_spot(
-    signal: Signal, spectra: Gabor, time: float, hz: float, keys: Marking
+    signal: Signal, spectra: Gabor, time: float, hz: float, keys: MarkingSettings
 ) -> tuple[Span, list[Annotation]]:
     """The narrow band around the peak nearest to a point of the spectrogram, and its event."""
     hertz, profile = spectra.hertz, spectra.profile(time, keys.hot_spot_time)
@@ -132,17 +132,19 @@ def _run_around(flags: Spans, at: int) -> tuple[int, int]:
     return next(((a, b) for a, b in runs(flags).tolist() if a <= at <= b), (at, at))
 
 
-def _block(signal: Signal, passband: Passband, span: Span) -> Block:
+def _block(signal: Signal, passband: Passband, span: Span) -> BandSegment:
     first, last = sample_of(signal, span[0] - _BEYOND), sample_of(signal, span[1] + _BEYOND)
-    return Block.read(undamaged([signal])[0], first, last + 1, passband)
+    return BandSegment.read(undamaged([signal])[0], first, last + 1, passband)
 
 
-def _against(signal: Signal, passband: Passband, keys: Marking, span: Span, baseline: Span) -> Look:
+def _against(
+    signal: Signal, passband: Passband, keys: MarkingSettings, span: Span, baseline: Span
+) -> LocalAnalysis:
     block = _block(signal, passband, (min(span[0], baseline[0]), max(span[1], baseline[1])))
     first, last = (sample_of(signal, time) - block.first for time in baseline)
     values = block.usable(block.envelope, slice(first, last + 1))
     mean, sd = (values.mean(), values.std(ddof=1)) if len(values) > 1 else (np.nan, np.nan)
-    return Look(signal, keys, block, (block.envelope - mean) / (sd or np.nan))
+    return LocalAnalysis(signal, keys, block, (block.envelope - mean) / (sd or np.nan))
 
 
 def _of_whole(signal: Signal, passband: Passband, job: Job) -> tuple[float, float]:

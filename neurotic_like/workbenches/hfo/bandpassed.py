@@ -5,18 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from neurotic_like.analysis.damage import undamaged
-from neurotic_like.readers.recording import Channel
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.recording import Channel
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals.blocks import BlockSource
 from neurotic_like.signals.groups import derived, groups_of, read_together
-from neurotic_like.workbenches.hfo.block import Block
 from neurotic_like.workbenches.hfo.gaps import gaps_in
-from neurotic_like.workbenches.hfo.keys import Filtering
+from neurotic_like.workbenches.hfo.keys import FilterSettings
 from neurotic_like.workbenches.hfo.passband import Passband
+from neurotic_like.workbenches.hfo.segment import BandSegment
 
 
 def bandpassed(
-    channels: Sequence[Channel], band: Sequence[float], keys: Filtering
+    channels: Sequence[Channel], band: Sequence[float], keys: FilterSettings
 ) -> list[Channel]:
     """One that is sampled too slowly for the band has no pieces. Flat stretches are left out."""
     pieces = [p for channel in channels for p in channel.pieces if band[1] < p.rate / 2]
@@ -41,7 +41,7 @@ class _Bandpassed(BlockSource):
             end, begin = min(first + self.block_size, stop), max(first - passband.margin, 0)
             rows = read_together([self._parents[c] for c in columns], begin, end + passband.margin)
             for k, samples in enumerate(rows.T):
-                block = Block(samples, first, end, passband, gaps_in(samples) + begin)
+                block = BandSegment(samples, first, end, passband, gaps_in(samples) + begin)
                 is_known = np.isfinite(samples[first - begin : end - begin])
                 out[first - start : end - start, k] = np.where(is_known, block.filtered, np.nan)
         return out

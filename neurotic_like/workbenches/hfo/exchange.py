@@ -16,13 +16,13 @@ from neurotic_like.base.cells import parse_number
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.table import MAX_BYTES
 from neurotic_like.base.text import read_text
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.export.matfile import cells, mat_bytes, structs
 from neurotic_like.workbenches.hfo.keys import PAGE, WHOLE
 from neurotic_like.workbenches.hfo.marks import marking_of
 from neurotic_like.workbenches.hfo.rows import piece_at, sample_of
 from neurotic_like.workbenches.hfo.stages import runs_of
-from neurotic_like.workbenches.hfo.summary import Line
+from neurotic_like.workbenches.hfo.summary import ChannelRate
 
 _COLUMNS = f"Trial,Channel,{LOCATION}, EventType,AverageFreq(Hz),PeakZscore,NoCycles,BPFreq"
 _DURATIONS, _COUNTS = ([f"{k.capitalize()}{end}" for k in KINDS] for end in ("Dur(s)", "No"))
@@ -30,7 +30,7 @@ _DURATIONS, _COUNTS = ([f"{k.capitalize()}{end}" for k in KINDS] for end in ("Du
 _BIDS_KINDS = {"fr": "fastripple", "frandr": "ripple; fastripple", **{k: k for k in KINDS}}
 
 
-def hfoapp_files(dataset: Dataset, rows: Iterable[Annotation], stem: str) -> dict[str, bytes]:
+def hfoapp_files(dataset: DatasetState, rows: Iterable[Annotation], stem: str) -> dict[str, bytes]:
     order = {name: i for i, name in enumerate(dataset.recording.channels)}
     found = [(_event(dataset, row), row) for row in rows]
     events = sorted((e for e, _ in found), key=lambda e: (e.trial, order[e.channel], e.first))
@@ -57,7 +57,7 @@ def hfoapp_files(dataset: Dataset, rows: Iterable[Annotation], stem: str) -> dic
     }
 
 
-def read_summary(path: Path) -> list[Line]:
+def read_summary(path: Path) -> list[ChannelRate]:
     sheet = split_sheet(read_text(path, MAX_BYTES).content, str(path))
     if sheet.columns[2:] != _DURATIONS + _COUNTS:
         raise InputError(f"{path} is no summary of HFOApp's. Choose HFOEvents_…_summary.txt.")
@@ -67,7 +67,7 @@ def read_summary(path: Path) -> list[Line]:
         if len(values) < len(texts):
             raise InputError(f"{path}:{number}: a count or a duration is no number. Mend it.")
         lines += [
-            Line(channel, kind, int(values[len(KINDS) + k]), values[k], seconds)
+            ChannelRate(channel, kind, int(values[len(KINDS) + k]), values[k], seconds)
             for k, kind in enumerate(KINDS)
         ]
     kinds = {line.kind for line in lines if line.events}
@@ -83,7 +83,7 @@ def from_trial_type(row: Annotation) -> Annotation:
     return row._replace(type=_BIDS_KINDS[kind.lower()], channel=channel)
 
 
-def _event(dataset: Dataset, row: Annotation) -> Event:
+def _event(dataset: DatasetState, row: Annotation) -> Event:
     channel = dataset.recording.channels.get(row.channel)
     if not (channel and (piece := piece_at(channel, row.start))):
         raise InputError(
@@ -99,7 +99,7 @@ def _event(dataset: Dataset, row: Annotation) -> Event:
 
 
 def _preamble(
-    dataset: Dataset, rate: float, length: int, trials: int, sources: set[str]
+    dataset: DatasetState, rate: float, length: int, trials: int, sources: set[str]
 ) -> list[str]:
     recording = dataset.recording
     began = (recording.started or datetime(1970, 1, 1)) + timedelta(
@@ -120,7 +120,7 @@ def _preamble(
     ]
 
 
-def _tests(dataset: Dataset, sources: set[str]) -> str:
+def _tests(dataset: DatasetState, sources: set[str]) -> str:
     """The settings that gave these events; NaN if they had several, or another method."""
     runs, keys = {run.keys.name: run for run in runs_of(dataset)}, marking_of(dataset)
     whole = "Whole time series"

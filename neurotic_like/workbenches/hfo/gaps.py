@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from neurotic_like.analysis.spans import Spans, runs, united
 from neurotic_like.base.job import Job
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.intervals import Spans, runs, united
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals.groups import groups_of, map_chunks
 from neurotic_like.signals.holes import LONE
 
@@ -15,7 +15,7 @@ NONE = np.empty((0, 2), np.int64)
 
 
 @dataclass(frozen=True)
-class Survey:
+class GapSurvey:
     mean: float
     gaps: Spans
 
@@ -25,8 +25,8 @@ def gaps_in(samples: Floats) -> Spans:
     return _without_lone(runs(~np.isfinite(samples)), len(samples))
 
 
-def survey(signals: Sequence[Signal], job: Job) -> list[Survey]:
-    found: dict[int, Survey] = {}
+def survey(signals: Sequence[Signal], job: Job) -> list[GapSurvey]:
+    found: dict[int, GapSurvey] = {}
     for group, part in job.each(groups_of(signals)):
         found.update(zip(group, _survey([signals[i] for i in group], part), strict=True))
     return [found[i] for i in range(len(signals))]
@@ -37,7 +37,7 @@ def _without_lone(missing: Spans, length: int) -> Spans:
     return missing[(np.ptp(missing, axis=1) >= LONE) | is_at_end]
 
 
-def _survey(signals: Sequence[Signal], job: Job) -> list[Survey]:
+def _survey(signals: Sequence[Signal], job: Job) -> list[GapSurvey]:
     def look(first: int, samples: Floats) -> list[tuple[float, int, Spans]]:
         parts = []
         for row in np.ascontiguousarray(samples.T):
@@ -51,5 +51,5 @@ def _survey(signals: Sequence[Signal], job: Job) -> list[Survey]:
     for column in zip(*map_chunks(signals, look, job), strict=True):
         totals, counts, missing = zip(*column, strict=True)
         gaps = _without_lone(united(np.vstack(missing), 1), signals[0].length)
-        surveys.append(Survey(sum(totals) / max(sum(counts), 1), gaps))
-    return surveys or [Survey(0.0, NONE)] * len(signals)
+        surveys.append(GapSurvey(sum(totals) / max(sum(counts), 1), gaps))
+    return surveys or [GapSurvey(0.0, NONE)] * len(signals)

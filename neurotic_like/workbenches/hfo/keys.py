@@ -32,7 +32,7 @@ Band = Annotated[Pair[Positive], AfterValidator(_rising)]
 Shown = Annotated[Pair[Annotated[Positive, _between(0.1, 1e6, "Hz")]], AfterValidator(_rising)]
 
 
-class Filtering(Section):
+class FilterSettings(Section):
     """The keys that detecting and marking share.
 
     filter: the design of the band-pass
@@ -47,7 +47,7 @@ class Filtering(Section):
     type: Many[Annotated[str, one_of(*KINDS)]] | None = None
 
 
-class Detector(Filtering):
+class HfoDetector(FilterSettings):
     """Detectors of high-frequency oscillations. Their other keys are their method's parameters.
 
     name: the type of what it finds
@@ -66,7 +66,7 @@ class Detector(Filtering):
         return {name: method.model for name, method in methods().items()}
 
 
-class Marking(Filtering):
+class MarkingSettings(FilterSettings):
     """Marking high-frequency oscillations by eye.
 
     bands: in Hz; each gets a view

@@ -6,10 +6,10 @@ from neurotic_like.annotations.hfo import FEATURES, as_extra, has_features, kind
 from neurotic_like.annotations.model import PERSON, Annotation, AnnotationSet, Edit
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.model import Dataset
-from neurotic_like.readers.signal import Signal
+from neurotic_like.core.signal import Signal
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.workbenches.hfo.assist import Span, look
-from neurotic_like.workbenches.hfo.keys import AROUND, MARKING, Marking
+from neurotic_like.workbenches.hfo.keys import AROUND, MARKING, MarkingSettings
 from neurotic_like.workbenches.hfo.rows import piece_at, sample_of
 from neurotic_like.workbenches.hfo.stages import runs_of
 from neurotic_like.workbenches.probe import setting
@@ -19,8 +19,8 @@ MAX_SECONDS = 60.0  # of a mark that is measured, and of a page that is searched
 _MOST_MEASURED = 20  # rows of one edit; a larger one loses its features, and does not hold up
 
 
-def marking_of(dataset: Dataset) -> Marking:
-    return setting(dataset, MARKING) or Marking()
+def marking_of(dataset: DatasetState) -> MarkingSettings:
+    return setting(dataset, MARKING) or MarkingSettings()
 
 
 def overlapping(rows: AnnotationSet, row: Annotation) -> list[Annotation]:
@@ -35,7 +35,7 @@ def on_raw(signal: Signal, span: Span, kinds: str) -> Annotation:
     return Annotation(start, end, kinds, channel=signal.name, extra=extra)
 
 
-def adding(dataset: Dataset, stored: AnnotationSet, rows: Sequence[Annotation]) -> Edit:
+def adding(dataset: DatasetState, stored: AnnotationSet, rows: Sequence[Annotation]) -> Edit:
     """A new event is united with the person's own that it overlaps, and measured again."""
     removed: list[Annotation] = []
     new = AnnotationSet()
@@ -58,7 +58,7 @@ def adding(dataset: Dataset, stored: AnnotationSet, rows: Sequence[Annotation]) 
     return Edit.of(removed, new)
 
 
-def revised(dataset: Dataset, edit: Edit) -> Edit:
+def revised(dataset: DatasetState, edit: Edit) -> Edit:
     """An event that was moved, stretched, split or merged still has the features of before."""
     before = [row for row in edit.removed if has_features(row)]
     places, features = {_place(row) for row in before}, {_features(row) for row in before}
@@ -72,7 +72,7 @@ def revised(dataset: Dataset, edit: Edit) -> Edit:
     return Edit(edit.removed, tuple(again(dataset, r) if r in stale else r for r in edit.added))
 
 
-def remeasured(dataset: Dataset, row: Annotation) -> Annotation:
+def remeasured(dataset: DatasetState, row: Annotation) -> Annotation:
     keys, channel = marking_of(dataset), dataset.recording.channels.get(row.channel)
     for run in runs_of(dataset):
         if run.keys.name == row.source:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.errors import InputError
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals.design import margin_of
-from neurotic_like.workbenches.hfo.keys import FIR, Filtering
+from neurotic_like.workbenches.hfo.keys import FIR, FilterSettings
 
 MAX_MARGIN = 2**20  # samples
 
@@ -29,7 +29,7 @@ class Passband:
     tilt: float = 0.0  # the slope of log magnitude against log frequency that is taken out
 
     @classmethod
-    def of(cls, signal: Signal, band: Sequence[float], keys: Filtering) -> "Passband":
+    def of(cls, signal: Signal, band: Sequence[float], keys: FilterSettings) -> "Passband":
         made = cls(signal.rate, band[0], band[1], keys.filter, keys.notch)
         if made.high >= made.rate / 2:
             raise InputError(

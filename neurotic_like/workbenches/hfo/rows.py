@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from neurotic_like.annotations.hfo import as_extra, kind_of_band, kinds_in
 from neurotic_like.annotations.model import PROPOSED, Annotation
-from neurotic_like.readers.recording import Channel
-from neurotic_like.readers.signal import Signal
-from neurotic_like.workbenches.hfo.block import Events
-from neurotic_like.workbenches.hfo.keys import Detector, Filtering
+from neurotic_like.core.recording import Channel
+from neurotic_like.core.signal import Signal
+from neurotic_like.workbenches.hfo.keys import FilterSettings, HfoDetector
+from neurotic_like.workbenches.hfo.segment import Events
 
 
-def kinds_for(keys: Filtering, band: Sequence[float]) -> str:
+def kinds_for(keys: FilterSettings, band: Sequence[float]) -> str:
     return "; ".join(kinds_in(";".join(keys.type or ()))) or kind_of_band(*band)
 
 
@@ -27,7 +27,7 @@ def as_marks(signal: Signal, events: Events, band: Sequence[float], kinds: str) 
     ]
 
 
-def as_proposals(signal: Signal, events: Events, keys: Detector) -> list[Annotation]:
+def as_proposals(signal: Signal, events: Events, keys: HfoDetector) -> list[Annotation]:
     kinds = "; ".join(() if keys.type else kinds_in(keys.name)) or kinds_for(keys, keys.band)
     return [
         row._replace(type=keys.name, label=kinds, source=keys.name, status=PROPOSED)

@@ -7,15 +7,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from neurotic_like.analysis.spans import Spans, touching
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.base.parallel import in_parallel
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.intervals import Spans, touching
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals.groups import read_together
-from neurotic_like.workbenches.hfo.block import Block, Events
-from neurotic_like.workbenches.hfo.gaps import Survey
+from neurotic_like.workbenches.hfo.gaps import GapSurvey
 from neurotic_like.workbenches.hfo.passband import Passband
+from neurotic_like.workbenches.hfo.segment import BandSegment, Events
 
 R = TypeVar("R")
 
@@ -37,7 +37,7 @@ class Levels:
     windows: Spans
     values: Floats
 
-    def at(self, block: Block) -> Any:
+    def at(self, block: BandSegment) -> Any:
         if len(self.values) < 2:
             return self.values[0] if len(self.values) else np.nan
         borders = (self.windows[1:, 0] + self.windows[:-1, 1] + 1) // 2
@@ -50,10 +50,10 @@ class Spread:
     mean: Levels
     sd: Levels
 
-    def level(self, block: Block, z: float) -> Any:
+    def level(self, block: BandSegment, z: float) -> Any:
         return self.mean.at(block) + z * self.sd.at(block)
 
-    def z(self, block: Block, values: Floats) -> Floats:
+    def z(self, block: BandSegment, values: Floats) -> Floats:
         return np.asarray((values - self.mean.at(block)) / self.sd.at(block))
 
 
@@ -61,7 +61,7 @@ class Scan:
     """Of signals that are read together. A result has one item for each of them."""
 
     def __init__(
-        self, signals: Sequence[Signal], surveys: Sequence[Survey], passband: Passband, job: Job
+        self, signals: Sequence[Signal], surveys: Sequence[GapSurvey], passband: Passband, job: Job
     ) -> None:
         self.signals, self._surveys, self.job = signals, surveys, job
         self.passbands = [passband] * len(signals)
@@ -75,7 +75,7 @@ class Scan:
         self._context = 2 * self._slack + baseline
         least = max(BLOCK, 6 * (2 * self._slack + self.passbands[0].margin), 2 * baseline)
         self._size = -(-self.length // -(-self.length // (block or least)))
-        self._kept: dict[tuple[int, int], Block] = {}
+        self._kept: dict[tuple[int, int], BandSegment] = {}
 
     def known(self, column: int) -> int:
         """The number of a signal's samples that lie in no gap."""
@@ -96,7 +96,7 @@ class Scan:
         starts = np.arange(0, self.length - size // 10, size)
         return [np.column_stack([starts, np.r_[starts[1:], self.length] - 1])] * len(self.signals)
 
-    def each(self, work: Callable[[Block], R]) -> Iterator[tuple[int, R]]:
+    def each(self, work: Callable[[BandSegment], R]) -> Iterator[tuple[int, R]]:
         """The column and the result of every block, in order of time."""
         width = max(_READ_VALUES // (self._size + 2 * self._context), 1)
         columns = range(len(self.signals))
@@ -118,13 +118,13 @@ class Scan:
     def fold(
         self,
         windows: Sequence[Spans],
-        part: Callable[[Block, slice, int], Any],
+        part: Callable[[BandSegment, slice, int], Any],
         finish: Callable[[Any], R],
         join: Callable[[Any, Any], Any] = add,
     ) -> list[list[R]]:
         """For each window, by its number: its parts in the blocks, joined and then finished."""
 
-        def work(block: Block) -> list[tuple[bool, Any]]:
+        def work(block: BandSegment) -> list[tuple[bool, Any]]:
             own, start = windows[block.column], block.first + block.own.start
             last, before = block.first + block.own.stop - 1, np.searchsorted(own[:, 1], start)
             return [
@@ -142,11 +142,11 @@ class Scan:
         return finished
 
     def spreads(
-        self, epoch: float | None, *measures: Callable[[Block], Floats]
+        self, epoch: float | None, *measures: Callable[[BandSegment], Floats]
     ) -> list[list[Spread]]:
         """The mean and the SD of each measure, in each epoch."""
 
-        def sums(block: Block, part: slice, _: int) -> Floats:
+        def sums(block: BandSegment, part: slice, _: int) -> Floats:
             taken = (block.usable(measure(block), part) for measure in measures)
             return np.array([[len(x), x.sum(), np.einsum("i,i", x, x)] for x in taken])
 
@@ -163,13 +163,13 @@ class Scan:
 
     def events(
         self,
-        candidates: Callable[[Block], Spans],
-        z: Callable[[Block], Floats],
-        passes: Callable[[Block, Spans, Events], Any] | None = None,
+        candidates: Callable[[BandSegment], Spans],
+        z: Callable[[BandSegment], Floats],
+        passes: Callable[[BandSegment, Spans, Events], Any] | None = None,
     ) -> list[Events]:
         """An event belongs to the block in which it starts, which grows until it holds its end."""
 
-        def work(block: Block) -> Events:
+        def work(block: BandSegment) -> Events:
             own, further = block.own, 0
             while True:
                 spans = candidates(block)
@@ -192,7 +192,7 @@ class Scan:
             refuse_flood(count := count + len(found))
         return [np.vstack(own) for own in parts]
 
-    def _blocks(self, start: int, columns: range) -> Iterator[Block]:
+    def _blocks(self, start: int, columns: range) -> Iterator[BandSegment]:
         if (start, columns[0]) in self._kept:
             yield from (self._kept[start, column] for column in columns)
             return
@@ -201,14 +201,16 @@ class Scan:
                 self._kept[start, block.column] = block
             yield block
 
-    def _read(self, start: int, columns: Sequence[int], further: int = 0) -> Iterator[Block]:
+    def _read(self, start: int, columns: Sequence[int], further: int = 0) -> Iterator[BandSegment]:
         end, margin = min(start + self._size, self.length), self.passbands[0].margin
         first, stop = max(start - self._context, 0), min(end + further + self._context, self.length)
         rows = read_together([self.signals[c] for c in columns], first - margin, stop + margin).T
         for column, samples in zip(columns, np.ascontiguousarray(rows), strict=True):
             self.job.check()
             known = self._surveys[column]
-            block = Block(samples, first, stop, self.passbands[column], known.gaps, known.mean)
+            block = BandSegment(
+                samples, first, stop, self.passbands[column], known.gaps, known.mean
+            )
             block.column, block.own = column, slice(start - first, end - first)
             yield block
 
@@ -221,5 +223,5 @@ def refuse_flood(count: int) -> None:
         )
 
 
-def _cut(block: Block, first: int, last: int) -> slice:
+def _cut(block: BandSegment, first: int, last: int) -> slice:
     return slice(first - block.first, last + 1 - block.first)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from neurotic_like.readers.signal import Signal
-from neurotic_like.workbenches.hfo.keys import Detector
+from neurotic_like.core.signal import Signal
+from neurotic_like.workbenches.hfo.keys import HfoDetector
 from neurotic_like.workbenches.hfo.scan import MAX_SPAN, SHORTEST_EPOCH
 
 _LONGEST_TEST = 60.0  # s that a test may look around a sample
@@ -12,7 +12,7 @@ _MOST_WEIGHTS = 2**25  # frequencies × samples in MNI's table
 
 
 def unfit_parameters(
-    keys: Detector, parameters: Mapping[str, Any], signal: Signal
+    keys: HfoDetector, parameters: Mapping[str, Any], signal: Signal
 ) -> Iterator[tuple[str, str]]:
     """Give the name of each parameter that does not suit this signal, and what is allowed."""
     held = MAX_SPAN / signal.rate if signal.length > MAX_SPAN else float("inf")

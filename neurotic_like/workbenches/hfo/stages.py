@@ -7,15 +7,15 @@ from typing import Any
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError, listing, suggest
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Channel
 from neurotic_like.dataset.context import note, noting
-from neurotic_like.dataset.excluding import unsearched_samples
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.exclusions import unsearched_samples
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import Key
 from neurotic_like.descriptor.validation import Validated
-from neurotic_like.readers.recording import Channel
 from neurotic_like.workbenches.detectors import chosen_channels, has_own_name, put_rows
-from neurotic_like.workbenches.hfo.detecting import Finding, Target, find
-from neurotic_like.workbenches.hfo.keys import DETECTORS, MARKING, Detector
+from neurotic_like.workbenches.hfo.detection import ChannelEvents, SearchedSignal, find
+from neurotic_like.workbenches.hfo.keys import DETECTORS, MARKING, HfoDetector
 from neurotic_like.workbenches.hfo.methods.registry import methods
 from neurotic_like.workbenches.hfo.passband import Passband
 from neurotic_like.workbenches.hfo.rows import as_proposals
@@ -24,10 +24,10 @@ from neurotic_like.workbenches.probe import setting
 
 
 @dataclass(frozen=True)
-class Run:
+class DetectorRun:
     """A detector that fits the recording. Those that are equal find the same."""
 
-    keys: Detector
+    keys: HfoDetector
     parameters: dict[str, Any]
     channels: list[Channel]
     exclusions: object
@@ -36,11 +36,11 @@ class Run:
     seconds: dict[str, float] = field(default_factory=dict, compare=False)  # searched, by channel
 
 
-def runs_of(dataset: Dataset) -> list[Run]:
+def runs_of(dataset: DatasetState) -> list[DetectorRun]:
     return list(dataset.extras.get(DETECTORS, ()))
 
 
-def prepare(dataset: Dataset) -> None:
+def prepare(dataset: DatasetState) -> None:
     before, runs = runs_of(dataset), []
     for i, keys in enumerate(setting(dataset, DETECTORS) or ()):
         key = (DETECTORS, i)
@@ -49,7 +49,7 @@ def prepare(dataset: Dataset) -> None:
             parameters = None
         if has_own_name(dataset, DETECTORS, i) and parameters is not None and channels:
             _tell_of_coarse_sampling(dataset, key, keys, channels)
-            run = Run(keys, parameters, channels, dataset.exclusions, key)
+            run = DetectorRun(keys, parameters, channels, dataset.exclusions, key)
             runs.append(replace(before[before.index(run)], place=key) if run in before else run)
     if marking := setting(dataset, MARKING):
         shown = chosen_channels(dataset, (MARKING,), marking.channels)
@@ -60,18 +60,18 @@ def prepare(dataset: Dataset) -> None:
     _put(dataset, runs)
 
 
-def detect(dataset: Dataset, job: Job) -> None:
+def detect(dataset: DatasetState, job: Job) -> None:
     if any(run.rows is None for run in runs_of(dataset)):
         parts = job.part(0, 1, "Detecting HFOs").each(runs_of(dataset))
         _put(dataset, [_done(dataset, run, part) for run, part in parts])
 
 
-def _put(dataset: Dataset, runs: list[Run]) -> None:
+def _put(dataset: DatasetState, runs: list[DetectorRun]) -> None:
     dataset.extras = dataset.extras | {DETECTORS: runs}
     put_rows(dataset, DETECTORS, {run.keys.name: run.rows or [] for run in runs})
 
 
-def _parameters(dataset: Dataset, key: Key, keys: Detector) -> dict[str, Any] | None:
+def _parameters(dataset: DatasetState, key: Key, keys: HfoDetector) -> dict[str, Any] | None:
     if (method := methods().get(keys.method)) is None:
         text = f'there is no method "{keys.method}". {suggest(keys.method, methods())}'
         note(dataset, (*key, "method"), text, is_error=True)
@@ -89,7 +89,11 @@ def _parameters(dataset: Dataset, key: Key, keys: Detector) -> dict[str, Any] | 
 
 
 def _fit(
-    dataset: Dataset, key: Key, keys: Detector, parameters: dict[str, Any], channels: list[Channel]
+    dataset: DatasetState,
+    key: Key,
+    keys: HfoDetector,
+    parameters: dict[str, Any],
+    channels: list[Channel],
 ) -> bool:
     """Whether the parameters suit every channel. Those of a plug-in's method mean what it likes."""
     pieces = {(p.rate, p.length): p for c in channels for p in c.pieces}.values()
@@ -101,7 +105,7 @@ def _fit(
     return not faults
 
 
-def _channels(dataset: Dataset, key: Key, keys: Detector) -> list[Channel]:
+def _channels(dataset: DatasetState, key: Key, keys: HfoDetector) -> list[Channel]:
     """Of "all channels", those that are sampled too slowly are left out."""
     fitting, unfit, fault = [], [], ""
     for channel in chosen_channels(dataset, key, keys.channels):
@@ -119,7 +123,7 @@ def _channels(dataset: Dataset, key: Key, keys: Detector) -> list[Channel]:
 
 
 def _tell_of_coarse_sampling(
-    dataset: Dataset, key: Key, keys: Detector, channels: Sequence[Channel]
+    dataset: DatasetState, key: Key, keys: HfoDetector, channels: Sequence[Channel]
 ) -> None:
     """With under three samples to a cycle, the samples beat: peaks and short RMS windows miss."""
     rates = {channel.name: min(piece.rate for piece in channel.pieces) for channel in channels}
@@ -133,11 +137,11 @@ def _tell_of_coarse_sampling(
         note(dataset, (*key, "band"), text)
 
 
-def _done(dataset: Dataset, run: Run, job: Job) -> Run:
+def _done(dataset: DatasetState, run: DetectorRun, job: Job) -> DetectorRun:
     if run.rows is not None:
         return run
     targets = [
-        Target(piece, unsearched_samples(dataset, piece))
+        SearchedSignal(piece, unsearched_samples(dataset, piece))
         for channel in run.channels
         for piece in channel.pieces
     ]
@@ -155,7 +159,10 @@ def _done(dataset: Dataset, run: Run, job: Job) -> Run:
 
 
 def _tell_of_gaps(
-    dataset: Dataset, run: Run, seconds: dict[str, float], found: Sequence[tuple[Target, Finding]]
+    dataset: DatasetState,
+    run: DetectorRun,
+    seconds: dict[str, float],
+    found: Sequence[tuple[SearchedSignal, ChannelEvents]],
 ) -> None:
     lacking = dict.fromkeys(seconds, 0.0)
     for target, one in found:

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neurotic_like.analysis.spans import united
 from neurotic_like.annotations.hfo import KINDS, has_features, kinds_of
 from neurotic_like.annotations.model import ACCEPTED, PERSON, Annotation
 from neurotic_like.base.job import Job
 from neurotic_like.base.table import shield, to_csv
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.core.intervals import united
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.workbenches.hfo.stages import runs_of
 
 
-class Line(NamedTuple):
+class ChannelRate(NamedTuple):
     channel: str
     kind: str
     events: int
@@ -36,7 +36,7 @@ def events_in(rows: Iterable[Annotation], source: str | None) -> list[Annotation
     return [row for row in rows if row.counts and row.channel and kinds_of(row)]
 
 
-def searched_by(dataset: Dataset, source: str | None) -> dict[str, float]:
+def searched_by(dataset: DatasetState, source: str | None) -> dict[str, float]:
     for run in runs_of(dataset):
         if run.keys.name == source:
             return run.seconds
@@ -44,7 +44,7 @@ def searched_by(dataset: Dataset, source: str | None) -> dict[str, float]:
     return {name: sum(p.length / p.rate for p in c.pieces) for name, c in channels.items()}
 
 
-def summarize(events: Iterable[Annotation], seconds: Mapping[str, float]) -> list[Line]:
+def summarize(events: Iterable[Annotation], seconds: Mapping[str, float]) -> list[ChannelRate]:
     """Events of one channel and type that overlap count as one; one of two types, under each."""
     spans: dict[tuple[str, str], list[tuple[float, float]]] = {}
     for row in events:
@@ -55,7 +55,7 @@ def summarize(events: Iterable[Annotation], seconds: Mapping[str, float]) -> lis
         for kind in (kind for kind in KINDS if kind in kinds):
             own = united(np.array(spans.get((channel, kind), [])).reshape(-1, 2))
             lines.append(
-                Line(
+                ChannelRate(
                     channel,
                     kind,
                     len(own),
@@ -66,7 +66,7 @@ def summarize(events: Iterable[Annotation], seconds: Mapping[str, float]) -> lis
     return lines
 
 
-def as_csv(by_source: Mapping[str, list[Line]]) -> bytes:
+def as_csv(by_source: Mapping[str, list[ChannelRate]]) -> bytes:
     header = "Source", "Channel", "Type", "Events", "Duration (s)", "Searched (s)", "Rate (1/min)"
     rows = [
         [shield(source), shield(line.channel), line.kind, str(line.events)]
@@ -77,7 +77,7 @@ def as_csv(by_source: Mapping[str, list[Line]]) -> bytes:
     return to_csv([header, *rows])
 
 
-def results(dataset: Dataset, _: Job) -> dict[str, bytes]:
+def results(dataset: DatasetState, _: Job) -> dict[str, bytes]:
     sources, marks = [run.keys.name for run in runs_of(dataset)], dataset.marks
     sources += [PERSON] * any(map(has_features, events_in(marks, PERSON)))
     if not sources:

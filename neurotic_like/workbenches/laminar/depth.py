@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from neurotic_like.analysis.averaging import Cutter, average, result_units
+from neurotic_like.analysis.perievent import Aligner, average, result_units
 from neurotic_like.annotations.model import PERIOD
 from neurotic_like.base.errors import InputError, counted, listing
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.excluding import excluded_times
-from neurotic_like.dataset.model import Dataset
-from neurotic_like.readers.recording import Channel
-from neurotic_like.readers.signal import Floats
+from neurotic_like.core.recording import Channel
+from neurotic_like.core.signal import Floats
+from neurotic_like.dataset.exclusions import excluded_times
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.workbenches.laminar.keys import DepthOverview
 from neurotic_like.workbenches.laminar.sizes import span_fault
 from neurotic_like.workbenches.probe import Probe
@@ -24,7 +24,7 @@ Conditions = tuple[tuple[str, tuple[Trigger, ...]], ...]  # the events of each p
 
 
 @dataclass(frozen=True)
-class Profile:
+class DepthProfile:
     period: str  # empty for the whole recording
     used: int
     bad: int
@@ -50,7 +50,7 @@ class Profile:
         return f"{self.period}: {text}" if self.period else text
 
 
-def periods_of(dataset: Dataset) -> dict[str, list[tuple[float, float]]]:
+def periods_of(dataset: DatasetState) -> dict[str, list[tuple[float, float]]]:
     spans: dict[str, list[tuple[float, float]]] = {}
     for row in dataset.marks:
         if row.type == PERIOD and row.counts:
@@ -58,7 +58,7 @@ def periods_of(dataset: Dataset) -> dict[str, list[tuple[float, float]]]:
     return spans
 
 
-def conditions_of(dataset: Dataset, keys: DepthOverview) -> Conditions:
+def conditions_of(dataset: DatasetState, keys: DepthOverview) -> Conditions:
     """An event counts as bad if its span touches an artifact that is excluded on the probe."""
     triggers, periods = triggers_of(dataset, keys.events), periods_of(dataset)
     probe = dataset.extras.get("probe")
@@ -81,14 +81,14 @@ def profiles(
     conditions: Conditions,
     keys: DepthOverview,
     job: Job,
-) -> list[Profile]:
+) -> list[DepthProfile]:
     if fault := span_fault(probe, keys):
         raise InputError(fault)
     return [_profile(probe, spikes, *one, keys, part) for one, part in job.each(conditions)]
 
 
-def _cutter(channels: Sequence[Channel], keys: DepthOverview) -> Cutter:
-    return Cutter(channels, channels[0].pieces[0].rate, keys.before, keys.after)
+def _cutter(channels: Sequence[Channel], keys: DepthOverview) -> Aligner:
+    return Aligner(channels, channels[0].pieces[0].rate, keys.before, keys.after)
 
 
 def _mean_counts(spikes: Floats, times: Sequence[float], edges: Floats) -> Floats:
@@ -107,7 +107,7 @@ def _profile(
     triggers: Sequence[Trigger],
     keys: DepthOverview,
     job: Job,
-) -> Profile:
+) -> DepthProfile:
     cutter = _cutter(probe.channels, keys)
     good = [trigger.time for trigger in triggers if not trigger.is_bad]
     times = [time for time in good if cutter.fits(time)]
@@ -130,7 +130,7 @@ def _profile(
         own = _cutter([channel], keys)
         values = average(own, times, job.part(1, 1)).mean[0]
         auxiliary.append((channel.name, result_units(channel), own.lags, values))
-    return Profile(
+    return DepthProfile(
         period,
         len(times),
         len(triggers) - len(good),

@@ -9,15 +9,15 @@ import numpy as np
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.files import replacing, write_atomically
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.model import Dataset
-from neurotic_like.readers.recording import Channel
-from neurotic_like.readers.signal import Floats, Signal, stored
+from neurotic_like.core.recording import Channel
+from neurotic_like.core.signal import Floats, Signal, stored
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.signals.groups import map_chunks
 
 _MOST = 32767
 
 
-def write_lfp(dataset: Dataset, path: Path, job: Job) -> str:
+def write_lfp(dataset: DatasetState, path: Path, job: Job) -> str:
     """The channels as recorded, those of the probe first. Gives what the user should know."""
     header_path, probe = path.with_suffix(".header.json"), dataset.extras.get("probe")
     dataset.protect(path)
@@ -76,7 +76,10 @@ def _own_step(channel: Channel) -> float:
 
 
 def _header(
-    dataset: Dataset, channels: Sequence[Channel], steps: Sequence[float], on_probe: Sequence[str]
+    dataset: DatasetState,
+    channels: Sequence[Channel],
+    steps: Sequence[float],
+    on_probe: Sequence[str],
 ) -> dict[str, object]:
     first, count, started = channels[0].pieces[0], len(channels), dataset.recording.started
     return {

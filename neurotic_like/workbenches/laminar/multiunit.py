@@ -10,8 +10,8 @@ from neurotic_like.analysis.ringing import LARGE, is_side_lobe, lobe_envelope
 from neurotic_like.analysis.spikes import PeakFinder
 from neurotic_like.base import cache
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Channel
-from neurotic_like.readers.signal import Floats, Indexes, Signal
+from neurotic_like.core.recording import Channel
+from neurotic_like.core.signal import Floats, Indexes, Signal
 from neurotic_like.signals.design import band_filter
 from neurotic_like.signals.filter import filtered
 from neurotic_like.signals.groups import groups_of, map_chunks, read_together

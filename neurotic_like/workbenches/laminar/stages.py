@@ -6,15 +6,20 @@ import numpy as np
 
 from neurotic_like.base.errors import suggest
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Channel, SpikeTrain
+from neurotic_like.core.signal import Floats
 from neurotic_like.dataset.context import note, note_absent, noting
 from neurotic_like.dataset.holes import holes_notice
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.dataset.traces import raw_channel
 from neurotic_like.export.matfile import cells, mat_bytes, structs
-from neurotic_like.readers.recording import Channel, Train
-from neurotic_like.readers.signal import Floats
 from neurotic_like.signals.design import band_filter
-from neurotic_like.workbenches.laminar.depth import Profile, conditions_of, periods_of, profiles
+from neurotic_like.workbenches.laminar.depth import (
+    DepthProfile,
+    conditions_of,
+    periods_of,
+    profiles,
+)
 from neurotic_like.workbenches.laminar.multiunit import spike_times
 from neurotic_like.workbenches.probe import Probe, electrodes_in, probe_of, setting
 from neurotic_like.workbenches.triggers import check_type
@@ -22,7 +27,7 @@ from neurotic_like.workbenches.triggers import check_type
 MULTIUNIT = "multiunit"
 
 
-def prepare(dataset: Dataset) -> None:
+def prepare(dataset: DatasetState) -> None:
     dataset.extras = dataset.extras | {"probe": probe_of(dataset)}
     searched = _searched(dataset)
     if dataset.extras.get(MULTIUNIT) != (setting(dataset, MULTIUNIT), list(searched.values())):
@@ -30,7 +35,7 @@ def prepare(dataset: Dataset) -> None:
         _put_trains(dataset, {name: np.empty(0) for name in searched})
 
 
-def check(dataset: Dataset) -> None:
+def check(dataset: DatasetState) -> None:
     if keys := setting(dataset, "depth_overview"):
         if setting(dataset, "probe") is None:
             text = 'needs a "probe". Add one, as in probe: {spacing: 0.1}.'
@@ -43,7 +48,7 @@ def check(dataset: Dataset) -> None:
                 note_absent(dataset, ("depth_overview", "periods"), text)
 
 
-def detect(dataset: Dataset, job: Job) -> None:
+def detect(dataset: DatasetState, job: Job) -> None:
     if dataset.extras[MULTIUNIT] is None and (searched := _searched(dataset)):
         keys, channels = setting(dataset, MULTIUNIT), list(searched.values())
         times = spike_times(channels, keys, job.part(0, 0.9, "Detecting multi-unit spikes"))
@@ -53,7 +58,7 @@ def detect(dataset: Dataset, job: Job) -> None:
         dataset.extras = dataset.extras | {MULTIUNIT: (keys, channels)}
 
 
-def results(dataset: Dataset, job: Job) -> dict[str, bytes]:
+def results(dataset: DatasetState, job: Job) -> dict[str, bytes]:
     keys, probe = setting(dataset, "depth_overview"), dataset.extras["probe"]
     if not (keys and probe):
         return {}
@@ -64,7 +69,7 @@ def results(dataset: Dataset, job: Job) -> dict[str, bytes]:
     return {"depth_overview.mat": as_mat(probe, found)}
 
 
-def spikes_of(dataset: Dataset) -> dict[str, Floats]:
+def spikes_of(dataset: DatasetState) -> dict[str, Floats]:
     """By channel: its multi-unit spikes, or if those are not detected, those of all its units."""
     parts: dict[str, list[Floats]] = {}
     for train in dataset.made_trains.get(MULTIUNIT) or dataset.activity.trains:
@@ -73,7 +78,7 @@ def spikes_of(dataset: Dataset) -> dict[str, Floats]:
     return {n: np.sort(np.concatenate(t)) if t[1:] else t[0] for n, t in parts.items()}
 
 
-def as_mat(probe: Probe, found: Sequence[Profile]) -> bytes:
+def as_mat(probe: Probe, found: Sequence[DepthProfile]) -> bytes:
     fields = ("name", "units", "time", "mean")
     items = [
         {
@@ -95,7 +100,7 @@ def as_mat(probe: Probe, found: Sequence[Profile]) -> bytes:
     return mat_bytes({"channels": cells(probe.names), "depth": depth, "profiles": structs(items)})
 
 
-def _searched(dataset: Dataset) -> dict[str, Channel]:
+def _searched(dataset: DatasetState) -> dict[str, Channel]:
     """As recorded, since a filter for the field potential would take the spikes out."""
     keys, probe = setting(dataset, MULTIUNIT), dataset.extras["probe"]
     if keys is None:
@@ -111,6 +116,6 @@ def _searched(dataset: Dataset) -> dict[str, Channel]:
     return {}
 
 
-def _put_trains(dataset: Dataset, times: dict[str, Floats]) -> None:
-    trains = [Train(f"{name} MUA", own, {"channels": [name]}) for name, own in times.items()]
+def _put_trains(dataset: DatasetState, times: dict[str, Floats]) -> None:
+    trains = [SpikeTrain(f"{name} MUA", own, {"channels": [name]}) for name, own in times.items()]
     dataset.made_trains = dataset.made_trains | {MULTIUNIT: trains}

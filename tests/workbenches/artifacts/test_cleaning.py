@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from neurotic_like.analysis.spans import runs
-from neurotic_like.readers.recording import Recording, Sweep
+from neurotic_like.core.intervals import runs
+from neurotic_like.core.recording import Recording, Sweep
 from neurotic_like.workbenches.artifacts.cleaning.midline import extremes, midline
 from neurotic_like.workbenches.artifacts.cleaning.patches import bridged, subtracted
 from tests.making import analog, pulses, signal_of, write_mat

@@ -12,12 +12,12 @@ from sklearn import metrics
 from neurotic_like import InputError, plugins
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Channel
+from neurotic_like.core.recording import Channel
 from neurotic_like.workbenches.artifacts import windows
 from neurotic_like.workbenches.artifacts.learning.examples import gather
-from neurotic_like.workbenches.artifacts.learning.metrics import Scored
+from neurotic_like.workbenches.artifacts.learning.metrics import ClassifierScores
 from neurotic_like.workbenches.artifacts.learning.model import read_model, write_model
-from neurotic_like.workbenches.artifacts.learning.recipe import Recipe
+from neurotic_like.workbenches.artifacts.learning.recipe import TrainingOptions
 from tests.making import analog, signal_of, write_mat
 
 pytest.importorskip("torch", reason="the learn extra is not installed")
@@ -25,8 +25,8 @@ pytest.importorskip("torch", reason="the learn extra is not installed")
 import torch
 from safetensors.numpy import save_file
 
-from neurotic_like.workbenches.artifacts.learning import classifying
-from neurotic_like.workbenches.artifacts.learning.classifying import classify
+from neurotic_like.workbenches.artifacts.learning import inference
+from neurotic_like.workbenches.artifacts.learning.inference import classify
 from neurotic_like.workbenches.artifacts.learning.networks import ResponseNorm, build
 from neurotic_like.workbenches.artifacts.learning.training import drawn, train, varied
 
@@ -49,7 +49,11 @@ def channel(seed=0):
 
 def trained(network="cnn", **more):
     return train(
-        [channel()], HUMS, Recipe(network, 0.02, epochs=4, learning_rate=0.003), Job(), **more
+        [channel()],
+        HUMS,
+        TrainingOptions(network, 0.02, epochs=4, learning_rate=0.003),
+        Job(),
+        **more,
     )
 
 
@@ -72,7 +76,7 @@ def test_the_networks_have_santias_sizes(name, count):
 )
 def test_the_scores_equal_scikit_learns(rows):
     scores, truth = (np.array(column) for column in zip(*rows, strict=True))
-    scored = Scored(scores / 10, truth)
+    scored = ClassifierScores(scores / 10, truth)
     found = scored.confusion(0.5)
     assert list(found) == metrics.confusion_matrix(truth, scores >= 5).ravel().tolist()
     assert [scored.area, found.f1, found.balanced_accuracy] == pytest.approx(
@@ -127,7 +131,7 @@ def test_a_shifted_window_stays_within_its_part_and_its_kind():
 
 def test_too_few_artifacts_are_refused():
     with pytest.raises(InputError, match="would have no artifact"):
-        train([channel()], HUMS[:2], Recipe(), Job())
+        train([channel()], HUMS[:2], TrainingOptions(), Job())
 
 
 @pytest.mark.parametrize("network", ["cnn", "lstm", "mlp", "small"])
@@ -138,7 +142,10 @@ def test_each_network_learns_what_power_cannot(network, monkeypatch):
     ]
     monkeypatch.setattr(plugins, "installed", lambda: every)
     found = train(
-        [channel()], HUMS, Recipe(network, 0.02, epochs=8, learning_rate=0.003, batch=32), Job()
+        [channel()],
+        HUMS,
+        TrainingOptions(network, 0.02, epochs=8, learning_rate=0.003, batch=32),
+        Job(),
     )
     assert found.test.area > 0.95 and found.baseline.area < 0.7
 
@@ -236,11 +243,11 @@ def test_a_saved_model_warns_of_levels_that_it_has_not_seen(outcome, loaded, tmp
 
 
 def test_scores_and_level_come_back_from_the_cache(outcome, loaded, tmp_path, monkeypatch):
-    monkeypatch.setattr(classifying, "_WORTH_KEEPING", 0)
+    monkeypatch.setattr(inference, "_WORTH_KEEPING", 0)
     write_mat(tmp_path / "d.mat", [analog("x", 3 * hummed(1))])
     channels = list(loaded(data_file="d.mat").recording.channels.values())
     (first,) = classify(outcome.model, channels, Job())
-    monkeypatch.setattr(classifying, "logits_in_batches", None)
+    monkeypatch.setattr(inference, "logits_in_batches", None)
     (again,) = classify(outcome.model, channels, Job())
     assert (again.values == first.values).all()
     assert again.level == first.level == pytest.approx(3, abs=0.1)

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from scipy.io import loadmat
 
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Channel
+from neurotic_like.core.recording import Channel
 from neurotic_like.workbenches.artifacts import windows
-from neurotic_like.workbenches.artifacts.detecting import runs_of
+from neurotic_like.workbenches.artifacts.detection import runs_of
 from neurotic_like.workbenches.artifacts.labels import artifacts_of, labels_of
 from neurotic_like.workbenches.artifacts.power import powers
 from neurotic_like.workbenches.artifacts.tables import export_windows

@@ -3,8 +3,8 @@
 import numpy as np
 
 from neurotic_like.base.job import Job
-from neurotic_like.workbenches.hfo.detecting import Target, find
-from neurotic_like.workbenches.hfo.keys import Detector
+from neurotic_like.workbenches.hfo.detection import SearchedSignal, find
+from neurotic_like.workbenches.hfo.keys import HfoDetector
 from neurotic_like.workbenches.hfo.methods.registry import methods
 from tests.making import signal_of
 
@@ -22,8 +22,10 @@ _BACKGROUND = (2.5, 6, 10, 16, 32.5, 67.5, 165, 250, 425, 500, 800, 1500)
 def detect(signals, method="hilbert", keys=None, **parameters):
     """The events of each signal."""
     usual = methods()[method].model.model_validate(parameters).model_dump()
-    detector = Detector(name="d", method=method, **(keys or {}))
-    return [one.events for one in find([Target(s) for s in signals], detector, usual, Job())]
+    detector = HfoDetector(name="d", method=method, **(keys or {}))
+    return [
+        one.events for one in find([SearchedSignal(s) for s in signals], detector, usual, Job())
+    ]
 
 
 def simulate(seed):

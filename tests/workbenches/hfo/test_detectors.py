@@ -8,13 +8,13 @@ from scipy import signal as scipy
 from scipy.io import loadmat
 
 from neurotic_like.base.job import Job
-from neurotic_like.readers.signal import Signal
+from neurotic_like.core.signal import Signal
 from neurotic_like.workbenches.hfo import scan
-from neurotic_like.workbenches.hfo.block import Block
 from neurotic_like.workbenches.hfo.gabor import gabor
 from neurotic_like.workbenches.hfo.gaps import gaps_in, survey
 from neurotic_like.workbenches.hfo.methods import mni, sll
 from neurotic_like.workbenches.hfo.passband import Passband
+from neurotic_like.workbenches.hfo.segment import BandSegment
 from tests.making import analog, signal_of, signals_of, write_mat
 from tests.workbenches.hfo import plain
 from tests.workbenches.hfo.simulation import detect, scores
@@ -125,7 +125,7 @@ def test_an_event_of_many_seconds_is_not_cut_at_a_border(monkeypatch):
 
 def test_butterworth_is_scipys_and_the_notch_takes_out_each_multiple():
     samples, inner = with_bursts(1, [30]), slice(20 * RATE, 40 * RATE)
-    block = Block.read(
+    block = BandSegment.read(
         signal_of(samples, RATE), inner.start, inner.stop, Passband(RATE, 80, 250, "butterworth")
     )
     expected = scipy.sosfiltfilt(
@@ -134,7 +134,7 @@ def test_butterworth_is_scipys_and_the_notch_takes_out_each_multiple():
     assert block.filtered == pytest.approx(expected[inner], abs=1e-8)
     hum = sum(np.sin(2 * np.pi * hz * np.arange(len(samples)) / RATE) for hz in (120, 180, 240))
     left = [
-        Block.read(
+        BandSegment.read(
             signal_of(hum, RATE), inner.start, inner.stop, Passband(RATE, 80, 250, notch=hz)
         ).filtered.std()
         for hz in (60, 50)

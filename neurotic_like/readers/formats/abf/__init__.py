@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import RecordedEvents, Recording, Sweep
+from neurotic_like.core.signal import ArraySource, OffsetSource, Signal
 from neurotic_like.readers.binary import FileArray, cut_short
 from neurotic_like.readers.formats.abf.header import Header, damaged, read_header
 from neurotic_like.readers.formats.abf.sweeps import stretches
 from neurotic_like.readers.formats.texts import text_of
-from neurotic_like.readers.recording import Events, Recording, Sweep
-from neurotic_like.readers.signal import ArraySource, Signal, Window
 
 OPTIONS = ()
 
@@ -47,7 +47,7 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
     sweeps = []
     for first, length, start, rate in stretches(path, header, len(samples), notices):
         job.check()
-        window = Window(source, first)
+        window = OffsetSource(source, first)
         signals = [
             Signal(channel.name, channel.units, rate, start, length, window, column)
             for column, channel in enumerate(channels)
@@ -62,7 +62,7 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
     )
 
 
-def _tags(path: Path, header: Header, notices: list[str]) -> list[Events]:
+def _tags(path: Path, header: Header, notices: list[str]) -> list[RecordedEvents]:
     at, count = header.tags
     tags = FileArray(path, _TAG, None, at, count)[:]
     if len(tags) < count:
@@ -71,4 +71,4 @@ def _tags(path: Path, header: Header, notices: list[str]) -> list[Events]:
         )
     tags = tags[np.argsort(tags["time"], kind="stable")]
     labels = [text_of(tag["comment"]) or _TAG_KINDS.get(tag["kind"], "Tag") for tag in tags]
-    return [Events("Tag", tags["time"] * header.tick / 1e6, labels)] if labels else []
+    return [RecordedEvents("Tag", tags["time"] * header.tick / 1e6, labels)] if labels else []

@@ -6,6 +6,7 @@ from typing import Any
 
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
+from neurotic_like.core.recording import Recording, Sweep
 from neurotic_like.readers import matrix
 from neurotic_like.readers.formats.arrays.choosing import choose
 from neurotic_like.readers.formats.arrays.layout import CHANNELS_IN, MAX_CHANNELS, planes_of
@@ -15,7 +16,6 @@ from neurotic_like.readers.formats.arrays.truncation import what_is_there
 from neurotic_like.readers.formats.arrays.values import texts
 from neurotic_like.readers.formats.arrays.variables import Key, Variables
 from neurotic_like.readers.questions import RATE, UNITS, NeedsOptions, given_rate
-from neurotic_like.readers.recording import Recording, Sweep
 
 OPTIONS = ("variable", CHANNELS_IN.key, *matrix.OPTIONS)
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from neurotic_like.core.signal import Floats, in_units, selector
 from neurotic_like.readers.formats.arrays.streams import Stream
-from neurotic_like.readers.signal import Floats, in_units, selector
 
 Box = tuple[slice, ...]  # a start and a stop on every axis
 

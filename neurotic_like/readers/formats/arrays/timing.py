@@ -7,11 +7,11 @@ import numpy as np
 
 from neurotic_like.base import units
 from neurotic_like.base.cells import parse_number
+from neurotic_like.core.signal import Floats
 from neurotic_like.readers.formats.arrays.stored import Plane, Stored
 from neurotic_like.readers.formats.arrays.values import number, numbers
 from neurotic_like.readers.formats.arrays.variables import Fact, Key, Variables
 from neurotic_like.readers.questions import RATE, NeedsOptions
-from neurotic_like.readers.signal import Floats
 
 # A longer step with no unit may well be in milliseconds or samples. SigMate draws the same line.
 MAX_BARE_STEP = 0.05  # s

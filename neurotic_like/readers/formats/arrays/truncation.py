@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from neurotic_like.base.errors import InputError
+from neurotic_like.core.recording import Sweep
+from neurotic_like.core.signal import OffsetSource, Signal
 from neurotic_like.readers.binary import cut_short
 from neurotic_like.readers.formats.arrays.stored import Plane
-from neurotic_like.readers.recording import Sweep
-from neurotic_like.readers.signal import Signal, Window
 
 
 def what_is_there(path: Path, sweeps: Sequence[Sweep]) -> tuple[list[Sweep], list[str]]:
@@ -38,7 +38,7 @@ def what_is_there(path: Path, sweeps: Sequence[Sweep]) -> tuple[list[Sweep], lis
 
 def _shortened(signal: Signal) -> Signal:
     plane, first = signal.source, 0
-    if isinstance(window := signal.source, Window):
+    if isinstance(window := signal.source, OffsetSource):
         plane, first = window.source, window.first
     if not isinstance(plane, Plane) or plane.array.present is None:
         return signal

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base import text
+from neurotic_like.core.signal import Floats
 from neurotic_like.readers.formats.arrays.stored import Stored, Unreadable
-from neurotic_like.readers.signal import Floats
 
 MAX_DEPTH = 32  # structs or groups inside one another
 MAX_ITEMS = 2_000_000  # variables, fields and cells in a file

@@ -13,13 +13,13 @@ import numpy as np
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import RecordedEvents, Recording, Sweep
+from neurotic_like.core.signal import Signal
 from neurotic_like.readers.binary import cut_short
 from neurotic_like.readers.formats.axograph.columns import Column, Fields, read_columns
 from neurotic_like.readers.formats.axograph.trailer import Trailer, read_trailer
 from neurotic_like.readers.formats.months import month_number
 from neurotic_like.readers.matrix import timing_of
-from neurotic_like.readers.recording import Events, Recording, Sweep
-from neurotic_like.readers.signal import Signal
 
 OPTIONS = ("force_single_segment",)
 
@@ -140,14 +140,16 @@ def _losses(
     return notices
 
 
-def _events(path: Path, axis: Column, trailer: Trailer) -> list[Events]:
+def _events(path: Path, axis: Column, trailer: Trailer) -> list[RecordedEvents]:
     # Tags count samples from the start of acquisition, even in a file that was cropped later.
     tags = np.array([sample for sample, _ in trailer.tags]) / _timing(path, axis)[0]
     spans = np.array([(bar["t_start"], bar["t_stop"]) for bar in trailer.intervals]).reshape(-1, 2)
     starts, ends = np.sort(spans).T * _to_seconds(path, axis)
     return [
-        Events("AxoGraph Tags", tags, [text for _, text in trailer.tags]),
-        Events("AxoGraph Intervals", starts, [bar["title"] for bar in trailer.intervals], ends),
+        RecordedEvents("AxoGraph Tags", tags, [text for _, text in trailer.tags]),
+        RecordedEvents(
+            "AxoGraph Intervals", starts, [bar["title"] for bar in trailer.intervals], ends
+        ),
     ]
 
 

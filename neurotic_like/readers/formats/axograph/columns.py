@@ -14,8 +14,8 @@ import numpy as np
 
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
+from neurotic_like.core.signal import ArraySource
 from neurotic_like.readers.binary import FileArray
-from neurotic_like.readers.signal import ArraySource
 
 MAX_COLUMNS = 1_000_000
 MAX_TEXT_BYTES = 2**24

@@ -13,13 +13,13 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError, cause, listing
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import RecordedEvents, Recording, SpikeTrain, distinct
+from neurotic_like.core.signal import ArraySource, Signal
 from neurotic_like.readers.formats.blackrock import nev, nsx
 from neurotic_like.readers.formats.blackrock.clock import set_clock
 from neurotic_like.readers.formats.folders import contents, head
 from neurotic_like.readers.formats.stretches import in_order, sweeps_of, with_trains
 from neurotic_like.readers.questions import gap_tolerance_ms
-from neurotic_like.readers.recording import Events, Recording, Train, distinct
-from neurotic_like.readers.signal import ArraySource, Signal
 
 OPTIONS = ("nsx_to_load", "load_nev", "nsx_override", "nev_override", "gap_tolerance_ms", "verbose")
 
@@ -100,8 +100,8 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
         notices += stream.notices
         channels = [c._replace(name=next(unused)) for c in _scaled(stream, marks, notices)]
         signals += _signals(stream, channels, starts, notices)
-    events: list[Events] = []
-    trains: list[Train] = []
+    events: list[RecordedEvents] = []
+    trains: list[SpikeTrain] = []
     if marks:
         notices += marks.notices
         kept = ~np.isnan(clock.packet_times)

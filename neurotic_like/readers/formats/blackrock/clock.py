@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from neurotic_like.core.signal import Floats, Indexes
 from neurotic_like.readers.formats.blackrock.nev import COMMENT, Nev
 from neurotic_like.readers.formats.blackrock.nsx import PTP_RESOLUTION, Stream, Stretch
-from neurotic_like.readers.signal import Floats, Indexes
 
 _LEAST_FALL = 0.1  # s; packets are written a little out of order without any reset
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import RecordedEvents, SpikeTrain
+from neurotic_like.core.signal import Floats
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.formats.blackrock.nsx import date_of
 from neurotic_like.readers.formats.folders import head, lacks_end
 from neurotic_like.readers.formats.texts import field_text
-from neurotic_like.readers.recording import Events, Train
-from neurotic_like.readers.signal import Floats
 
 MARKS = (b"NEURALEV", b"BREVENTS")
 MAX_PACKET_BYTES = 2**16
@@ -83,7 +83,7 @@ def _kept(chunk: Any, texts: list[str]) -> Any:
 
 def events_and_trains(
     packets: Any, times: Floats, texts: list[str]
-) -> tuple[list[Events], list[Train]]:
+) -> tuple[list[RecordedEvents], list[SpikeTrain]]:
     """Under the names that Neo gives them."""
     order = np.argsort(times, kind="stable")
     packets, times = packets[order], times[order]
@@ -101,12 +101,12 @@ def events_and_trains(
             labels = [texts[value] if name == "comments" else str(value) for value in values]
             is_crossing = name.startswith("analog")
             events.append(
-                Events(name, times[chosen], [""] * len(labels) if is_crossing else labels)
+                RecordedEvents(name, times[chosen], [""] * len(labels) if is_crossing else labels)
             )
     is_spike = ~is_input & ~is_comment
     keys = packets["id"][is_spike].astype(np.int64) * 256 + reason[is_spike]
     order = np.argsort(keys, kind="stable")
     found, firsts = np.unique(keys[order], return_index=True)
     groups = np.split(times[is_spike][order], firsts)[1:]
-    trains = [Train(f"ch{k // 256}#{k % 256}", t) for k, t in zip(found, groups, strict=True)]
+    trains = [SpikeTrain(f"ch{k // 256}#{k % 256}", t) for k, t in zip(found, groups, strict=True)]
     return events, trains

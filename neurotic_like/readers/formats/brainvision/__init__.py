@@ -10,13 +10,13 @@ from typing import Any
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Recording, Sweep
+from neurotic_like.core.signal import OffsetSource, Signal
 from neurotic_like.readers.formats.brainvision import companions
 from neurotic_like.readers.formats.brainvision.header import read_header
 from neurotic_like.readers.formats.brainvision.markers import events_of, read_markers, segments_of
 from neurotic_like.readers.formats.brainvision.samples import open_samples
 from neurotic_like.readers.formats.interleaved import chunk_size
-from neurotic_like.readers.recording import Recording, Sweep
-from neurotic_like.readers.signal import Signal, Window
 
 OPTIONS = ()
 
@@ -43,7 +43,7 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
     size = chunk_size(len(lengths))
     sweeps = []
     for (first, start), stop in zip(segments.items(), [*segments, total][1:], strict=True):
-        window = Window(source, first)
+        window = OffsetSource(source, first)
         signals = [
             Signal(c.name, c.units, rate, start, length, window, column, c.annotations, size)
             for column, c in enumerate(header.channels)

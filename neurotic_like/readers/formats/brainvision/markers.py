@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from neurotic_like.base.errors import InputError
+from neurotic_like.core.recording import RecordedEvents
 from neurotic_like.readers.formats.brainvision.header import Header
 from neurotic_like.readers.formats.brainvision.settings import COMMON, Settings, fields_of
-from neurotic_like.readers.recording import Events
 
 MAX_SEGMENTS = 1_000_000
 
@@ -96,7 +96,9 @@ def segments_of(
     return segments, started
 
 
-def events_of(markers: list[Marker], segments: dict[int, float], rate: float) -> list[Events]:
+def events_of(
+    markers: list[Marker], segments: dict[int, float], rate: float
+) -> list[RecordedEvents]:
     """One group for each type. The marker that opens the recording is no event."""
     firsts, starts = np.array(list(segments)), np.array(list(segments.values()))
 
@@ -115,5 +117,5 @@ def events_of(markers: list[Marker], segments: dict[int, float], rate: float) ->
         if lasting.any():
             lasts = times([marker.at + max(marker.size, 1) - 1 for marker in group])
             ends = np.where(lasting, lasts + 1 / rate, onsets)
-        events.append(Events(kind, onsets, [marker.text or kind for marker in group], ends))
+        events.append(RecordedEvents(kind, onsets, [marker.text or kind for marker in group], ends))
     return events

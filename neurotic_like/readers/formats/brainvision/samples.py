@@ -11,10 +11,10 @@ import numpy as np
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.job import Job
 from neurotic_like.base.text import read_text
+from neurotic_like.core.signal import ArraySource, Floats, SampleSource
 from neurotic_like.readers.binary import FileArray, cut_short
 from neurotic_like.readers.formats.brainvision.header import Header
 from neurotic_like.readers.formats.brainvision.settings import COMMON
-from neurotic_like.readers.signal import ArraySource, Floats, Source
 
 MAX_TEXT_BYTES = 2**29  # text samples are held in memory
 
@@ -36,14 +36,14 @@ class _Vectors:
 
 def open_samples(
     path: Path, header: Header, job: Job, notices: list[str]
-) -> tuple[Source, list[int]]:
+) -> tuple[SampleSource, list[int]]:
     """The samples, and how many of them each channel has."""
     gains = np.array([channel.resolution for channel in header.channels])
     # A header without DataFormat but with a BinaryFormat can only mean binary.
     formats = ["BINARY", "ASCII"] if header.settings.has(_BINARY) else ["ASCII", "BINARY"]
     is_text = header.settings.choice(COMMON, "DataFormat", formats) == "ASCII"
     stored, is_ragged = _text(path, header, job) if is_text else _binary(path, header)
-    source: Source
+    source: SampleSource
     if header.is_vectorized:
         source, lengths = _Vectors(stored, gains), [len(vector) for vector in stored]
     else:

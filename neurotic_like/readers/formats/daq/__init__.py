@@ -12,12 +12,12 @@ from neurotic_like.base import units
 from neurotic_like.base.cells import parse_number
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import RecordedEvents, Recording, Sweep
+from neurotic_like.core.signal import ArraySource, OffsetSource, Signal
 from neurotic_like.readers.binary import cut_short
 from neurotic_like.readers.formats.daq.log import LayoutError, Log, read_log
 from neurotic_like.readers.formats.interleaved import chunk_size
 from neurotic_like.readers.formats.scattered import ScatteredArray
-from neurotic_like.readers.recording import Events, Recording, Sweep
-from neurotic_like.readers.signal import ArraySource, Signal, Window
 
 OPTIONS = ()
 MAX_SWEEPS = 100_000
@@ -87,7 +87,7 @@ def _recording(path: Path, log: Log) -> Recording:
         delay = np.floor(delay * rate + 0.5)
     sweeps = []
     for first, trigger in zip(firsts, triggers, strict=False):
-        window, size = Window(source, first), min(length, total - first)
+        window, size = OffsetSource(source, first), min(length, total - first)
         signals = [
             Signal(
                 name=channel.get("ChannelName") or f"Channel {i + 1}",
@@ -103,7 +103,7 @@ def _recording(path: Path, log: Log) -> Recording:
         ]
         sweeps.append(Sweep(signals))
     events = [
-        Events(name, np.sort(samples) / rate, [name] * len(samples))
+        RecordedEvents(name, np.sort(samples) / rate, [name] * len(samples))
         for code, name in _EVENT_NAMES.items()
         if (samples := [sample for _, sample, kind in log.events if kind == code])
     ]

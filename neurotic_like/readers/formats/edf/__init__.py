@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Recording, Sweep
+from neurotic_like.core.signal import Floats, OffsetSource, Signal
 from neurotic_like.readers.binary import cut_short
 from neurotic_like.readers.formats.edf.annotations import read_annotations
 from neurotic_like.readers.formats.edf.header import Header, damaged, is_edf, read_header
 from neurotic_like.readers.formats.edf.records import Records, RecordSource
 from neurotic_like.readers.formats.edf.triggers import trigger_events
-from neurotic_like.readers.recording import Recording, Sweep
-from neurotic_like.readers.signal import Floats, Signal, Window
 
 OPTIONS = ()
 
@@ -51,7 +51,7 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
 
 
 def _sweep(header: Header, source: RecordSource, first: int, stop: int, start: float) -> Sweep:
-    windows = {slot.size: Window(source, first * slot.size) for slot in header.signals}
+    windows = {slot.size: OffsetSource(source, first * slot.size) for slot in header.signals}
     signals = []
     for column, slot in enumerate(header.signals):
         rate, length = header.rate_of(slot), (stop - first) * slot.size

@@ -11,9 +11,9 @@ import numpy as np
 
 from neurotic_like.base.job import Job
 from neurotic_like.base.text import decode
+from neurotic_like.core.recording import RecordedEvents
+from neurotic_like.core.signal import Floats
 from neurotic_like.readers.formats.edf.records import Records
-from neurotic_like.readers.recording import Events
-from neurotic_like.readers.signal import Floats
 
 _NUMBER = rb"(?:\d{1,12}(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d\d?)?"
 _TIMING = re.compile(rb"([-+]%b)(?:\x15(%b)?)?" % (_NUMBER, _NUMBER))
@@ -21,7 +21,9 @@ _TIMING = re.compile(rb"([-+]%b)(?:\x15(%b)?)?" % (_NUMBER, _NUMBER))
 _List = tuple[float, float, list[bytes]]  # onset, duration, texts
 
 
-def read_annotations(records: Records, job: Job, notices: list[str]) -> tuple[Floats, list[Events]]:
+def read_annotations(
+    records: Records, job: Job, notices: list[str]
+) -> tuple[Floats, list[RecordedEvents]]:
     """The time stamp of each record, NaN where it has none, and the annotations."""
     stamps, found, unreadable = np.full(records.count, np.nan), [], 0
     for record, is_first_slot, raw in _texts(records, job):
@@ -46,7 +48,7 @@ def read_annotations(records: Records, job: Job, notices: list[str]) -> tuple[Fl
         )
     labels, starts = [label.strip() for label in text.content.split("\x14")], np.array(onsets)
     ends = starts + np.array(durations) if any(durations) else None
-    return stamps, [Events("Annotations", starts, labels, ends)]
+    return stamps, [RecordedEvents("Annotations", starts, labels, ends)]
 
 
 def _texts(records: Records, job: Job) -> Iterator[tuple[int, bool, bytes]]:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from neurotic_like.base.files import changed_since_opened
+from neurotic_like.core.signal import Floats
 from neurotic_like.readers.formats.edf.header import Header, Slot
-from neurotic_like.readers.signal import Floats
 
 _BLOCK_BYTES = 2**22  # read at a time
 _WORTH_A_SEEK = 2**13  # unwanted bytes in each record

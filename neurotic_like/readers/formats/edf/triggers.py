@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import RecordedEvents
+from neurotic_like.core.signal import Floats, Indexes, Signal
 from neurotic_like.readers.digital import changes
 from neurotic_like.readers.formats.edf.header import Slot
 from neurotic_like.readers.formats.edf.records import Records, RecordSource
-from neurotic_like.readers.recording import Events
-from neurotic_like.readers.signal import Floats, Indexes, Signal
 
 _NAME = re.compile(r"status|trig(ger)?s?[ _-]?\d*|sti ?\d+", re.IGNORECASE)
 _CODE_BITS = 0xFFFF  # BioSemi keeps the amplifier's state in the bits above these
@@ -18,7 +18,9 @@ _PROBE = 2**16  # samples that tell an analog channel from codes
 _MAX_CHANGING = 0.5  # the share of samples at which codes may change
 
 
-def trigger_events(records: Records, onsets: Floats, job: Job, notices: list[str]) -> list[Events]:
+def trigger_events(
+    records: Records, onsets: Floats, job: Job, notices: list[str]
+) -> list[RecordedEvents]:
     """`onsets` has the time of each record."""
     header, found = records.header, []
     for slot, part in job.each([slot for slot in header.signals if _NAME.fullmatch(slot.name)]):
@@ -40,7 +42,7 @@ def trigger_events(records: Records, onsets: Floats, job: Job, notices: list[str
         if is_event.any():
             record, sample = np.divmod(at[is_event], slot.size)
             labels = [f"{code:.8g}" for code in codes[is_event]]
-            found.append(Events(slot.name, onsets[record] + sample / word.rate, labels))
+            found.append(RecordedEvents(slot.name, onsets[record] + sample / word.rate, labels))
     return found
 
 

@@ -15,6 +15,8 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import RecordedEvents, Recording, Sweep, distinct
+from neurotic_like.core.signal import Indexes, Signal
 from neurotic_like.readers.digital import changes, high_spans, lines_by_word
 from neurotic_like.readers.formats.folders import contents
 from neurotic_like.readers.formats.intan.blocks import read_blocks
@@ -22,8 +24,6 @@ from neurotic_like.readers.formats.intan.folder import read_folder
 from neurotic_like.readers.formats.intan.header import read_header
 from neurotic_like.readers.formats.intan.samples import Stored
 from neurotic_like.readers.formats.stretches import Run, piece, runs
-from neurotic_like.readers.recording import Events, Recording, Sweep, distinct
-from neurotic_like.readers.signal import Indexes, Signal
 
 OPTIONS = ("ignore_integrity_checks",)  # has no effect, since gaps are never refused
 _MEMBER = re.compile(
@@ -89,7 +89,7 @@ def _cut(signal: Signal, run: Run, rate: float) -> Signal:
     return piece(signal, first, stop, (run.counter + first * every - run.first) / rate)
 
 
-def _pulses(signals: Sequence[Signal], run: Run, job: Job) -> list[Events]:
+def _pulses(signals: Sequence[Signal], run: Run, job: Job) -> list[RecordedEvents]:
     """The times at which each digital line is high. Lines that share a word share one scan."""
     events = []
     for (whole, lines), part in job.each(list(lines_by_word(signals).items())):

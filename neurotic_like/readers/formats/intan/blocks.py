@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from neurotic_like.base.files import changed_since_opened
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.readers.binary import FileArray, cut_short
 from neurotic_like.readers.formats.intan.header import Header
 from neurotic_like.readers.formats.intan.samples import Stored, channels
-from neurotic_like.readers.signal import Floats, Signal
 
 _BATCH_BYTES = 2**23
 _WORTH_SKIPPING = 2**13  # bytes of each block that are not wanted

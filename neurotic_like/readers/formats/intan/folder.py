@@ -7,11 +7,11 @@ from pathlib import Path
 
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.text import read_text
+from neurotic_like.core.signal import ArraySource, Signal
 from neurotic_like.readers.binary import FileArray, cut_short
 from neurotic_like.readers.formats.folders import contents
 from neurotic_like.readers.formats.intan.header import AMPLIFIER, AUXILIARY, Entry, Header, Kind
 from neurotic_like.readers.formats.intan.samples import Stored, channels
-from neurotic_like.readers.signal import ArraySource, Signal
 
 MAX_SETTINGS_BYTES = 2**24
 _WIDE = replace(AMPLIFIER, zero=0, dtype="<i2")  # signed here, unlike in the traditional layout

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from neurotic_like.core.signal import Floats, SampleSource, Signal
 from neurotic_like.readers.digital import BitSource
 from neurotic_like.readers.formats.intan.header import Entry, Kind
-from neurotic_like.readers.signal import Floats, Signal, Source
 
 
 @dataclass
@@ -23,7 +23,7 @@ class Stored:
 
 @dataclass(frozen=True, eq=False)
 class _Scaled:
-    raw: Source
+    raw: SampleSource
     kind: Kind
 
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
@@ -35,10 +35,15 @@ class _Scaled:
 
 
 def channels(
-    kind: Kind, entries: Sequence[Entry], raw: Source, rate: float, length: int, first: int = 0
+    kind: Kind,
+    entries: Sequence[Entry],
+    raw: SampleSource,
+    rate: float,
+    length: int,
+    first: int = 0,
 ) -> list[Signal]:
     """The entries are the columns of `raw` from `first` on or, if digital, the bits of its one."""
-    source: Source = _Scaled(raw, kind)
+    source: SampleSource = _Scaled(raw, kind)
     if kind.is_digital:
         source = BitSource(Signal(kind.file, "", rate, 0.0, length, raw))
     return [

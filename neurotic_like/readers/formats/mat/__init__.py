@@ -7,13 +7,13 @@ from typing import Any
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats.arrays.assembly import OPTIONS, from_arrays
 from neurotic_like.readers.formats.arrays.stored import Stored
 from neurotic_like.readers.formats.mat import eeg_struct
 from neurotic_like.readers.formats.mat.loading import load
 from neurotic_like.readers.formats.mat.neo_layout import from_block, is_neo_block
 from neurotic_like.readers.questions import NeedsOptions
-from neurotic_like.readers.recording import Recording
 
 __all__ = ["OPTIONS", "locate", "read"]
 

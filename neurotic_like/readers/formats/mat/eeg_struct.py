@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.errors import InputError
+from neurotic_like.core.recording import RecordedEvents, Recording, Sweep
+from neurotic_like.core.signal import Signal
 from neurotic_like.readers.formats.arrays.layout import sweeps_of
 from neurotic_like.readers.formats.arrays.stored import Plane, Stored, in_stream
 from neurotic_like.readers.formats.arrays.streams import InFile
 from neurotic_like.readers.formats.arrays.truncation import what_is_there
 from neurotic_like.readers.formats.arrays.values import items, number, numbers, one_text, texts
-from neurotic_like.readers.recording import Events, Recording, Sweep
-from neurotic_like.readers.signal import Signal
 
 UNNEEDED = frozenset({"urevent", "urchanlocs", "epoch", "reject", "stats", "dipfit", "chaninfo"})
 
@@ -112,7 +112,7 @@ def _structs(value: Any, field: str) -> list[dict[str, Any]]:
     return [item for item in items(value) if isinstance(item, dict)]
 
 
-def _events(eeg: dict[str, Any], rate: float) -> Events:
+def _events(eeg: dict[str, Any], rate: float) -> RecordedEvents:
     rows = []
     for event in _structs(eeg.get("event"), "latency"):
         if (latency := number(event.get("latency"))) is not None:  # in samples, from 1
@@ -124,7 +124,9 @@ def _events(eeg: dict[str, Any], rate: float) -> Events:
             rows.append((start / rate, (start + samples) / rate, label))
     rows.sort(key=lambda row: row[0])
     starts, ends = (np.array([row[i] for row in rows]) for i in (0, 1))
-    return Events("Events", starts, [row[2] for row in rows], ends if any(ends > starts) else None)
+    return RecordedEvents(
+        "Events", starts, [row[2] for row in rows], ends if any(ends > starts) else None
+    )
 
 
 def _started(eeg: dict[str, Any]) -> datetime | None:

@@ -13,11 +13,11 @@ import numpy as np
 
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
+from neurotic_like.core.recording import RecordedEvents, Recording, SpikeTrain, Sweep
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.readers.formats.arrays.layout import sweeps_of
 from neurotic_like.readers.formats.arrays.stored import Plane, Stored
 from neurotic_like.readers.formats.arrays.values import items, numbers, one_text, texts
-from neurotic_like.readers.recording import Events, Recording, Sweep, Train
-from neurotic_like.readers.signal import Floats, Signal
 
 
 def is_neo_block(value: Any) -> bool:
@@ -46,7 +46,7 @@ def _sweep(path: Path, segment: dict[str, Any]) -> Sweep:
         signals=[signal for analog in analogs for signal in _signals(path, analog)],
         events=[_events(path, struct) for struct in marks],
         trains=[
-            Train(
+            SpikeTrain(
                 _name(train) or f"Unit {i}",
                 np.sort(_in(path, train, "times", "s")),
                 _annotations(train.get("annotations")),
@@ -80,11 +80,11 @@ def _signals(path: Path, analog: dict[str, Any]) -> list[Signal]:
     ]
 
 
-def _events(path: Path, marks: dict[str, Any]) -> Events:
+def _events(path: Path, marks: dict[str, Any]) -> RecordedEvents:
     starts, labels = _in(path, marks, "times", "s"), texts(marks.get("labels"))
     ends = starts + _in(path, marks, "durations", "s") if "durations" in marks else None
     labels = labels if len(labels) == len(starts) else [""] * len(starts)
-    return Events(_name(marks) or "Events", starts, labels, ends)
+    return RecordedEvents(_name(marks) or "Events", starts, labels, ends)
 
 
 def _name(struct: dict[str, Any]) -> str:

@@ -13,6 +13,8 @@ from typing import Any
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import require
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Recording, distinct
+from neurotic_like.core.signal import Signal
 from neurotic_like.readers.formats.folders import head, matching
 from neurotic_like.readers.formats.neuralynx import marks
 from neurotic_like.readers.formats.neuralynx.continuous import ChannelReader
@@ -23,8 +25,6 @@ from neurotic_like.readers.questions import (
     gap_tolerance_ms,
     given_rate,
 )
-from neurotic_like.readers.recording import Recording, distinct
-from neurotic_like.readers.signal import Signal
 
 OPTIONS = (
     "keep_original_times",

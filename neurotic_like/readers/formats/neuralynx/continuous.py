@@ -9,11 +9,11 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.signal import Floats, Indexes, Signal
 from neurotic_like.readers.binary import FileArray, cut_short
 from neurotic_like.readers.formats.neuralynx.header import SIZE, Header
 from neurotic_like.readers.formats.stretches import MAX_GAPS, piece, real_jumps
 from neurotic_like.readers.questions import RATE, NeedsOptions
-from neurotic_like.readers.signal import Floats, Indexes, Signal
 
 SLOTS = 512
 RECORD = np.dtype(

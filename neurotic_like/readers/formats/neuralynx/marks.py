@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import RecordedEvents, SpikeTrain
+from neurotic_like.core.signal import Signal
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.formats.edges import line_channel
 from neurotic_like.readers.formats.folders import lacks_end
 from neurotic_like.readers.formats.neuralynx.header import SIZE, Header
 from neurotic_like.readers.formats.texts import text_of
-from neurotic_like.readers.recording import Events, Train
-from neurotic_like.readers.signal import Signal
 
 _EVENT = [
     ("packet", "V6"),
@@ -49,27 +49,29 @@ def read_marks(header: Header, notices: list[str], job: Job) -> Any:
     return marks[np.argsort(marks["time"], kind="stable")]
 
 
-def trains_of(header: Header, marks: Any, origin: int) -> list[Train]:
+def trains_of(header: Header, marks: Any, origin: int) -> list[SpikeTrain]:
     """Named as Neo names them, so that descriptors that refer to a unit still find it."""
     wire = (header.properties.get("adchannel") or "unknown").split()[0]
     return [
-        Train(
+        SpikeTrain(
             f"ch{header.name}#{wire}#{cell}", (marks["time"][marks["cell"] == cell] - origin) / 1e6
         )
         for cell in np.unique(marks["cell"])
     ]
 
 
-def events_of(header: Header, marks: Any, origin: int) -> Events:
+def events_of(header: Header, marks: Any, origin: int) -> RecordedEvents:
     texts = {raw: text_of(raw, str(header.path)) for raw in set(marks["text"].tolist())}
     labels = [
         texts[raw] or f"event_id={number} ttl={ttl}"
         for raw, number, ttl in marks[["text", "id", "ttl"]].tolist()
     ]
-    return Events(header.name, (marks["time"] - origin) / 1e6, labels)
+    return RecordedEvents(header.name, (marks["time"] - origin) / 1e6, labels)
 
 
-def ttl_channels(events: Sequence[tuple[Events, Any]], grid: Sequence[Signal]) -> list[Signal]:
+def ttl_channels(
+    events: Sequence[tuple[RecordedEvents, Any]], grid: Sequence[Signal]
+) -> list[Signal]:
     """One for each bit of a port that is ever set. `events` come with their records."""
     ports: dict[tuple[str, str], list[tuple[float, int]]] = {}
     for found, marks in events:

@@ -13,14 +13,14 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import require
 from neurotic_like.base.job import Job
 from neurotic_like.base.text import read_text
+from neurotic_like.core.recording import Recording, Sweep
+from neurotic_like.core.signal import ArraySource, Signal
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.formats import sidecars
 from neurotic_like.readers.formats.interleaved import chunk_size, shortfall
 from neurotic_like.readers.formats.neuroscope.marks import read_marks
 from neurotic_like.readers.formats.sidecars import beside, damaged, number, positive
 from neurotic_like.readers.questions import RATE, NeedsOptions, given_rate
-from neurotic_like.readers.recording import Recording, Sweep
-from neurotic_like.readers.signal import ArraySource, Signal
 
 OPTIONS = ("binary_file",)
 

@@ -12,16 +12,16 @@ from neurotic_like.base.cells import decimal_mark, parse_number, plain
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.base.text import read_text
+from neurotic_like.core.recording import RecordedEvents, SpikeTrain
+from neurotic_like.core.signal import Indexes
 from neurotic_like.readers.formats.sidecars import beside, names_in
-from neurotic_like.readers.recording import Events, Train
-from neurotic_like.readers.signal import Indexes
 
 MAX_BYTES = 2**28  # of one file of events or spikes
 
 
 def read_marks(
     header: Path, rate: float, notices: list[str], job: Job
-) -> tuple[list[Events], list[Train], list[Path]]:
+) -> tuple[list[RecordedEvents], list[SpikeTrain], list[Path]]:
     """A file that cannot be read is left out with a notice, since the signals do not need it."""
     events, trains, files = [], [], []
     ending = r"\.(?:(evt|res)(?:\.([^.]+))?|([^.]+)\.(evt|res))"
@@ -41,7 +41,7 @@ def read_marks(
     return events, trains, files
 
 
-def _events(path: Path, name: str, notices: list[str]) -> Events:
+def _events(path: Path, name: str, notices: list[str]) -> RecordedEvents:
     """Each line has a time in milliseconds, then white space and a description."""
     text = read_text(path, MAX_BYTES)
     notices += filter(None, [text.doubt(path.name)])
@@ -63,7 +63,9 @@ def _events(path: Path, name: str, notices: list[str]) -> Events:
             "Each needs a time in milliseconds, a tab and a description."
         )
     marks.sort(key=lambda mark: mark[0])
-    return Events(name, np.array([time for time, _ in marks]), [label for _, label in marks])
+    return RecordedEvents(
+        name, np.array([time for time, _ in marks]), [label for _, label in marks]
+    )
 
 
 def _integers(path: Path) -> Indexes:
@@ -74,13 +76,15 @@ def _integers(path: Path) -> Indexes:
         raise InputError(f"{path} must have one whole number on each line.") from None
 
 
-def _trains(path: Path, clusters: Path | None, group: str, rate: float) -> list[Train]:
+def _trains(path: Path, clusters: Path | None, group: str, rate: float) -> list[SpikeTrain]:
     times = _integers(path) / rate
     if clusters is None:
-        return [Train(f"Group {group}", np.sort(times))]
+        return [SpikeTrain(f"Group {group}", np.sort(times))]
     ids = _integers(clusters)[1:]  # after the number of clusters
     if len(ids) != len(times):
         raise InputError(
             f"{clusters} has {len(ids)} spikes, not {len(times)}. Copy both files again."
         )
-    return [Train(f"Group {group} cluster {i}", np.sort(times[ids == i])) for i in np.unique(ids)]
+    return [
+        SpikeTrain(f"Group {group} cluster {i}", np.sort(times[ids == i])) for i in np.unique(ids)
+    ]

@@ -9,6 +9,7 @@ from typing import Any
 
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Recording, SpikeTrain, Sweep, distinct
 from neurotic_like.readers.formats.arrays import h5
 from neurotic_like.readers.formats.arrays.stored import Unreadable
 from neurotic_like.readers.formats.arrays.values import one_text
@@ -16,7 +17,6 @@ from neurotic_like.readers.formats.nwb.marks import events_of, trains_of
 from neurotic_like.readers.formats.nwb.nodes import Node, walk
 from neurotic_like.readers.formats.nwb.series import read_series
 from neurotic_like.readers.formats.nwb.sweeps import arrange
-from neurotic_like.readers.recording import Recording, Sweep, Train, distinct
 
 OPTIONS = ()
 
@@ -78,7 +78,7 @@ def _read(root: Node, job: Job) -> Recording:
     return _with_trains(recording, trains)
 
 
-def _with_trains(recording: Recording, trains: list[Train]) -> Recording:
+def _with_trains(recording: Recording, trains: list[SpikeTrain]) -> Recording:
     names = distinct(train.name for train in trains)
     parts = [recording.split(train.times) for train in trains]
     sweeps = [

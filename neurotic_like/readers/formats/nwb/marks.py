@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from neurotic_like.core.recording import RecordedEvents, SpikeTrain
+from neurotic_like.core.signal import Floats
 from neurotic_like.readers.formats.arrays import h5
 from neurotic_like.readers.formats.arrays.stored import Stored
 from neurotic_like.readers.formats.arrays.values import numbers, texts
 from neurotic_like.readers.formats.nwb.nodes import Node
-from neurotic_like.readers.recording import Events, Train
-from neurotic_like.readers.signal import Floats
 
 _LABEL_COLUMNS = ("label", "annotation", "tags")
 
 
-def trains_of(table: Node) -> list[Train]:
+def trains_of(table: Node) -> list[SpikeTrain]:
     ids, names = texts(table.column("id")), texts(table.column("unit_name"))
     plain = {name: _cells(table, name) for name in ("location", "group", "quality")}
     trains = []
@@ -22,11 +22,11 @@ def trains_of(table: Node) -> list[Train]:
         name = names[row] if row < len(names) and names[row] else ids[row]
         notes = {"id": ids[row], **{key: cells[row] for key, cells in plain.items() if cells}}
         name = f"Unit {name}" if name.lstrip("-").isdigit() else name
-        trains.append(Train(name, np.sort(times[np.isfinite(times)]), notes))
+        trains.append(SpikeTrain(name, np.sort(times[np.isfinite(times)]), notes))
     return trains
 
 
-def events_of(node: Node, name: str) -> Events | None:
+def events_of(node: Node, name: str) -> RecordedEvents | None:
     """None if it is not of a kind that holds events."""
     if node.has("start_time", "stop_time"):
         starts, ends = numbers(node.column("start_time")), numbers(node.column("stop_time"))
@@ -47,14 +47,14 @@ def events_of(node: Node, name: str) -> Events | None:
     return None
 
 
-def _events(name: str, starts: Floats, labels: list[str], ends: Floats | None) -> Events:
+def _events(name: str, starts: Floats, labels: list[str], ends: Floats | None) -> RecordedEvents:
     rows = np.argsort(starts, kind="stable")[: np.isfinite(starts).sum()]
     if ends is not None:  # NaN where the end is unknown
         ends = np.fmax(starts, ends)[rows]
-    return Events(name, starts[rows], [labels[row] for row in rows], ends)
+    return RecordedEvents(name, starts[rows], [labels[row] for row in rows], ends)
 
 
-def _intervals(name: str, times: Floats, codes: Floats) -> Events:
+def _intervals(name: str, times: Floats, codes: Floats) -> RecordedEvents:
     """A code above 0 starts an interval of that kind, and its negative ends it."""
     ends, running = times.copy(), {}
     for row, code in enumerate(codes):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from neurotic_like.base import units
+from neurotic_like.core.signal import OffsetSource, Signal
 from neurotic_like.readers.formats.arrays import h5
 from neurotic_like.readers.formats.arrays.layout import MAX_CHANNELS
 from neurotic_like.readers.formats.arrays.stored import Plane, Stored, Unreadable
@@ -13,7 +14,6 @@ from neurotic_like.readers.formats.arrays.values import number, numbers, texts
 from neurotic_like.readers.formats.nwb.nodes import Node
 from neurotic_like.readers.matrix import timing_of
 from neurotic_like.readers.questions import NeedsOptions
-from neurotic_like.readers.signal import Signal, Window
 
 _UNITS = {"amperes": "A", "ampere": "A", "amps": "A", "meters": "m", "meter": "m", "seconds": "s"}
 _UNITS |= {"centimeters": "cm", "degrees": "deg", "radians": "rad", "newtons": "N"}
@@ -48,7 +48,7 @@ def read_series(node: Node, name: str, uses: Mapping[int, int]) -> Series | Unre
     names = _channel_names(node, name, plane.width, uses)
     signals = []
     for start, stop, at in stretches:
-        source = Window(plane, start)
+        source = OffsetSource(plane, start)
         signals.append(
             [Signal(n, unit, rate, at, stop - start, source, i) for i, n in enumerate(names)]
         )

@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from neurotic_like.base.errors import listing
+from neurotic_like.core.recording import Channel, Sweep, distinct
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.readers.formats.nwb.series import Series
-from neurotic_like.readers.recording import Channel, Sweep, distinct
-from neurotic_like.readers.signal import Floats, Signal
 
 
 def arrange(file_name: str, series: list[Series]) -> tuple[list[Sweep], list[str], list[str]]:

@@ -14,13 +14,13 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Recording, Sweep, distinct
+from neurotic_like.core.signal import Signal
 from neurotic_like.readers.formats.folders import contents
 from neurotic_like.readers.formats.openephys import experiments, marks
 from neurotic_like.readers.formats.openephys.continuous import read_channel
 from neurotic_like.readers.formats.openephys.experiments import Experiment
 from neurotic_like.readers.formats.openephys.files import File, survey
-from neurotic_like.readers.recording import Recording, Sweep, distinct
-from neurotic_like.readers.signal import Signal
 
 OPTIONS = ("ignore_timestamps_errors", "fill_gap_value")  # Neo's; gaps stay gaps whatever they say
 

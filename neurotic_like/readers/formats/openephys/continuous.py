@@ -9,11 +9,11 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.readers.binary import FileArray, cut_short
 from neurotic_like.readers.formats.openephys.experiments import unit_of
 from neurotic_like.readers.formats.openephys.files import HEADER_SIZE, File
 from neurotic_like.readers.formats.stretches import in_order, piece, runs
-from neurotic_like.readers.signal import Floats, Signal
 
 SLOTS = 1024
 _RECORD = [

@@ -17,13 +17,13 @@ import numpy as np
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.text import read_text
+from neurotic_like.core.recording import RecordedEvents, Recording, Sweep
+from neurotic_like.core.signal import Floats, Indexes, Signal
 from neurotic_like.readers.digital import high_spans
 from neurotic_like.readers.formats.edges import line_channel
 from neurotic_like.readers.formats.folders import contents
 from neurotic_like.readers.formats.months import month_number
 from neurotic_like.readers.formats.stretches import sweeps_of, with_trains
-from neurotic_like.readers.recording import Events, Recording, Sweep
-from neurotic_like.readers.signal import Floats, Indexes, Signal
 
 MAX_TEXT_BYTES = 2**26
 
@@ -135,8 +135,8 @@ def on_one_clock(
     )
 
 
-def _merged(events: Sequence[Events]) -> list[Events]:
-    by_name: dict[str, list[Events]] = {}
+def _merged(events: Sequence[RecordedEvents]) -> list[RecordedEvents]:
+    by_name: dict[str, list[RecordedEvents]] = {}
     for found in events:
         by_name.setdefault(found.name, []).append(found)
     merged = []
@@ -144,5 +144,5 @@ def _merged(events: Sequence[Events]) -> list[Events]:
         starts = np.concatenate([part.starts for part in parts])
         labels = [label for part in parts for label in part.labels]
         ends = [part.ends for part in parts if part.ends is not None]
-        merged.append(Events(name, starts, labels, np.concatenate(ends) if ends else None))
+        merged.append(RecordedEvents(name, starts, labels, np.concatenate(ends) if ends else None))
     return merged

@@ -9,12 +9,12 @@ import numpy as np
 
 from neurotic_like.base.job import Job
 from neurotic_like.base.text import read_bytes
+from neurotic_like.core.recording import RecordedEvents, SpikeTrain
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.formats.folders import head, lacks_end
 from neurotic_like.readers.formats.openephys.experiments import MAX_TEXT_BYTES
 from neurotic_like.readers.formats.openephys.files import HEADER_SIZE, File
 from neurotic_like.readers.formats.texts import padded_text
-from neurotic_like.readers.recording import Events, Train
 
 _EVENT = [
     ("time", "<i8"),
@@ -39,7 +39,7 @@ def ttl_records(file: File, notices: list[str]) -> Any:
     return events[events["type"] == _TTL]
 
 
-def messages(file: File, rate: float, notices: list[str]) -> list[Events]:
+def messages(file: File, rate: float, notices: list[str]) -> list[RecordedEvents]:
     text = padded_text(read_bytes(file.path, MAX_TEXT_BYTES), file.path)
     notices += filter(None, [text.doubt(file.path.name)])
     # A line that starts with no number carries on the message before it.
@@ -49,10 +49,12 @@ def messages(file: File, rate: float, notices: list[str]) -> list[Events]:
     pairs = zip(cells[::2], map(str.strip, cells[1::2]), strict=True)
     kept = [(int(time) / rate, label) for time, label in pairs if not _BOOKKEEPING.match(label)]
     times, labels = np.array([time for time, _ in kept]), [label for _, label in kept]
-    return [Events("Messages", times, labels)] if kept else []
+    return [RecordedEvents("Messages", times, labels)] if kept else []
 
 
-def spikes(file: File, rate: float, notices: list[str], job: Job) -> Iterator[tuple[int, Train]]:
+def spikes(
+    file: File, rate: float, notices: list[str], job: Job
+) -> Iterator[tuple[int, SpikeTrain]]:
     """Each sorted unit of each recording, with that recording's number."""
     start = head(file.path, HEADER_SIZE + 23)[HEADER_SIZE:]
     wires, samples = struct.unpack("<19xHH", start.ljust(23, b"\0"))
@@ -69,4 +71,4 @@ def spikes(file: File, rate: float, notices: list[str], job: Job) -> Iterator[tu
     times, units, recordings = found
     for unit, recording in np.unique(found[1:], axis=1).T.tolist():
         chosen = times[(units == unit) & (recordings == recording)]
-        yield recording, Train(f"{file.base}#{unit}", chosen / rate)
+        yield recording, SpikeTrain(f"{file.base}#{unit}", chosen / rate)

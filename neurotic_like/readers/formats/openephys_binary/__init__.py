@@ -15,12 +15,12 @@ from typing import Any
 from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.base.job import Job
 from neurotic_like.base.text import read_text
+from neurotic_like.core.recording import Recording, Sweep, distinct
 from neurotic_like.readers.formats.folders import contents, head, matching, natural
 from neurotic_like.readers.formats.openephys import experiments
 from neurotic_like.readers.formats.openephys_binary import marks
 from neurotic_like.readers.formats.openephys_binary.arrays import Folder, Log, folders
 from neurotic_like.readers.formats.openephys_binary.streams import read_stream, synchronized
-from neurotic_like.readers.recording import Recording, Sweep, distinct
 
 OPTIONS = ("experiment_names",)
 _LEVELS = (r"record ?node ?\d+", r"experiment\d+", r"recording\d+")

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.errors import InputError
+from neurotic_like.core.recording import RecordedEvents, SpikeTrain, Sweep
+from neurotic_like.core.signal import Floats
 from neurotic_like.readers.formats.openephys import experiments
 from neurotic_like.readers.formats.openephys_binary.arrays import Folder
 from neurotic_like.readers.formats.openephys_binary.streams import Clock, Stream
 from neurotic_like.readers.formats.texts import text_of
-from neurotic_like.readers.recording import Events, Sweep, Train
-from neurotic_like.readers.signal import Floats
 
 
 def read_events(
@@ -35,7 +35,7 @@ def read_events(
             text_of(text, str(folder.path)) if isinstance(text, bytes) else text.strip()
             for text in found.tolist()
         ]
-        return Sweep(events=[Events("Messages", times, labels)])
+        return Sweep(events=[RecordedEvents("Messages", times, labels)])
     grid, lines = stream.pieces(0) if stream else [], np.abs(found)
     return experiments.together(
         [
@@ -56,7 +56,9 @@ def read_spikes(folder: Folder, index: Path, streams: Sequence[Stream]) -> Sweep
     trains = []
     for electrode, unit in np.unique(keys, axis=1).T:
         name = folder.path.name + (f" electrode {electrode}" if electrode else "")
-        trains.append(Train(f"{name}#{unit}", times[(keys[0] == electrode) & (keys[1] == unit)]))
+        trains.append(
+            SpikeTrain(f"{name}#{unit}", times[(keys[0] == electrode) & (keys[1] == unit)])
+        )
     return Sweep(trains=trains)
 
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.signal import ArraySource, Signal
 from neurotic_like.readers.binary import FileArray, cut_short
 from neurotic_like.readers.formats.folders import contents
 from neurotic_like.readers.formats.openephys.experiments import positive, unit_of
 from neurotic_like.readers.formats.openephys_binary.arrays import Folder
 from neurotic_like.readers.formats.stretches import Run, in_order, piece, runs
-from neurotic_like.readers.signal import ArraySource, Signal
 
 MAX_RATE_ERROR = 0.01  # synchronized times that stray further from the stated rate are not real
 

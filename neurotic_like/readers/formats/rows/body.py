@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.signal import Floats
 from neurotic_like.readers.formats.rows import tokens
 from neurotic_like.readers.formats.rows.layout import Layout
 from neurotic_like.readers.formats.rows.stamps import Stamps
 from neurotic_like.readers.formats.rows.tokens import SPACES, STAMP, TEXT
-from neurotic_like.readers.signal import Floats
 
 # What a line is. A DOUBTFUL one has a cell for each column, but begins with text.
 DATA, BLANK, COMMENT, PROSE, DOUBTFUL = range(5)

@@ -7,6 +7,8 @@ from itertools import zip_longest
 import numpy as np
 
 from neurotic_like.base.errors import InputError
+from neurotic_like.core.recording import Recording, Sweep
+from neurotic_like.core.signal import ArraySource, Floats, Indexes
 from neurotic_like.readers.formats.rows import selection, timing
 from neurotic_like.readers.formats.rows.body import Body
 from neurotic_like.readers.formats.rows.events import events_of
@@ -17,8 +19,6 @@ from neurotic_like.readers.formats.rows.settings import Settings
 from neurotic_like.readers.formats.rows.tokens import EMPTY, STAMP
 from neurotic_like.readers.matrix import Column, from_columns, preview
 from neurotic_like.readers.questions import RATE, UNITS, NeedsOptions, Question
-from neurotic_like.readers.recording import Recording, Sweep
-from neurotic_like.readers.signal import ArraySource, Floats, Indexes
 
 _TIME_UNITS = Question("time_units", "Unit of the times", "ms", is_required=False)
 

@@ -4,16 +4,16 @@ import re
 
 import numpy as np
 
+from neurotic_like.core.recording import RecordedEvents, Recording
+from neurotic_like.core.signal import Indexes
 from neurotic_like.readers.formats.rows.body import Body
-from neurotic_like.readers.recording import Events, Recording
-from neurotic_like.readers.signal import Indexes
 
 MAX_LABELS = 100_000  # in one column
 
 
 def events_of(
     body: Body, names: dict[int, str], rows: Indexes, recording: Recording, notices: list[str]
-) -> list[Events]:
+) -> list[RecordedEvents]:
     """`names` is by column, and `rows` are the lines of `body` that `recording` has as samples."""
     if not names:
         return []
@@ -29,5 +29,5 @@ def events_of(
         if 0 < len(marked) <= MAX_LABELS:
             # LabChart begins a comment with its channel's number, or * for all.
             labels = [re.sub(r"^#(\*|\d+) ", "", words[int(row)]) for row in marked]
-            events.append(Events(name, times[at], labels))
+            events.append(RecordedEvents(name, times[at], labels))
     return events

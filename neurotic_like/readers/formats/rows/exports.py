@@ -5,11 +5,11 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from neurotic_like.base import units
+from neurotic_like.core.recording import Recording, Sweep
 from neurotic_like.readers.formats.rows import tokens
 from neurotic_like.readers.formats.rows.header import Header
 from neurotic_like.readers.formats.rows.labels import Label
 from neurotic_like.readers.formats.rows.layout import Layout
-from neurotic_like.readers.recording import Recording, Sweep
 
 _EXCEL_DAY_0 = datetime(1899, 12, 30)
 _BIOPAC = re.compile(r"/sample\W*?\n\s*(?:.*\n){0,2}?\"?(\d+) channels?\W*?\n")

@@ -9,6 +9,7 @@ from typing import Any
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats.rows import exports, notation, tokens
 from neurotic_like.readers.formats.rows.body import Body
 from neurotic_like.readers.formats.rows.columns import Table
@@ -21,7 +22,6 @@ from neurotic_like.readers.formats.rows.layout import (
 )
 from neurotic_like.readers.formats.rows.settings import Settings, settings_of
 from neurotic_like.readers.formats.rows.start import find_start
-from neurotic_like.readers.recording import Recording
 
 MAX_COLUMNS = 20_000
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from neurotic_like.core.signal import Floats, Indexes
 from neurotic_like.readers.formats.rows.body import BLANK, DATA, DOUBTFUL, PROSE, Body
 from neurotic_like.readers.formats.rows.layout import STRAY_ROWS
-from neurotic_like.readers.signal import Floats, Indexes
 
 
 def _lines(body: Body, rows: Any) -> str:

@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from neurotic_like.base.cells import plain
+from neurotic_like.core.signal import Floats
 from neurotic_like.readers.formats.months import month_number
-from neurotic_like.readers.signal import Floats
 
 _DAY = 86_400.0
 _DATE_STEP = 2.0**22  # s; more than any time of day

@@ -5,11 +5,11 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from neurotic_like.core.signal import Floats
 from neurotic_like.readers.formats.rows.body import Body
 from neurotic_like.readers.formats.rows.labels import Label, seconds_in
 from neurotic_like.readers.formats.rows.settings import Settings
 from neurotic_like.readers.formats.rows.tokens import STAMP
-from neurotic_like.readers.signal import Floats
 
 # A step this small would be 100 kHz or more if it were in milliseconds.
 _SURELY_SECONDS = 0.01

@@ -9,12 +9,12 @@ import numpy as np
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import RecordedEvents, Recording, SpikeTrain, distinct
+from neurotic_like.core.signal import ArraySource, Floats, Indexes, Signal
 from neurotic_like.readers.formats.scattered import BlockArray
 from neurotic_like.readers.formats.spike2 import son
 from neurotic_like.readers.formats.stretches import MAX_GAPS, in_order, sweeps_of, with_trains
 from neurotic_like.readers.formats.texts import field_text
-from neurotic_like.readers.recording import Events, Recording, Train, distinct
-from neurotic_like.readers.signal import ArraySource, Floats, Indexes, Signal
 
 # Channels are never grouped here, so the last has no effect.
 OPTIONS = ("take_ideal_sampling_rate", "ced_units", "try_signal_grouping")
@@ -49,11 +49,13 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
         ticks, codes, labels = _marks(path, channel, part)
         times = ticks / file.tick_rate
         if channel.kind != son.WAVE_MARK:
-            events.append(Events(name, times, labels))
+            events.append(RecordedEvents(name, times, labels))
         elif options.get("ced_units", True):
-            trains += [Train(f"{name}#{code}", times[codes == code]) for code in np.unique(codes)]
+            trains += [
+                SpikeTrain(f"{name}#{code}", times[codes == code]) for code in np.unique(codes)
+            ]
         else:
-            trains.append(Train(name, times))
+            trains.append(SpikeTrain(name, times))
     return Recording(
         with_trains(sweeps_of(signals), trains),
         events=events,

@@ -15,10 +15,10 @@ from typing import Any
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import RecordedEvents, Recording, Sweep
 from neurotic_like.readers.formats.interleaved import SCAN_OPTION, not_scanned
 from neurotic_like.readers.formats.sidecars import beside, mentions, names_in
 from neurotic_like.readers.formats.spikeglx.stream import Stream, read_stream
-from neurotic_like.readers.recording import Events, Recording, Sweep
 
 OPTIONS = ("load_channel_location", SCAN_OPTION)  # the first is Neo's, and changes nothing
 # Of a file that is searched for digital events unasked. A probe's has only the sync wave.
@@ -92,7 +92,9 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
     )
 
 
-def _events(group: dict[str, Stream], scan: Any, notices: list[str], job: Job) -> list[Events]:
+def _events(
+    group: dict[str, Stream], scan: Any, notices: list[str], job: Job
+) -> list[RecordedEvents]:
     """A probe's two bands carry the same lines, so only the faster that is small enough is used."""
     chosen: dict[str, Stream] = {}
     with_lines = {name: stream for name, stream in group.items() if stream.lines}

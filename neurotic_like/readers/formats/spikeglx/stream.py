@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import RecordedEvents
+from neurotic_like.core.signal import ArraySource, Signal
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.digital import BitSource, changes, high_spans, lines_by_word
 from neurotic_like.readers.formats.interleaved import chunk_size, shortfall
 from neurotic_like.readers.formats.spikeglx.meta import Meta
-from neurotic_like.readers.recording import Events
-from neurotic_like.readers.signal import ArraySource, Signal
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Stream:
     def lines(self) -> dict[Signal, list[Signal]]:
         return lines_by_word(self.signals)
 
-    def events(self, job: Job) -> list[Events]:
+    def events(self, job: Job) -> list[RecordedEvents]:
         events = []
         for (word, lines), part in job.each(list(self.lines.items())):
             at, values = changes(word, part, sum(1 << line.column for line in lines))

@@ -5,17 +5,17 @@ from pathlib import Path
 import numpy as np
 
 from neurotic_like.base.errors import InputError, suggest
+from neurotic_like.core.recording import RecordedEvents, SpikeTrain
+from neurotic_like.core.signal import Floats
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.formats.sidecars import damaged, names_in
 from neurotic_like.readers.formats.tdt import index as tsq
 from neurotic_like.readers.formats.tdt.index import Index, Records
-from neurotic_like.readers.recording import Events, Train
-from neurotic_like.readers.signal import Floats
 
 _SORT_HEADER_BYTES = 1024
 
 
-def events_of(index: Index, settings: dict[str, dict[str, str]]) -> list[Events]:
+def events_of(index: Index, settings: dict[str, dict[str, str]]) -> list[RecordedEvents]:
     offsets = {
         tsq.store_name(int(r["channel"][0]) | int(r["sort"][0]) << 16): r["time"]
         for r in index.of_type(tsq.OFFSET).values()
@@ -29,12 +29,12 @@ def events_of(index: Index, settings: dict[str, dict[str, str]]) -> list[Events]
         if name in offsets and offsets[name][0] < starts[0]:  # it was on when the block began
             starts, labels = np.append(0.0, starts), [labels[0], *labels]
         ends = None if own is None else _ends(starts, own, index.stop)
-        events.append(Events(name, starts, labels, ends))
+        events.append(RecordedEvents(name, starts, labels, ends))
     for name, records in index.of_type(tsq.SCALAR).items():
         channels = tsq.groups(records["channel"])
         for channel, at in channels.items():
             title = f"{name} {channel}" if len(channels) > 1 else name
-            events.append(Events(title, records["time"][at], _labels(records[at])))
+            events.append(RecordedEvents(title, records["time"][at], _labels(records[at])))
     return events
 
 
@@ -66,7 +66,7 @@ def sort_files(folder: Path, name: str) -> dict[str, Path]:
     return {file.stem: file for file in files if file.suffix.lower() == ".sortresult"}
 
 
-def trains_of(index: Index, sorts: dict[str, Path]) -> list[Train]:
+def trains_of(index: Index, sorts: dict[str, Path]) -> list[SpikeTrain]:
     stores, trains = index.of_type(tsq.SNIPPET), []
     for name, records in stores.items():
         codes = records["sort"]
@@ -78,5 +78,5 @@ def trains_of(index: Index, sorts: dict[str, Path]) -> list[Train]:
         prefix = f"{name} " if len(stores) > 1 else ""  # else Neo's names, as descriptors have them
         for key, at in tsq.groups(records["channel"].astype(np.int64) << 16 | codes).items():
             channel, code = divmod(key, 1 << 16)
-            trains.append(Train(f"{prefix}ch{channel}#{code}", np.sort(records["time"][at])))
+            trains.append(SpikeTrain(f"{prefix}ch{channel}#{code}", np.sort(records["time"][at])))
     return trains

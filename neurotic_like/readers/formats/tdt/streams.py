@@ -9,13 +9,13 @@ import numpy as np
 from neurotic_like.base.cells import parse_number
 from neurotic_like.base.errors import listing
 from neurotic_like.base.job import Job
+from neurotic_like.core.signal import ArraySource, OffsetSource, Signal
 from neurotic_like.readers.binary import FileArray, cut_short
 from neurotic_like.readers.formats.scattered import ScatteredArray
 from neurotic_like.readers.formats.sidecars import damaged
 from neurotic_like.readers.formats.tdt import index as tsq
 from neurotic_like.readers.formats.tdt.index import SAMPLE_TYPES, Index, Records
 from neurotic_like.readers.formats.tdt.sev import HEADER_BYTES, Joined, Sev, read_logs
-from neurotic_like.readers.signal import ArraySource, Signal, Window
 
 MAX_STRETCHES = 10_000
 
@@ -80,7 +80,7 @@ class Streams:
                 rows, runs = self._from_tev(own, dtype, rate)
             source, ends = ArraySource(rows), [*(first for first, _ in runs[1:]), len(rows)]
             signals += [
-                Signal(f"{name} {channel}", unit, rate, time, length, Window(source, first))
+                Signal(f"{name} {channel}", unit, rate, time, length, OffsetSource(source, first))
                 for (first, time), end in zip(runs, ends, strict=True)
                 if (length := min(end, len(rows)) - first) > 0
             ]

@@ -12,11 +12,11 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import RecordedEvents, Recording, SpikeTrain, Sweep
+from neurotic_like.core.signal import ArraySource, Signal
 from neurotic_like.readers.binary import FileArray, cut_short
 from neurotic_like.readers.formats.wav.markers import read_markers
 from neurotic_like.readers.formats.wav.riff import Wave, read_wave
-from neurotic_like.readers.recording import Events, Recording, Sweep, Train
-from neurotic_like.readers.signal import ArraySource, Signal
 
 OPTIONS = ()
 
@@ -47,7 +47,7 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
         Signal(f"Channel {i}", "", wave.rate, 0.0, length, source, i) for i in range(wave.channels)
     ]
     notices, events, files = [], [], [path]
-    trains: list[Train] = []
+    trains: list[SpikeTrain] = []
     if wave.frames is None:
         notices.append(
             f"The header of {path.name} was never finished, as when recording is interrupted. "
@@ -57,7 +57,7 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
         notices.append(cut_short(path, length / wave.rate, wave.frames / wave.rate))
     if wave.cues:
         frames, labels = zip(*sorted(wave.cues), strict=True)
-        events.append(Events("Cues", np.array(frames) / wave.rate, labels))
+        events.append(RecordedEvents("Cues", np.array(frames) / wave.rate, labels))
     if beside := _beside(path, path.stem + _MARKERS):
         markers, trains, said = read_markers(beside, [signal.name for signal in signals])
         events, notices, files = events + markers, notices + said, [path, beside]

@@ -9,7 +9,7 @@ import numpy as np
 from neurotic_like.base.cells import parse_time, plain
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.text import read_text
-from neurotic_like.readers.recording import Events, Train
+from neurotic_like.core.recording import RecordedEvents, SpikeTrain
 
 MAX_BYTES = 64 * 2**20
 
@@ -22,7 +22,7 @@ _THRESHOLD = re.compile(r"(_ch\d+)?_neuron\d+thresh.*")
 
 def read_markers(
     path: Path, channels: Sequence[str]
-) -> tuple[list[Events], list[Train], list[str]]:
+) -> tuple[list[RecordedEvents], list[SpikeTrain], list[str]]:
     """Markers, sorted spikes and notices. A bad marker file does not keep the sound shut."""
     try:
         text = read_text(path, MAX_BYTES)
@@ -50,7 +50,9 @@ def read_markers(
             "they are not a marker's name and a time in seconds."
         )
     markers.sort(key=lambda marker: marker[0])
-    events = Events("Markers", np.array([t for t, _ in markers]), [label for _, label in markers])
+    events = RecordedEvents(
+        "Markers", np.array([t for t, _ in markers]), [label for _, label in markers]
+    )
     trains = [_train(name, times, channels) for name, times in spikes.items()]
     return [events] if markers else [], trains, notices
 
@@ -65,6 +67,8 @@ def _parse(line: str) -> tuple[float, str] | None:
     return None
 
 
-def _train(name: str, times: list[float], channels: Sequence[str]) -> Train:
+def _train(name: str, times: list[float], channels: Sequence[str]) -> SpikeTrain:
     index = int(match[1]) if (match := _SPIKE.fullmatch(name)) and match[1] else 0
-    return Train(name.lstrip("_"), np.sort(times), {"channels": list(channels[index : index + 1])})
+    return SpikeTrain(
+        name.lstrip("_"), np.sort(times), {"channels": list(channels[index : index + 1])}
+    )

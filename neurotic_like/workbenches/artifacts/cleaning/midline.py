@@ -3,8 +3,8 @@
 import numpy as np
 
 from neurotic_like.analysis.damage import stray_spans
-from neurotic_like.analysis.spans import covered, united
-from neurotic_like.readers.signal import Floats
+from neurotic_like.core.intervals import covered, united
+from neurotic_like.core.signal import Floats
 from neurotic_like.signals.plain_filter import filter_around_gaps
 
 _PASS, _STOP = 3000.0, 3300.0  # Hz

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from neurotic_like.analysis.spans import Spans, covered, touching
-from neurotic_like.readers.recording import Recording
-from neurotic_like.readers.signal import Floats, Indexes, Signal
+from neurotic_like.core.intervals import Spans, covered, touching
+from neurotic_like.core.recording import Recording
+from neurotic_like.core.signal import Floats, Indexes, Signal
 from neurotic_like.signals.groups import derived, groups_of, read_together
 
 Subtraction = tuple[Indexes, Floats]  # its first samples, in order, and the waveform

@@ -5,39 +5,39 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from neurotic_like.analysis.averaging import Cutter, average
 from neurotic_like.analysis.damage import undamaged
-from neurotic_like.analysis.spans import united
+from neurotic_like.analysis.perievent import Aligner, average
 from neurotic_like.annotations.model import CLEANED, Annotation
 from neurotic_like.base import cache, units
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.core.intervals import united
+from neurotic_like.core.recording import Channel, Recording
+from neurotic_like.core.signal import Floats, Indexes, Signal
 from neurotic_like.dataset.context import note, noting
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import Key
 from neurotic_like.descriptor.searches import TTL
 from neurotic_like.readers.opening import open_recording
-from neurotic_like.readers.recording import Channel, Recording
-from neurotic_like.readers.signal import Floats, Indexes, Signal
-from neurotic_like.workbenches.artifacts.cleaning.checking import Placed
+from neurotic_like.workbenches.artifacts.cleaning.checks import Placed
 from neurotic_like.workbenches.artifacts.cleaning.midline import midline
 from neurotic_like.workbenches.artifacts.cleaning.patches import bridged, subtracted
-from neurotic_like.workbenches.artifacts.keys import BLANK, MIDLINE, TEMPLATE, Step
+from neurotic_like.workbenches.artifacts.keys import BLANK, MIDLINE, TEMPLATE, CleaningStep
 from neurotic_like.workbenches.detectors import chosen_channels
 from neurotic_like.workbenches.triggers import Trigger, triggers_of
 
 
 @dataclass(frozen=True)
-class Request:
+class StimulusRemoval:
     place: Key = field(compare=False)
-    step: Step
+    step: CleaningStep
     names: list[str]
     stimuli: tuple[Trigger, ...]
     controls: tuple[Trigger, ...]
     file: object  # the identity of the control's
 
 
-def requests(dataset: Dataset, steps: Sequence[Placed]) -> list[Request]:
+def requests(dataset: DatasetState, steps: Sequence[Placed]) -> list[StimulusRemoval]:
     found = []
     for place, step in steps:
         names = [c.name for c in chosen_channels(dataset, place, step.channels, dataset.raw)]
@@ -50,12 +50,12 @@ def requests(dataset: Dataset, steps: Sequence[Placed]) -> list[Request]:
             triggers_of(dataset, t) if t else () for t in (step.events, step.control_events)
         )
         file = step.control_file and cache.identity_of(dataset.entry.located(step.control_file))
-        found.append(Request(place, step, names, stimuli, controls, file))
+        found.append(StimulusRemoval(place, step, names, stimuli, controls, file))
     return found
 
 
-def removed(
-    dataset: Dataset, wanted: Sequence[Request], job: Job
+def remove_stimulus_artifacts(
+    dataset: DatasetState, wanted: Sequence[StimulusRemoval], job: Job
 ) -> tuple[Recording, tuple[Annotation, ...]]:
     """The recording after these steps, and the spans that they change."""
     recording, changed = dataset.raw, list[Annotation]()
@@ -95,7 +95,7 @@ def removed(
     return recording, tuple(changed)
 
 
-def _firsts(piece: Signal, request: Request) -> Indexes:
+def _firsts(piece: Signal, request: StimulusRemoval) -> Indexes:
     if not request.step.events:
         return np.zeros(1, np.int64)
     times = np.array([trigger.time for trigger in request.stimuli])
@@ -104,14 +104,14 @@ def _firsts(piece: Signal, request: Request) -> Indexes:
     return zeros - round(request.step.before * piece.rate)
 
 
-def _spans(piece: Signal, request: Request) -> Indexes:
+def _spans(piece: Signal, request: StimulusRemoval) -> Indexes:
     length = round(request.step.before * piece.rate) + round(request.step.after * piece.rate)
     spans = _firsts(piece, request)[:, np.newaxis] + np.array([0, length])
     return united(spans.clip(0, piece.length - 1), 1)
 
 
 def _waves(
-    dataset: Dataset, request: Request, channels: Sequence[Channel], job: Job
+    dataset: DatasetState, request: StimulusRemoval, channels: Sequence[Channel], job: Job
 ) -> dict[str, Floats]:
     """What to subtract from each channel, in its unit."""
     step, triggers, sources = request.step, request.controls or request.stimuli, channels
@@ -133,9 +133,9 @@ def _waves(
     for rate in {channel.pieces[0].rate for channel in channels}:
         alike = [source for source in sources if source.pieces[0].rate == rate]
         if step.events:  # one more sample, before the span, is the level that it starts from
-            cutter = Cutter(alike, rate, (round(step.before * rate) + 1) / rate, step.after)
+            cutter = Aligner(alike, rate, (round(step.before * rate) + 1) / rate, step.after)
         else:
-            cutter = Cutter(alike, rate, 0, (alike[0].pieces[0].length - 1) / rate)
+            cutter = Aligner(alike, rate, 0, (alike[0].pieces[0].length - 1) / rate)
         for source, mean in zip(alike, _mean_sweep(cutter, times, job), strict=True):
             if np.isnan(mean).any():
                 raise InputError(
@@ -151,7 +151,7 @@ def _waves(
     return waves
 
 
-def _mean_sweep(cutter: Cutter, times: list[float], job: Job) -> Floats:
+def _mean_sweep(cutter: Aligner, times: list[float], job: Job) -> Floats:
     """Without damaged sweeps, unless nearly all are: then the artifact itself looks damaged."""
     pieces = iter(undamaged([piece for channel in cutter.channels for piece in channel.pieces]))
     channels = [Channel(c.name, [next(pieces) for _ in c.pieces]) for c in cutter.channels]
@@ -161,7 +161,7 @@ def _mean_sweep(cutter: Cutter, times: list[float], job: Job) -> Floats:
     return np.where(is_enough[:, np.newaxis], sound.mean, every.mean)
 
 
-def _apart(times: list[float], request: Request) -> list[float]:
+def _apart(times: list[float], request: StimulusRemoval) -> list[float]:
     """A span that holds part of another stimulus's artifact would have that subtracted twice."""
     every = np.unique([trigger.time for trigger in (*request.stimuli, *request.controls)])
     gaps = np.diff(every, prepend=-np.inf, append=np.inf)
@@ -175,7 +175,7 @@ def _apart(times: list[float], request: Request) -> list[float]:
     return [time for time in times if time in alone]
 
 
-def _counterpart(control: Recording, channel: Channel, step: Step) -> Channel:
+def _counterpart(control: Recording, channel: Channel, step: CleaningStep) -> Channel:
     other, ours = control.channels.get(channel.name), channel.pieces[0]
     if other is None:
         raise InputError(

@@ -5,11 +5,11 @@ from PyQt5.QtWidgets import QHBoxLayout, QListWidget, QSizePolicy, QVBoxLayout, 
 from neurotic_like.gui.controls import small_button
 from neurotic_like.gui.document import Document
 from neurotic_like.workbenches.artifacts.gui.dialogs import METHODS, ask_for_step
-from neurotic_like.workbenches.artifacts.keys import CLEANING, Step
+from neurotic_like.workbenches.artifacts.keys import CLEANING, CleaningStep
 from neurotic_like.workbenches.probe import setting
 
 
-def describe(step: Step) -> str:
+def describe(step: CleaningStep) -> str:
     title = next(title for title, method in METHODS.items() if method == step.method)
     span = f", from {step.before * 1000:g} ms before to {step.after * 1000:g} ms after"
     return (

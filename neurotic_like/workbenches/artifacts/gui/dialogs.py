@@ -9,14 +9,14 @@ from typing import Any
 from PyQt5.QtWidgets import QWidget
 
 from neurotic_like.base.errors import InputError
+from neurotic_like.core.recording import Channel
 from neurotic_like.descriptor.section import Section
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values, when
-from neurotic_like.readers.recording import Channel
 from neurotic_like.workbenches.artifacts import keys as k
-from neurotic_like.workbenches.artifacts.cleaning.checking import known_types
+from neurotic_like.workbenches.artifacts.cleaning.checks import known_types
 from neurotic_like.workbenches.artifacts.learning.model import network_names
-from neurotic_like.workbenches.artifacts.learning.recipe import SOLVERS, Recipe
+from neurotic_like.workbenches.artifacts.learning.recipe import SOLVERS, TrainingOptions
 from neurotic_like.workbenches.artifacts.stages import before_interpolation
 from neurotic_like.workbenches.probe import alike, setting
 
@@ -53,7 +53,7 @@ def _put(
 def ask_for_detector(parent: QWidget, document: Document, method: str, at: int | None) -> None:
     dataset, is_power = document.dataset, method == k.POWER
     names = list(dataset.recording.channels)
-    fresh = k.Detector(name=unused_name(document, "artifact" if is_power else "learned"))
+    fresh = k.ArtifactDetector(name=unused_name(document, "artifact" if is_power else "learned"))
     now = fresh if at is None else setting(dataset, k.DETECTORS)[at]
 
     def apply(values: Values) -> None:
@@ -69,7 +69,7 @@ def ask_for_detector(parent: QWidget, document: Document, method: str, at: int |
             document,
             k.DETECTORS,
             at,
-            k.Detector,
+            k.ArtifactDetector,
             {"name": values["name"], "method": method} | values | kept,
         )
 
@@ -109,8 +109,8 @@ def ask_for_detector(parent: QWidget, document: Document, method: str, at: int |
 def ask_for_recipe(
     parent: QWidget,
     document: Document,
-    now: Recipe,
-    start: Callable[[Sequence[str], list[Channel], Recipe], None],
+    now: TrainingOptions,
+    start: Callable[[Sequence[str], list[Channel], TrainingOptions], None],
 ) -> None:
     dataset = document.dataset
     channels, types = (
@@ -177,7 +177,7 @@ def ask_for_step(parent: QWidget, document: Document, at: int | None) -> None:
     dataset = document.dataset
     marks, events = (known_types(dataset, with_artifacts=on) for on in (True, False))
     now = (
-        k.Step.model_construct(method=k.EXCLUDE, marks=marks[:1])
+        k.CleaningStep.model_construct(method=k.EXCLUDE, marks=marks[:1])
         if at is None
         else setting(dataset, k.CLEANING)[at]
     )
@@ -195,7 +195,7 @@ def ask_for_step(parent: QWidget, document: Document, at: int | None) -> None:
             document,
             k.CLEANING,
             at,
-            k.Step,
+            k.CleaningStep,
             values | times | {"channels": None if chosen == every else chosen},
         )
 

@@ -20,7 +20,7 @@ from neurotic_like.gui.docks.graphs import dress, label_logarithms
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.theme import qcolor
-from neurotic_like.workbenches.artifacts.detecting import Run, runs_of
+from neurotic_like.workbenches.artifacts.detection import DetectorRun, runs_of
 from neurotic_like.workbenches.artifacts.gui.dialogs import ask_for_detector
 from neurotic_like.workbenches.artifacts.keys import DETECTORS, POWER
 from neurotic_like.workbenches.artifacts.labels import artifacts_of
@@ -102,7 +102,7 @@ class ThresholdPage(QWidget):
         row.addWidget(self.plot, 1)
 
     @property
-    def run(self) -> Run:
+    def run(self) -> DetectorRun:
         name = self.detectors.currentText()
         if found := next((r for r in runs_of(self._document.dataset) if r.keys.name == name), None):
             return found

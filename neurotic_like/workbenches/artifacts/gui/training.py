@@ -11,6 +11,7 @@ from PyQt5.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QSlider, QVBo
 
 from neurotic_like.base.errors import InputError, explain
 from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Channel
 from neurotic_like.gui import pickers
 from neurotic_like.gui.application import plain_label
 from neurotic_like.gui.controls import small_button
@@ -18,12 +19,15 @@ from neurotic_like.gui.docks.graphs import add_line, dress, label_logarithms
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import SERIES, qcolor
 from neurotic_like.gui.worker import Worker
-from neurotic_like.readers.recording import Channel
 from neurotic_like.workbenches.artifacts.gui.dialogs import ask_for_recipe, unused_name
 from neurotic_like.workbenches.artifacts.keys import DETECTORS, MODEL
 from neurotic_like.workbenches.artifacts.labels import artifacts_of
 from neurotic_like.workbenches.artifacts.learning.model import SUFFIX, what_to_install, write_model
-from neurotic_like.workbenches.artifacts.learning.recipe import Epoch, Outcome, Recipe
+from neurotic_like.workbenches.artifacts.learning.recipe import (
+    TrainingEpoch,
+    TrainingOptions,
+    TrainingResult,
+)
 
 _ROWS = (
     "Clean: kept / flagged",
@@ -44,10 +48,10 @@ class TrainPage(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self._worker, self._stop = document, Worker(self), threading.Event()
-        self.history: list[Epoch] = []
-        self._written: Outcome | None = None
-        self.outcome: Outcome | None = None
-        self._recipe, self._channels, self._trouble = Recipe(), list[Channel](), ""
+        self.history: list[TrainingEpoch] = []
+        self._written: TrainingResult | None = None
+        self.outcome: TrainingResult | None = None
+        self._recipe, self._channels, self._trouble = TrainingOptions(), list[Channel](), ""
         self._worker.failed.connect(self._fail)
         self._stepped.connect(self._add_epoch)
         self.buttons = {
@@ -141,12 +145,12 @@ class TrainPage(QWidget):
         accuracy = outcome.validation.confusion(self.threshold).balanced_accuracy
         return f"At this threshold, {accuracy:.1%} (balanced) on validation. Tune by that figure."
 
-    def start(self, types: Sequence[str], channels: list[Channel], recipe: Recipe) -> None:
+    def start(self, types: Sequence[str], channels: list[Channel], recipe: TrainingOptions) -> None:
         rows = artifacts_of(self._document.dataset, types)
         self._recipe, self._channels, self._stop = recipe, channels, threading.Event()
         self.history, self.outcome, self._trouble = [], None, ""
 
-        def work(job: Job) -> Outcome:
+        def work(job: Job) -> TrainingResult:
             from neurotic_like.workbenches.artifacts.learning.training import train
 
             return train(channels, rows, recipe, job, self._stepped.emit, self._stop.is_set)
@@ -160,11 +164,11 @@ class TrainPage(QWidget):
         self._document.require_results()
         ask_for_recipe(self, self._document, self._recipe, self.start)
 
-    def _add_epoch(self, epoch: Epoch) -> None:
+    def _add_epoch(self, epoch: TrainingEpoch) -> None:
         self.history.append(epoch)
         self.changed.emit()
 
-    def _finish(self, outcome: Outcome) -> None:
+    def _finish(self, outcome: TrainingResult) -> None:
         self.outcome = outcome
         self.slider.setValue(round(outcome.model.threshold * _STEPS))
         self.changed.emit()

@@ -10,8 +10,8 @@ import numpy as np
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.readers.recording import Channel
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.core.recording import Channel
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.workbenches.artifacts.labels import (
     ARTIFACT,
     UNSURE,

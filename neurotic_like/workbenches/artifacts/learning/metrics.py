@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neurotic_like.readers.signal import Floats
+from neurotic_like.core.signal import Floats
 
 
 class Confusion(NamedTuple):
@@ -29,7 +29,7 @@ class Confusion(NamedTuple):
         return 2 * self.found / (2 * self.found + self.false_alarms + self.missed)
 
 
-class Scored(NamedTuple):
+class ClassifierScores(NamedTuple):
     """Windows of both kinds."""
 
     scores: Floats

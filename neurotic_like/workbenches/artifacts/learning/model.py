@@ -15,7 +15,7 @@ from neurotic_like.base import cache, units
 from neurotic_like.base.edition import is_standalone
 from neurotic_like.base.errors import InputError, cause
 from neurotic_like.base.files import write_atomically
-from neurotic_like.readers.signal import Signal
+from neurotic_like.core.signal import Signal
 from neurotic_like.workbenches.artifacts.windows import size_of
 
 FORMAT_VERSION = 1

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from neurotic_like.base.errors import InputError
-from neurotic_like.workbenches.artifacts.learning.metrics import Scored
+from neurotic_like.workbenches.artifacts.learning.metrics import ClassifierScores
 from neurotic_like.workbenches.artifacts.learning.model import Model
 
 SOLVERS = {"Adam": "adam", "SGD with momentum": "sgd", "RMSProp": "rmsprop"}
@@ -12,7 +12,7 @@ MAX_EPOCHS, MAX_BATCH = 100_000, 4096
 
 
 @dataclass(frozen=True)
-class Recipe:
+class TrainingOptions:
     network: str = "cnn"
     window: float = 0.1
     shares: tuple[float, float, float] = (0.8, 0.1, 0.1)
@@ -41,18 +41,18 @@ class Recipe:
             )
 
 
-class Epoch(NamedTuple):
+class TrainingEpoch(NamedTuple):
     training_loss: float
     validation_loss: float  # with both kinds of window weighted equally
     validation_accuracy: float  # balanced, at a threshold of 0.5
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TrainingResult:
     model: Model
-    validation: Scored
-    test: Scored
-    baseline: Scored  # the test windows' power
+    validation: ClassifierScores
+    test: ClassifierScores
+    baseline: ClassifierScores  # the test windows' power
     baseline_threshold: float  # the best one for the other two parts
 
     def at(self, threshold: float) -> Model:

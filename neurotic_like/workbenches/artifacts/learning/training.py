@@ -13,13 +13,17 @@ from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.base.version import VERSION
-from neurotic_like.readers.recording import Channel
-from neurotic_like.workbenches.artifacts.learning.classifying import standardized
+from neurotic_like.core.recording import Channel
 from neurotic_like.workbenches.artifacts.learning.examples import Examples, gather
-from neurotic_like.workbenches.artifacts.learning.metrics import Scored
+from neurotic_like.workbenches.artifacts.learning.inference import standardized
+from neurotic_like.workbenches.artifacts.learning.metrics import ClassifierScores
 from neurotic_like.workbenches.artifacts.learning.model import Model
 from neurotic_like.workbenches.artifacts.learning.networks import build, logits, logits_in_batches
-from neurotic_like.workbenches.artifacts.learning.recipe import Epoch, Outcome, Recipe
+from neurotic_like.workbenches.artifacts.learning.recipe import (
+    TrainingEpoch,
+    TrainingOptions,
+    TrainingResult,
+)
 
 _MLP_EPOCHS, _MLP_PATIENCE = 1000, 6
 
@@ -27,11 +31,11 @@ _MLP_EPOCHS, _MLP_PATIENCE = 1000, 6
 def train(
     channels: Sequence[Channel],
     artifacts: Sequence[Annotation],
-    recipe: Recipe,
+    recipe: TrainingOptions,
     job: Job,
-    on_epoch: Callable[[Epoch], None] = lambda _: None,
+    on_epoch: Callable[[TrainingEpoch], None] = lambda _: None,
     is_stopped: Callable[[], bool] = lambda: False,
-) -> Outcome:
+) -> TrainingResult:
     """The weights are those of the epoch with the least validation loss, also after a stop."""
     parts = gather(
         channels, recipe.window, artifacts, recipe.shares, recipe.seed, job.part(0, 0.05, "Reading")
@@ -41,8 +45,8 @@ def train(
     inputs = [standardized(part.windows, mean, sd) for part in parts]
     truth = torch.from_numpy(parts[1].is_artifact)
 
-    def scored(k: int) -> Scored:
-        return Scored(
+    def scored(k: int) -> ClassifierScores:
+        return ClassifierScores(
             torch.sigmoid(logits_in_batches(network, inputs[k]).double()).numpy(),
             parts[k].is_artifact,
         )
@@ -60,9 +64,13 @@ def train(
             raise InputError("Training diverged. Use a lower learning rate.")
         found = logits_in_batches(network, inputs[1])
         losses = cross_entropy(found, truth.float(), reduction="none")
-        accuracy = Scored(found.numpy(), parts[1].is_artifact).confusion(0).balanced_accuracy
+        accuracy = (
+            ClassifierScores(found.numpy(), parts[1].is_artifact).confusion(0).balanced_accuracy
+        )
         on_epoch(
-            epoch := Epoch(loss, float(losses[truth].mean() + losses[~truth].mean()) / 2, accuracy)
+            epoch := TrainingEpoch(
+                loss, float(losses[truth].mean() + losses[~truth].mean()) / 2, accuracy
+            )
         )
         job.report(0.05 + 0.95 * number / (_MLP_EPOCHS if is_mlp else recipe.epochs), "Training")
         if epoch.validation_loss < least:
@@ -82,13 +90,13 @@ def train(
     }
     weights = {name: np.array(tensor.numpy(), order="C") for name, tensor in best.items()}
     threshold = min(max(round(validation.best_threshold, 3), 0.001), 0.999)
-    others = Scored(
+    others = ClassifierScores(
         *(
             np.concatenate([getattr(p, name) for p in parts[:2]])
             for name in ("power", "is_artifact")
         )
     )
-    return Outcome(
+    return TrainingResult(
         Model(
             recipe.network,
             first.rate,
@@ -103,7 +111,7 @@ def train(
         ),
         validation,
         scored(2),
-        Scored(parts[2].power, parts[2].is_artifact),
+        ClassifierScores(parts[2].power, parts[2].is_artifact),
         others.best_threshold,
     )
 
@@ -129,7 +137,7 @@ def _small_batches(
     network: torch.nn.Module,
     inputs: torch.Tensor,
     part: Examples,
-    recipe: Recipe,
+    recipe: TrainingOptions,
     goes_on: Callable[[], bool],
 ) -> Iterator[float]:
     rng, truth = np.random.default_rng(recipe.seed), torch.from_numpy(part.is_artifact).float()
@@ -171,7 +179,7 @@ def _whole_batches(
     network: torch.nn.Module,
     inputs: torch.Tensor,
     part: Examples,
-    recipe: Recipe,
+    recipe: TrainingOptions,
     _: Callable[[], bool],
 ) -> Iterator[float]:
     """L-BFGS stands in for MATLAB's scaled conjugate gradient, which PyTorch lacks."""

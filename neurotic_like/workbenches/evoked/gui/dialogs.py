@@ -7,12 +7,12 @@ from typing import Any
 from PyQt5.QtWidgets import QWidget
 
 from neurotic_like.base.errors import InputError
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import read_descriptor
 from neurotic_like.gui.forms import Field, Form, Values, when
-from neurotic_like.workbenches.evoked.averages import Analysis
+from neurotic_like.workbenches.evoked.averages import EvokedResult
 from neurotic_like.workbenches.evoked.checking import KEY
-from neurotic_like.workbenches.evoked.keys import AREAS, CSD, LFP, Response, Window
+from neurotic_like.workbenches.evoked.keys import AREAS, CSD, LFP, MeasureWindow, Response
 from neurotic_like.workbenches.probe import setting
 from neurotic_like.workbenches.triggers import event_types
 
@@ -34,7 +34,9 @@ def _time(key: str, title: str, now: Any, **options: Any) -> Field:
     return Field(key, f"{title} (ms)", "number", None if value is None else value * 1000, **options)
 
 
-def ask_for_sweeps(parent: QWidget, dataset: Dataset, old: Response | None, then: Change) -> None:
+def ask_for_sweeps(
+    parent: QWidget, dataset: DatasetState, old: Response | None, then: Change
+) -> None:
     types, count = event_types(dataset), len(setting(dataset, KEY) or ())
     now = old or Response(name=f"Response {count + 1}", reject_outliers=True)
     sources = {"Events": "events"} if types else {}
@@ -104,7 +106,7 @@ def ask_for_sweeps(parent: QWidget, dataset: Dataset, old: Response | None, then
     Form(parent, "Sweeps", fields, apply, "Apply")
 
 
-def ask_for_window(parent: QWidget, now: Window, names: Sequence[str], then: Change) -> None:
+def ask_for_window(parent: QWidget, now: MeasureWindow, names: Sequence[str], then: Change) -> None:
     def apply(values: Values) -> None:
         then({key: value for key, value in _in_seconds(values).items() if value != ""})
 
@@ -122,7 +124,7 @@ def ask_for_window(parent: QWidget, now: Window, names: Sequence[str], then: Cha
     Form(parent, "Window", fields, apply, "Apply", "You can drag it on the plot afterwards.")
 
 
-def ask_to_leave_out(parent: QWidget, analysis: Analysis, then: Change) -> None:
+def ask_to_leave_out(parent: QWidget, analysis: EvokedResult, then: Change) -> None:
     def apply(values: Values) -> None:
         if values["sweep"] is None and not values["channel"]:
             raise InputError("Give a sweep, a channel or both.")

@@ -16,22 +16,22 @@ from neurotic_like.gui.docks.readout import LineReadout
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.worker import Worker
 from neurotic_like.workbenches.evoked import reports
-from neurotic_like.workbenches.evoked.averages import Analysis, Finding, analyse
+from neurotic_like.workbenches.evoked.averages import EvokedResult, Rejection, analyse
 from neurotic_like.workbenches.evoked.gui import dialogs
-from neurotic_like.workbenches.evoked.gui.editing import Editor
+from neurotic_like.workbenches.evoked.gui.editor import ResponseEditor
 from neurotic_like.workbenches.evoked.gui.plots import AveragePlot, draw_curve
 from neurotic_like.workbenches.evoked.gui.tables import FindingList, MeasureTable
-from neurotic_like.workbenches.evoked.keys import CSD, Window
+from neurotic_like.workbenches.evoked.inputs import AveragingInputs
+from neurotic_like.workbenches.evoked.keys import CSD, MeasureWindow
 from neurotic_like.workbenches.evoked.measures import MEASURES, measured
-from neurotic_like.workbenches.evoked.request import Request
 
 
 class EvokedDock(ComputedDock):
-    result: Analysis | None
+    result: EvokedResult | None
 
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
-        self.editor = Editor(document)
+        self.editor = ResponseEditor(document)
         self._channel, self._variable = "", "lfp"
         self._reader = Worker(self)
         self._reader.failed.connect(document.report)
@@ -107,7 +107,7 @@ class EvokedDock(ComputedDock):
     def request(self) -> tuple[object, Callable[[Job], Any]] | None:
         if (response := self.editor.response) is None:
             return None
-        request = Request.of(self.document.dataset, response)
+        request = AveragingInputs.of(self.document.dataset, response)
         return request, lambda job: analyse(request, job)
 
     def draw(self) -> None:
@@ -154,7 +154,7 @@ class EvokedDock(ComputedDock):
         for button in (self.buttons["2. Windows"], self.buttons["3. Export…"], self.leave_button):
             button.setEnabled(bool(analysis and analysis.recordings))
 
-    def _look_at(self, window: Window | None) -> None:
+    def _look_at(self, window: MeasureWindow | None) -> None:
         if window:
             self._channel, self._variable = window.channel or self._channel, window.variable
         self.follow()
@@ -176,7 +176,7 @@ class EvokedDock(ComputedDock):
         """Its channel, with the sweep in question laid over the averages."""
         if not (analysis := self.result) or index < 0:
             return
-        finding: Finding = analysis.findings[index]
+        finding: Rejection = analysis.findings[index]
         self._channel, self._variable = finding.channel or self._channel, "lfp"
         self.draw()
         part, theme = analysis.part_with(self._channel), self.document.look.theme
@@ -209,7 +209,9 @@ class EvokedDock(ComputedDock):
             "start": after / 20,
             "end": after / 4,
         }
-        now = Window(name=f"Window {index + 1}", **fresh) if is_new else editor.windows[index]  # type: ignore[arg-type]
+        now = (
+            MeasureWindow(name=f"Window {index + 1}", **fresh) if is_new else editor.windows[index]  # type: ignore[arg-type]
+        )
 
         def put(keys: dict[str, Any]) -> None:
             editor.put_window(index, keys)
@@ -222,7 +224,7 @@ class EvokedDock(ComputedDock):
         dialogs.ask_to_leave_out(
             self,
             self.result,
-            lambda keys: self.editor.overrule(Finding(**keys, reason="", is_used=True), False),
+            lambda keys: self.editor.overrule(Rejection(**keys, reason="", is_used=True), False),
         )
 
     def _reuse(self) -> None:
@@ -235,7 +237,9 @@ class EvokedDock(ComputedDock):
 
     def _export(self) -> None:
         dataset = self.document.dataset
-        asked = [(response, Request.of(dataset, response)) for response in self.editor.responses]
+        asked = [
+            (response, AveragingInputs.of(dataset, response)) for response in self.editor.responses
+        ]
         if folder := pickers.ask_for_folder(
             self, "Export the results into", dataset.entry.data_dir
         ):

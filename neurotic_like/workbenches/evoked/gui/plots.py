@@ -8,18 +8,18 @@ import numpy as np
 import pyqtgraph
 from PyQt5.QtCore import pyqtSignal
 
+from neurotic_like.core.signal import Floats
 from neurotic_like.gui.docks.graphs import add_line, dress, handy
 from neurotic_like.gui.docks.readout import LineReadout, set_readout
 from neurotic_like.gui.theme import Theme, qcolor
-from neurotic_like.readers.signal import Floats
-from neurotic_like.workbenches.evoked.averages import Analysis, Averaged, units_of
-from neurotic_like.workbenches.evoked.keys import Window
-from neurotic_like.workbenches.evoked.measures import Measured
+from neurotic_like.workbenches.evoked.averages import EvokedResult, RecordingAverage, units_of
+from neurotic_like.workbenches.evoked.keys import MeasureWindow
+from neurotic_like.workbenches.evoked.measures import WindowMeasures
 
 _SUFFIXES = {"Peak": "", "First derivative": "/s", "Second derivative": "/s²"}
 
 
-def label_of(one: Averaged, value_units: str) -> str:
+def label_of(one: RecordingAverage, value_units: str) -> str:
     value = one.block.value
     return one.block.name if value is None else f"{value:g} {value_units}".strip()
 
@@ -41,7 +41,7 @@ class AveragePlot(pyqtgraph.PlotWidget):
         self._legend = self.addLegend(offset=(-4, -4), verSpacing=-6)
 
     def draw(
-        self, analysis: Analysis | None, row: int, is_csd: bool, value_units: str, theme: Theme
+        self, analysis: EvokedResult | None, row: int, is_csd: bool, value_units: str, theme: Theme
     ) -> None:
         self.setBackground(theme.plot)
         self.plotItem.clear()
@@ -62,7 +62,7 @@ class AveragePlot(pyqtgraph.PlotWidget):
             self._shown = shown
             self.enableAutoRange(axis="y")
 
-    def add_window(self, index: int, window: Window, is_chosen: bool, theme: Theme) -> None:
+    def add_window(self, index: int, window: MeasureWindow, is_chosen: bool, theme: Theme) -> None:
         region = self.regions[index] = pyqtgraph.LinearRegionItem(
             (window.start * 1000, window.end * 1000),
             brush=qcolor(theme.accent, 0.16 if is_chosen else 0.06),
@@ -91,7 +91,7 @@ class AveragePlot(pyqtgraph.PlotWidget):
 
 
 def draw_curve(
-    plot: Any, rows: Sequence[Measured], measure: str, value_units: str, theme: Theme
+    plot: Any, rows: Sequence[WindowMeasures], measure: str, value_units: str, theme: Theme
 ) -> None:
     """A recording with no value stands at its number."""
     plot.setBackground(theme.plot)

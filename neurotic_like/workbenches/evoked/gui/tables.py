@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import QListWidget, QListWidgetItem, QTableWidget, QTableWidgetItem
 
-from neurotic_like.workbenches.evoked.averages import Analysis, Finding
+from neurotic_like.workbenches.evoked.averages import EvokedResult, Rejection
 from neurotic_like.workbenches.evoked.gui.plots import label_of
-from neurotic_like.workbenches.evoked.measures import MEASURES, Measured
+from neurotic_like.workbenches.evoked.measures import MEASURES, WindowMeasures
 
 MOST_LISTED = 2000  # the export has them all
 
@@ -18,7 +18,7 @@ class MeasureTable(QTableWidget):
         super().__init__()
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
 
-    def list(self, rows: Sequence[Measured], value_units: str) -> None:
+    def list(self, rows: Sequence[WindowMeasures], value_units: str) -> None:
         titles = [*MEASURES, "Unit", "Sweeps", "Remark"]
         self.setRowCount(len(titles))
         self.setColumnCount(len(rows))
@@ -39,11 +39,11 @@ class FindingList(QListWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.findings: Sequence[Finding] = ()
+        self.findings: Sequence[Rejection] = ()
         self.setWordWrap(True)
         self.itemChanged.connect(self._on_tick)
 
-    def list(self, analysis: Analysis | None, value_units: str) -> None:
+    def list(self, analysis: EvokedResult | None, value_units: str) -> None:
         findings = analysis.findings if analysis else ()
         if findings is self.findings:
             return

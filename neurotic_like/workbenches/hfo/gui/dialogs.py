@@ -21,15 +21,15 @@ from neurotic_like.workbenches.hfo.keys import (
     MARKING,
     PAGE,
     WHOLE,
-    Detector,
-    Filtering,
-    Marking,
+    FilterSettings,
+    HfoDetector,
+    MarkingSettings,
 )
 from neurotic_like.workbenches.hfo.marks import marking_of
 from neurotic_like.workbenches.hfo.methods.registry import Parameter, methods
 
 
-def _filter_fields(document: Document, now: Filtering) -> list[Field]:
+def _filter_fields(document: Document, now: FilterSettings) -> list[Field]:
     names = list(document.dataset.recording.channels)
     notches = {"None": None, "50 Hz and multiples": 50, "60 Hz and multiples": 60}
     notches |= {} if now.notch in notches.values() else {f"{now.notch:g} Hz": now.notch}  # type: ignore[dict-item]
@@ -61,9 +61,9 @@ def _field(method: str, one: Parameter, given: dict[str, Any]) -> Field:
 
 
 def ask_for_detector(parent: QWidget, document: Document, then: Callable[[], None]) -> None:
-    def fields(now: Detector | None) -> list[Field]:
+    def fields(now: HfoDetector | None) -> list[Field]:
         name = now.name if now else None
-        now = now or Detector(
+        now = now or HfoDetector(
             name="ripple", band=(marking_of(document.dataset).bands or [[80, 250]])[0]
         )
         given = now.model_extra or {}
@@ -92,7 +92,7 @@ def ask_for_detector(parent: QWidget, document: Document, then: Callable[[], Non
 
 def _apply(document: Document, values: Values) -> None:
     """What equals the default is not written."""
-    usual = Marking().model_dump()
+    usual = MarkingSettings().model_dump()
     document.tuning.update(MARKING, {k: None if v == usual[k] else v for k, v in values.items()})
 
 

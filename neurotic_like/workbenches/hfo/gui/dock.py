@@ -11,7 +11,7 @@ from PyQt5.QtWidgets import QDockWidget, QHBoxLayout, QMainWindow, QVBoxLayout
 from neurotic_like.annotations.hfo import KINDS
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.context import named_channel
-from neurotic_like.dataset.model import Trace
+from neurotic_like.dataset.state import Trace
 from neurotic_like.gui.actions import Action, ActionTable, menu_text
 from neurotic_like.gui.controls import (
     Hint,

@@ -9,11 +9,11 @@ from neurotic_like.annotations.exporting import export_annotations
 from neurotic_like.annotations.model import PERSON
 from neurotic_like.annotations.table import Table
 from neurotic_like.base.errors import InputError, counted, listing
-from neurotic_like.dataset.model import Dataset
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.export.results import write_files
 from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action
-from neurotic_like.gui.annotating.exchanging import Exchanging
+from neurotic_like.gui.annotations.exchange_commands import ExchangeCommands
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.workbenches.hfo.exchange import from_trial_type, hfoapp_files
@@ -23,7 +23,7 @@ from neurotic_like.workbenches.hfo.summary import events_in
 _FORMATS = {".txt": "HFOApp's events", ".tsv": "BIDS events"}
 
 
-def sources_of(dataset: Dataset) -> dict[str, str | None]:
+def sources_of(dataset: DatasetState) -> dict[str, str | None]:
     detectors = {f"Found by {run.keys.name}": run.keys.name for run in runs_of(dataset)}
     return {"All events": None, "Marked or accepted": PERSON, **detectors}
 
@@ -46,7 +46,7 @@ def actions(parent: QWidget, document: Document, menu: str) -> list[Action]:
             "hfo.import",
             "Import events from HFOApp or BIDS…",
             menu,
-            lambda: Exchanging(document, parent).ask_to_import(as_hfos),
+            lambda: ExchangeCommands(document, parent).ask_to_import(as_hfos),
             enabled=lambda: document.dataset.store is not None,
             starts_group=True,
         ),

@@ -12,13 +12,13 @@ from neurotic_like.annotations.hfo import FEATURES
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError, counted, explain
 from neurotic_like.base.job import Job
+from neurotic_like.core.signal import Signal
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.worker import Worker
-from neurotic_like.readers.signal import Signal
 from neurotic_like.workbenches.hfo import assist
 from neurotic_like.workbenches.hfo.assist import Span
 from neurotic_like.workbenches.hfo.gabor import Gabor
-from neurotic_like.workbenches.hfo.keys import Marking
+from neurotic_like.workbenches.hfo.keys import MarkingSettings
 from neurotic_like.workbenches.hfo.marks import MAX_SECONDS, adding, marking_of, on_raw, overlapping
 from neurotic_like.workbenches.hfo.rows import kinds_for, piece_at
 
@@ -49,7 +49,7 @@ class Marker(QObject):
         self._worker.progressed.connect(lambda done, _: self.said.emit(f"Baseline: {done:.0%}"))
 
     @property
-    def keys(self) -> Marking:
+    def keys(self) -> MarkingSettings:
         return marking_of(self._document.dataset)
 
     def choose(self, channel: str) -> None:

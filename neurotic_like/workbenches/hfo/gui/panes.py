@@ -8,7 +8,7 @@ from PyQt5.QtGui import QMouseEvent, QPainter, QPen
 
 from neurotic_like.annotations.hfo import kinds_of
 from neurotic_like.annotations.model import BAD, PROPOSED, REJECTED, Annotation
-from neurotic_like.dataset.drawn import Drawn
+from neurotic_like.dataset.trace_data import TraceData
 from neurotic_like.gui.docks.time_view import TimeView
 from neurotic_like.gui.docks.traces import TraceView
 from neurotic_like.gui.document import Document
@@ -90,7 +90,7 @@ class TracePane(TraceView):
         super().resize_lanes(factor)
         self.lanes_resized.emit(self.lanes_wanted)
 
-    def _take(self, drawn: Drawn) -> bool:
+    def _take(self, drawn: TraceData) -> bool:
         if self.band is None:  # slow waves wander, so each page is fitted afresh
             self.scales.forget_data()
         return super()._take(drawn)

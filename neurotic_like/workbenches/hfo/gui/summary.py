@@ -25,7 +25,13 @@ from neurotic_like.gui.theme import qcolor
 from neurotic_like.workbenches.hfo.exchange import read_summary
 from neurotic_like.workbenches.hfo.gui.dock import MENU
 from neurotic_like.workbenches.hfo.gui.files import sources_of
-from neurotic_like.workbenches.hfo.summary import Line, as_csv, events_in, searched_by, summarize
+from neurotic_like.workbenches.hfo.summary import (
+    ChannelRate,
+    as_csv,
+    events_in,
+    searched_by,
+    summarize,
+)
 
 _BAR = Qt.ItemDataRole.UserRole
 
@@ -49,7 +55,7 @@ class SummaryDock(ComputedDock):
         for changed in (document.edited, document.activity_changed):
             changed.connect(self._count_edit)
         super().__init__(name, document)
-        self._files: dict[str, list[Line]] = {}
+        self._files: dict[str, list[ChannelRate]] = {}
 
     def install(self, actions: ActionTable) -> None:
         actions.add(
@@ -99,7 +105,7 @@ class SummaryDock(ComputedDock):
     def draw(self) -> None:
         if self.result is None:
             return
-        lines: list[Line] = self.result
+        lines: list[ChannelRate] = self.result
         kinds = list(dict.fromkeys(line.kind for line in lines))
         top = max((line.rate for line in lines if line.seconds), default=0) or 1
         self.table.setRowCount(len(lines))

@@ -5,21 +5,21 @@ from typing import Annotated
 
 import numpy as np
 
-from neurotic_like.analysis.spans import Spans
+from neurotic_like.core.intervals import Spans
+from neurotic_like.core.signal import Floats
 from neurotic_like.descriptor.fields import NotNegative, Positive
-from neurotic_like.readers.signal import Floats
-from neurotic_like.workbenches.hfo.block import CYCLES, PEAK, Block, Events
 from neurotic_like.workbenches.hfo.scan import Scan
+from neurotic_like.workbenches.hfo.segment import CYCLES, PEAK, BandSegment, Events
 
 Epoch = Annotated[Positive | None, "Epoch (s)"]
 Shortest = Annotated[NotNegative, "Least duration (s)"]
 
 
-def envelope(block: Block) -> Floats:
+def envelope(block: BandSegment) -> Floats:
     return block.envelope
 
 
-def envelope_z(scan: Scan, epoch: float | None) -> Callable[[Block], Floats]:
+def envelope_z(scan: Scan, epoch: float | None) -> Callable[[BandSegment], Floats]:
     """Takes one pass."""
     spreads = scan.spreads(epoch, envelope)
     return lambda block: spreads[block.column][0].z(block, block.envelope)
@@ -41,7 +41,7 @@ def hilbert(
         width = scan.in_memory(epoch)
         scan.plan(1, baseline=width // 2)
 
-        def z(block: Block) -> Floats:
+        def z(block: BandSegment) -> Floats:
             return block.kept("z", lambda: _sliding_z(block, width))
 
     return scan.events(
@@ -62,14 +62,14 @@ def hilbert_ripplelab(
     scan.plan(2, min_duration)
     z = envelope_z(scan, epoch)
 
-    def candidates(block: Block) -> Spans:
+    def candidates(block: BandSegment) -> Spans:
         spans = block.runs(z(block) >= threshold_z)
         return spans[np.ptp(spans, axis=1) >= min_duration * scan.rate - 1e-9]
 
     return scan.events(candidates, z)
 
 
-def _sliding_z(block: Block, width: int) -> Floats:
+def _sliding_z(block: BandSegment, width: int) -> Floats:
     valid = np.ones(len(block.envelope)) if block.valid is None else block.valid.astype(float)
     values = block.envelope * valid
     at = np.arange(len(values))

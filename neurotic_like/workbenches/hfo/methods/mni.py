@@ -6,15 +6,15 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from neurotic_like.analysis.spans import Spans, covered, runs, united
+from neurotic_like.core.intervals import Spans, covered, runs, united
+from neurotic_like.core.signal import Floats
 from neurotic_like.descriptor.fields import Fraction, NotNegative, Positive
-from neurotic_like.readers.signal import Floats
-from neurotic_like.workbenches.hfo.block import Block, Events
 from neurotic_like.workbenches.hfo.gabor import weights
 from neurotic_like.workbenches.hfo.methods.hilbert import Shortest, envelope_z
 from neurotic_like.workbenches.hfo.methods.ste import Gap, lasting
 from neurotic_like.workbenches.hfo.passband import Passband
 from neurotic_like.workbenches.hfo.scan import ROUNDING, Levels, Scan
+from neurotic_like.workbenches.hfo.segment import BandSegment, Events
 
 _RMS_WINDOW = 0.002  # s
 
@@ -49,7 +49,7 @@ def mni(
         )
     ]
 
-    def values(block: Block, part: slice, _: int) -> tuple[int, list[Floats]]:
+    def values(block: BandSegment, part: slice, _: int) -> tuple[int, list[Floats]]:
         rms = block.rms(_RMS_WINDOW)
         if not has_baseline[block.column]:
             return block.column, [block.usable(rms, part)]
@@ -132,7 +132,7 @@ def _baselines(scan: Scan, size: int, step: int, ratio: float) -> list[Spans]:
     entropy = entropy_of(scan.passbands[0], size)
     least = ratio * noise_entropy(entropy, size)
 
-    def work(block: Block) -> Any:
+    def work(block: BandSegment) -> Any:
         start, stop = block.first + block.own.start, block.first + block.own.stop
         starts = np.arange(-(-start // step) * step, min(stop, scan.length - size + 1), step)
         if not len(starts):

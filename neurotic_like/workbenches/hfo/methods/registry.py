@@ -12,17 +12,17 @@ import numpy as np
 from pydantic import Field, create_model
 
 from neurotic_like import plugins
-from neurotic_like.analysis.spans import Spans, largest, united
 from neurotic_like.base.errors import InputError, cause
+from neurotic_like.core.intervals import Spans, largest, united
 from neurotic_like.descriptor.fields import Flag, Number, Text, Whole, one_of
 from neurotic_like.descriptor.section import Section
-from neurotic_like.workbenches.hfo.block import Block, Events
-from neurotic_like.workbenches.hfo.keys import Detector
+from neurotic_like.workbenches.hfo.keys import HfoDetector
 from neurotic_like.workbenches.hfo.methods.hilbert import envelope_z, hilbert, hilbert_ripplelab
 from neurotic_like.workbenches.hfo.methods.mni import mni
 from neurotic_like.workbenches.hfo.methods.sll import sll
 from neurotic_like.workbenches.hfo.methods.ste import ste
 from neurotic_like.workbenches.hfo.scan import MAX_SPAN, Scan
+from neurotic_like.workbenches.hfo.segment import BandSegment, Events
 
 _PLAIN = {float: Number, int: Whole, bool: Flag, str: Text}
 _STRETCH = 600.0  # s that a plug-in's function gets at a time, at most
@@ -66,7 +66,7 @@ def _method(function: Callable[..., Any], *, is_ours: bool) -> Method:
     hints, parameters = get_type_hints(function, include_extras=True), []
     fields: dict[str, Any] = {}
     for given in list(inspect.signature(function).parameters.values())[1 if is_ours else 2 :]:
-        if given.name in Detector.model_fields or given.default is given.empty:
+        if given.name in HfoDetector.model_fields or given.default is given.empty:
             raise InputError(f'"{given.name}" needs a default, and a name that is not one of ours')
         hint = hints.get(given.name, type(given.default))
         parameters.append(one := _parameter(given.name, hint, given.default))
@@ -94,7 +94,7 @@ def _run_plain(function: Callable[..., Any], scan: Scan, /, **parameters: Any) -
     """A plug-in's function takes band-passed samples and their rate, and gives (first, last)."""
     scan.plan(2, block=min(round(_STRETCH * scan.rate), MAX_SPAN))
 
-    def candidates(block: Block) -> Spans:
+    def candidates(block: BandSegment) -> Spans:
         try:
             given = list(function(block.filtered.copy(), scan.rate, **parameters))
             spans = np.array(given, np.int64).reshape(len(given), 2)

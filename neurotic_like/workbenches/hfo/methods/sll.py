@@ -7,14 +7,14 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from neurotic_like.core.signal import Floats
 from neurotic_like.descriptor.fields import Flag, Positive
-from neurotic_like.readers.signal import Floats
 from neurotic_like.signals.groups import read_together
 from neurotic_like.signals.holes import LONE, bridge_holes
-from neurotic_like.workbenches.hfo.block import Block, Events
 from neurotic_like.workbenches.hfo.methods.hilbert import Epoch, Shortest, envelope_z
 from neurotic_like.workbenches.hfo.methods.ste import lasting
 from neurotic_like.workbenches.hfo.scan import ROUNDING, Levels, Scan
+from neurotic_like.workbenches.hfo.segment import BandSegment, Events
 
 _FADED = 0.005  # of the record, at each end
 _STRETCHES, _STRETCH = 32, 4.0  # the tilt of the spectrum is taken from these many, of this many s
@@ -34,7 +34,7 @@ def sll(
     if equalize:
         scan.passbands = [replace(scan.passbands[0], tilt=tilt) for tilt in tilts(scan)]
 
-    def line_length(block: Block) -> Floats:
+    def line_length(block: BandSegment) -> Floats:
         def make() -> Floats:
             steps = np.abs(np.diff(block.filtered, append=block.filtered[-1]))
             lengths = np.abs(block.moving_mean(steps, max(block.samples_in(window), 1)))
@@ -69,7 +69,7 @@ def tilts(scan: Scan) -> list[float]:
     ]
 
 
-def _faded(values: Floats, block: Block, length: int) -> Floats:
+def _faded(values: Floats, block: BandSegment, length: int) -> Floats:
     half = _FADED * length
     if block.first >= half and block.stop <= length - half:
         return values
@@ -79,12 +79,12 @@ def _faded(values: Floats, block: Block, length: int) -> Floats:
 
 
 def _percentiles(
-    scan: Scan, epoch: float | None, measure: Callable[[Block], Floats], share: float
+    scan: Scan, epoch: float | None, measure: Callable[[BandSegment], Floats], share: float
 ) -> list[Levels]:
     """Exact, in two passes: a histogram finds the rank's bin, whose values are then sorted."""
     windows = scan.epochs(epoch)
 
-    def binned(block: Block, part: slice) -> tuple[Floats, Any]:
+    def binned(block: BandSegment, part: slice) -> tuple[Floats, Any]:
         values = block.usable(measure(block), part)
         return values, values.astype(np.float32).view(np.int32) >> 16  # in the order of size
 
@@ -98,7 +98,7 @@ def _percentiles(
         windows, lambda b, part, _: np.bincount(binned(b, part)[1], minlength=2**15), place
     )
 
-    def in_bin(block: Block, part: slice, number: int) -> tuple[int, list[Floats]]:
+    def in_bin(block: BandSegment, part: slice, number: int) -> tuple[int, list[Floats]]:
         (values, bins), (at, rank) = binned(block, part), places[block.column][number]
         return rank, [values[bins == at]]
 

@@ -4,17 +4,17 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from neurotic_like.analysis.spans import Spans, united
+from neurotic_like.core.intervals import Spans, united
+from neurotic_like.core.signal import Floats
 from neurotic_like.descriptor.fields import NotNegative, Positive
-from neurotic_like.readers.signal import Floats
-from neurotic_like.workbenches.hfo.block import Block, Events, inside, maxima
 from neurotic_like.workbenches.hfo.methods.hilbert import Epoch, Shortest, envelope
 from neurotic_like.workbenches.hfo.scan import Scan
+from neurotic_like.workbenches.hfo.segment import BandSegment, Events, inside, maxima
 
 Gap = Annotated[NotNegative, "Join across (s)"]
 
 
-def lasting(block: Block, flags: Any, min_duration: float, gap: float = 0.0) -> Spans:
+def lasting(block: BandSegment, flags: Any, min_duration: float, gap: float = 0.0) -> Spans:
     """The runs that are longer than `min_duration`, joined across what is less than `gap`."""
     spans = block.runs(flags)
     is_long = np.ptp(spans, axis=1) + 1 > block.samples_in(min_duration)
@@ -35,16 +35,16 @@ def ste(
     """Short-time energy (STE)"""
     scan.plan(2, window + min_duration + gap)
 
-    def rectified(block: Block) -> Floats:
+    def rectified(block: BandSegment) -> Floats:
         return np.abs(block.filtered)
 
     spreads = scan.spreads(epoch, lambda block: block.rms(window), rectified, envelope)
 
-    def candidates(block: Block) -> Spans:
+    def candidates(block: BandSegment) -> Spans:
         level = spreads[block.column][0].level(block, threshold_sd)
         return lasting(block, block.rms(window) > level, min_duration, gap)
 
-    def has_peaks(block: Block, spans: Spans, _: Events) -> Any:
+    def has_peaks(block: BandSegment, spans: Spans, _: Events) -> Any:
         peaks = maxima(values := rectified(block))
         is_high = values > spreads[block.column][1].level(block, peak_sd)
         first, after = inside(peaks[is_high[peaks]], spans)

@@ -1,6 +1,6 @@
 """The inputs that are not on the probe, each with its own scale."""
 
-from neurotic_like.dataset.model import Trace
+from neurotic_like.dataset.state import Trace
 from neurotic_like.dataset.traces import default_units
 from neurotic_like.gui.docks.traces import TraceView
 from neurotic_like.gui.document import Document

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.drawn import Drawn, read_traces
+from neurotic_like.core.recording import Channel, Recording
+from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.dataset.extent import columns_of, held, is_noisy
-from neurotic_like.dataset.model import Trace
-from neurotic_like.readers.recording import Channel, Recording
-from neurotic_like.readers.signal import Floats, Signal
+from neurotic_like.dataset.state import Trace
+from neurotic_like.dataset.trace_data import TraceData, read_traces
 from neurotic_like.signals.csd import csd_signals
-from neurotic_like.signals.envelope import Band
+from neurotic_like.signals.envelope import MinMaxBand
 from neurotic_like.workbenches.probe import Probe
 
 _STRIDE, _WINDOW = 3, 12  # pixels from one count of spikes to the next, and in each
@@ -33,7 +33,7 @@ def csd_traces(probe: Probe, recording: Recording) -> dict[str, Trace]:
 
 def csd_image(
     traces: Sequence[Trace], span: tuple[float, float], step: float, job: Job, deadline: float
-) -> Band:
+) -> MinMaxBand:
     """`highs` has, of each pixel's samples, the one farthest from 0."""
     drawn = read_traces(traces, (), span, step, job, deadline)
     band = drawn.band
@@ -46,7 +46,7 @@ def csd_image(
     return band
 
 
-def sound_columns(drawn: Drawn, image: Band) -> Floats:
+def sound_columns(drawn: TraceData, image: MinMaxBand) -> Floats:
     """The image without the times at which a trace that has noise elsewhere is flat or railed."""
     times = (image.first + 0.5 + np.arange(len(image.highs))) * image.step
     is_sound = np.ones(len(times), dtype=bool)
@@ -59,9 +59,9 @@ def sound_columns(drawn: Drawn, image: Band) -> Floats:
 
 def density_image(
     spikes: Mapping[str, Floats], names: Sequence[str], span: tuple[float, float], step: float
-) -> Band:
+) -> MinMaxBand:
     """`highs` is in spikes/s, in a sliding window whose length follows the zoom."""
-    band, reach = Band.empty(*span, _STRIDE * step, len(names)), _WINDOW * step / 2
+    band, reach = MinMaxBand.empty(*span, _STRIDE * step, len(names)), _WINDOW * step / 2
     times = (band.first + 0.5 + np.arange(len(band.highs))) * band.step
     for i, name in enumerate(names):
         if name in spikes:

@@ -7,12 +7,12 @@ from PyQt5.QtWidgets import QVBoxLayout
 
 from neurotic_like.base import units as unit_names
 from neurotic_like.base.errors import InputError, suggest
+from neurotic_like.core.recording import Channel
+from neurotic_like.core.signal import ArraySource, Floats, Signal, SourceInfo
 from neurotic_like.dataset.context import named_channel
-from neurotic_like.dataset.model import Trace
+from neurotic_like.dataset.state import Trace
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
-from neurotic_like.readers.recording import Channel
-from neurotic_like.readers.signal import ArraySource, Floats, Origin, Signal
 
 _GREETING = """\
 t, x = read("name", start, stop)   times (s) and samples of a channel
@@ -72,7 +72,9 @@ class ConsoleDock(View):
         if len(cuts) > len(times) / 10:
             raise InputError("The times must be evenly spaced. np.interp can make them so.")
         pieces = [
-            Signal(name, unit, 1 / step, t[0], len(t), ArraySource(x[:, None]), origin=Origin(1))
+            Signal(
+                name, unit, 1 / step, t[0], len(t), ArraySource(x[:, None]), origin=SourceInfo(1)
+            )
             for t, x in zip(np.split(times, cuts), np.split(values, cuts), strict=True)
         ]
         dataset, old = self.document.dataset, self._added.get(name)

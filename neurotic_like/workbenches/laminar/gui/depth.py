@@ -9,7 +9,7 @@ import pyqtgraph
 from PyQt5.QtCore import QRectF
 from PyQt5.QtWidgets import QWidget
 
-from neurotic_like.analysis.averaging import csd_units, result_units
+from neurotic_like.analysis.perievent import csd_units, result_units
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.export.results import write_files
@@ -21,7 +21,12 @@ from neurotic_like.gui.docks.graphs import ColorBar, add_line, dress, handy, pal
 from neurotic_like.gui.docks.readout import LineReadout, set_readout
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.theme import SERIES
-from neurotic_like.workbenches.laminar.depth import Profile, conditions_of, periods_of, profiles
+from neurotic_like.workbenches.laminar.depth import (
+    DepthProfile,
+    conditions_of,
+    periods_of,
+    profiles,
+)
 from neurotic_like.workbenches.laminar.keys import DepthOverview
 from neurotic_like.workbenches.laminar.stages import as_mat, spikes_of
 from neurotic_like.workbenches.probe import Probe, setting
@@ -31,7 +36,7 @@ KEY = "depth_overview"
 
 
 class DepthDock(ComputedDock):
-    result: list[Profile] | None
+    result: list[DepthProfile] | None
 
     @property
     def keys(self) -> DepthOverview | None:
@@ -131,7 +136,7 @@ class DepthDock(ComputedDock):
         self.canvas.ci.layout.setColumnStretchFactor(column, 1)
         return dress(plot, self.document.look.theme, **texts)
 
-    def _draw_depths(self, found: list[Profile], limits: Sequence[float | None]) -> None:
+    def _draw_depths(self, found: list[DepthProfile], limits: Sequence[float | None]) -> None:
         """The top row: for each period its CSD and its histograms, and then the rates of all."""
         names, marks, plots = self.probe.names, self.probe.depths().uses_repair, []
         for k, profile in enumerate(found):
@@ -164,7 +169,7 @@ class DepthDock(ComputedDock):
             plot.addLine(y=self.target, pen=self.document.look.theme.faint)
         self.canvas.ci.layout.setRowStretchFactor(0, 3)
 
-    def _draw_target(self, found: list[Profile], *, has_spikes: bool) -> None:
+    def _draw_target(self, found: list[DepthProfile], *, has_spikes: bool) -> None:
         """The bottom row, with the periods laid over each other."""
         row, name, count = self.target, self.probe.names[self.target], len(found)
         own = result_units(self.probe.channels[row]) or "V"

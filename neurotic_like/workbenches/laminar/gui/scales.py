@@ -8,9 +8,9 @@ import numpy as np
 from PyQt5.QtCore import QLineF, QRectF
 from PyQt5.QtGui import QPainter, QPen
 
-from neurotic_like.dataset.drawn import Drawn
 from neurotic_like.dataset.extent import columns_of, held, is_noisy
-from neurotic_like.dataset.model import Trace
+from neurotic_like.dataset.state import Trace
+from neurotic_like.dataset.trace_data import TraceData
 from neurotic_like.gui.docks.drawing import LEFT, RIGHT
 from neurotic_like.gui.docks.scales import Limits, Scales
 from neurotic_like.gui.theme import Theme, qcolor
@@ -30,7 +30,7 @@ class SharedScale(Scales):
             return None
         return middle - self.extent / 2, middle + self.extent / 2
 
-    def see(self, drawn: Drawn) -> None:
+    def see(self, drawn: TraceData) -> None:
         ranges = drawn.ranges_to_hold()
         for i in np.flatnonzero(np.isfinite(ranges).all(axis=1)).tolist():
             if (label := drawn.traces[i].label) not in self._settled:
@@ -49,7 +49,7 @@ class SharedScale(Scales):
     def forget_data(self) -> None:
         self.extent, self._middles, self._settled = None, {}, set()
 
-    def fit(self, traces: Iterable[Trace], drawn: Drawn | None) -> None:
+    def fit(self, traces: Iterable[Trace], drawn: TraceData | None) -> None:
         self.forget_data()
         if drawn:
             self.see(drawn)

@@ -9,11 +9,13 @@ import numpy as np
 from PyQt5.QtCore import QPoint, QRectF
 from PyQt5.QtGui import QPainter
 
-from neurotic_like.analysis.averaging import csd_units
+from neurotic_like.analysis.perievent import csd_units
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.drawn import Drawn
-from neurotic_like.dataset.model import Trace
+from neurotic_like.core.recording import SpikeTrain
+from neurotic_like.core.signal import Floats
+from neurotic_like.dataset.state import Trace
+from neurotic_like.dataset.trace_data import TraceData
 from neurotic_like.dataset.traces import default_units
 from neurotic_like.gui.actions import ActionTable
 from neurotic_like.gui.application import plain_label
@@ -31,8 +33,6 @@ from neurotic_like.gui.docks.time_view import PATIENCE
 from neurotic_like.gui.docks.view import ViewWithBar
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import SERIES, qcolor
-from neurotic_like.readers.recording import Train
-from neurotic_like.readers.signal import Floats
 from neurotic_like.workbenches.laminar.gui import background, commands
 from neurotic_like.workbenches.laminar.gui.scales import SharedScale, paint_scale_bars
 from neurotic_like.workbenches.laminar.keys import CSD, DENSITY
@@ -66,7 +66,7 @@ class LaminarView(SignalView):
             None if math.isnan(self._found_limit) else self._found_limit
         )
 
-    def marked_trains(self) -> Sequence[Train]:
+    def marked_trains(self) -> Sequence[SpikeTrain]:
         """Not the multi-unit spikes, whose dots would bury the traces."""
         made = {t.name for trains in self.document.dataset.made_trains.values() for t in trains}
         return [train for train in super().marked_trains() if train.name not in made]
@@ -120,7 +120,7 @@ class LaminarView(SignalView):
     def _names_in_view(self) -> list[str]:
         return [self.traces[index].label for index, _ in self.lanes()]
 
-    def request(self, traces: Sequence[Trace]) -> tuple[Hashable, Callable[[Job], Drawn]]:
+    def request(self, traces: Sequence[Trace]) -> tuple[Hashable, Callable[[Job], TraceData]]:
         what, read = super().request(traces)
         dataset, probe, kind = self.document.dataset, self.probe, self.kind
         names, span, step = self._names_in_view(), self.span, self.seconds_per_pixel
@@ -130,7 +130,7 @@ class LaminarView(SignalView):
             self._spikes = spikes_of(dataset)
         csd, spikes = self._csd, self._spikes or {}
 
-        def work(job: Job) -> Drawn:
+        def work(job: Job) -> TraceData:
             drawn = read(job)
             drawn.rows = names
             if kind == CSD:
@@ -148,7 +148,7 @@ class LaminarView(SignalView):
             *(dataset.activity.trains if kind == DENSITY else ()),
         ), work
 
-    def _take(self, drawn: Drawn) -> bool:
+    def _take(self, drawn: TraceData) -> bool:
         is_whole = super()._take(drawn) and not (drawn.behind and drawn.behind.is_pending.any())
         if drawn.behind and math.isnan(self._found_limit):
             sound = background.sound_columns(drawn, drawn.behind)
