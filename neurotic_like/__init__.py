@@ -12,6 +12,7 @@ from neurotic_like.base.version import VERSION as __version__
 if TYPE_CHECKING:
     from neurotic_like.annotations.frames import read_annotations
     from neurotic_like.annotations.store import AnnotationStore
+    from neurotic_like.api import Dataset, open_dataset
     from neurotic_like.base.errors import InputError
     from neurotic_like.compat.configurator import EphyviewerConfigurator, quick_launch
     from neurotic_like.compat.data import load_dataset
@@ -21,18 +22,22 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AnnotationStore",
+    "Dataset",
     "EphyviewerConfigurator",
     "InputError",
     "MetadataSelector",
     "__version__",
     "load_dataset",
     "make_demo",
+    "open_dataset",
     "open_video",
     "quick_launch",
     "read_annotations",
 ]
 
 _HOMES = {
+    "Dataset": "api",
+    "open_dataset": "api",
     "EphyviewerConfigurator": "compat.configurator",
     "AnnotationStore": "annotations.store",
     "read_annotations": "annotations.frames",

@@ -12,11 +12,12 @@ from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
+from neurotic_like.base.files import safe_name
 from neurotic_like.base.folders import config_folder
 
-__all__ = ["Dock", "Plugin", "Reader"]
+__all__ = ["Analysis", "Dock", "Plugin", "Reader"]
 
 GROUP = "neurotic_like.plugins"
 
@@ -31,6 +32,26 @@ class Reader:
     name: str
     module: str
     suffixes: str  # in lower case, without dots, between spaces
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A function that derives one named result from a dataset.
+
+    `run(dataset)` reads what it needs from the dataset, and is run again when any of that changes.
+    `settings` are the descriptor keys that it reads. It runs only where the first of them is given.
+    """
+
+    name: str
+    gives: Literal["channel", "spikes", "events", "table"]
+    run: Hook
+    settings: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if self.gives not in ("channel", "spikes", "events", "table"):
+            raise ValueError(f'"gives" is channel, spikes, events or table, not {self.gives!r}')
+        if isinstance(self.settings, str) or safe_name(self.name) != self.name:
+            raise ValueError('"settings" is a list of keys, and "name" must do as a file name')
 
 
 @dataclass(frozen=True)
@@ -57,6 +78,7 @@ class Plugin:
     # By their name as a `method`: (band-passed samples, rate, *, parameters) -> [(first, last)]
     hfo_detectors: Mapping[str, Hook] = field(default_factory=dict)
     networks: Mapping[str, Hook] = field(default_factory=dict)  # (samples in a window) -> nn.Module
+    analyses: Sequence[Analysis | str] = ()  # text names the steps of a built-in workbench
 
 
 @cache

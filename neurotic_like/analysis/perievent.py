@@ -1,6 +1,11 @@
-"""Sweeps around events, and their average. They are read one at a time."""
+"""All work that is locked to events: the samples and spikes around each, and their average.
 
-from collections.abc import Sequence
+Time 0 is the sample nearest to the event, in the sweep that has it. Samples beyond that sweep's ends
+are NaN, and the event counts as truncated. An average leaves out each channel's sweeps that lack a
+sample. Every sweep is converted to one unit for its channel, however the file stores it.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,8 +15,10 @@ from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.core.intervals import Spans, touches
 from neurotic_like.core.recording import Channel
-from neurotic_like.core.signal import Floats, Signal
+from neurotic_like.core.signal import Floats, Indexes, Signal
 from neurotic_like.signals.groups import read_together
+
+_SLACK = 1e-9  # s, so that a spike on an edge is not lost to rounding
 
 
 def result_units(channel: Channel) -> str:
@@ -23,14 +30,36 @@ def csd_units(channel: Channel) -> str:
     return f"{result_units(channel) or 'V'}/mm²"
 
 
+def nearest_samples(piece: Signal, times: Any) -> Indexes:
+    """The sample that is time 0, for each of the events that lie in this sweep."""
+    at = np.rint((np.asarray(times, float) - piece.t_start) * piece.rate).astype(np.int64)
+    return at[(at >= 0) & (at < piece.length)]
+
+
+def spike_lags(spikes: Floats, time: float, before: float, after: float) -> Floats:
+    """The times of the spikes around an event, from that event. Both ends count."""
+    near = slice(*np.searchsorted(spikes, [time - before - _SLACK, time + after + _SLACK]))
+    return spikes[near] - time
+
+
+def mean_counts(spikes: Floats, times: Sequence[float], edges: Floats) -> Floats:
+    """The spikes per event in each bin, which holds its left edge. Memory stays small."""
+    total, size = np.zeros(len(edges) - 1), max(2**20 // len(edges), 1)
+    for first in range(0, len(times), size):
+        places = np.searchsorted(spikes, np.add.outer(times[first : first + size], edges) - _SLACK)
+        total += np.diff(places).sum(axis=0)
+    return total / len(times)
+
+
 @dataclass(frozen=True)
 class Aligner:
-    """Cuts the same span from channels of one rate. Time 0 is the sample nearest to the event."""
+    """Cuts the same span around events from channels of one rate, one event at a time."""
 
     channels: Sequence[Channel]
     rate: float
     before: float
     after: float
+    units_of: Callable[[Channel], str] = result_units
 
     @property
     def zero(self) -> int:
@@ -45,14 +74,17 @@ class Aligner:
         return (np.arange(self.length) - self.zero) / self.rate
 
     def _place(self, channel: Channel, time: float) -> tuple[Signal, int] | None:
+        """The sweep that has the event, and the first sample of the span in it."""
         for piece in channel.between(time, time + 1 / self.rate):
-            first = round((time - piece.t_start) * self.rate) - self.zero
-            if piece.rate == self.rate and 0 <= first <= piece.length - self.length:
-                return piece, first
+            at = round((time - piece.t_start) * self.rate)  # as `nearest_samples`, for one event
+            if piece.rate == self.rate and 0 <= at < piece.length:
+                return piece, at - self.zero
         return None
 
     def fits(self, time: float) -> bool:
-        return any(self._place(channel, time) for channel in self.channels)
+        """Whether some channel has the whole span. If none has, the event is truncated."""
+        places = filter(None, (self._place(channel, time) for channel in self.channels))
+        return any(0 <= first <= piece.length - self.length for piece, first in places)
 
     def touches(self, spans: Spans, times: Sequence[float]) -> Any:
         """For each event, whether its sweep has a sample in these spans, which lack their ends."""
@@ -60,53 +92,47 @@ class Aligner:
         return touches(spans - 5e-7, at + self.lags[0], at + self.lags[-1])
 
     def cut(self, time: float) -> Floats:
-        """Channels × lags in `result_units`; NaN for a channel that lacks the whole span."""
+        """Channels × lags around one event."""
         together: dict[tuple[int, int], list[tuple[int, Signal]]] = {}
         for row, channel in enumerate(self.channels):
             if place := self._place(channel, time):
                 together.setdefault((place[1], place[0].length), []).append((row, place[0]))
         sweep = np.full((len(self.channels), self.length), np.nan)
-        for (first, _), members in together.items():
+        for (first, length), members in together.items():
             rows, pieces = map(list, zip(*members, strict=True))
             scales = [
-                [units.factor(piece.units, result_units(self.channels[row])) or 1.0]
+                [units.factor(piece.units, self.units_of(self.channels[row])) or 1.0]
                 for row, piece in members
             ]
-            sweep[rows] = read_together(pieces, first, first + self.length).T * scales
+            start, stop = max(first, 0), min(first + self.length, length)
+            sweep[rows, start - first : stop - first] = (
+                read_together(pieces, start, stop).T * scales
+            )
         return sweep
 
-
-def cut_segments(
-    channel: Channel, times: Floats, before: float, after: float, job: Job
-) -> tuple[Floats, Floats, np.ndarray]:
-    """Lags (s), events × samples, and which events leave their sweep; those samples are NaN."""
-    rate = channel.pieces[0].rate
-    lags = np.arange(-round(before * rate), round(after * rate) + 1)
-    segments, is_cut = np.full((len(times), len(lags)), np.nan), np.ones(len(times), dtype=bool)
-    for i, time in enumerate(times):
-        job.report(i / len(times))
-        pieces = [piece for piece in channel.between(time, time + 1e-6) if piece.rate == rate]
-        for piece in pieces[-1:]:
-            first = round((time - piece.t_start) * rate) + int(lags[0])
-            scale = units.factor(piece.units, channel.units) or 1.0
-            samples = piece.read(first, first + len(lags)) * scale
-            segments[i, max(-first, 0) :][: len(samples)] = samples
-            is_cut[i] = len(samples) < len(lags)
-    return lags / rate, segments, is_cut
+    def cut_each(self, times: Sequence[float], job: Job) -> Floats:
+        """Events × channels × lags."""
+        sweeps = np.empty((len(times), len(self.channels), self.length))
+        for i, time in enumerate(times):
+            job.report(i / len(times))
+            sweeps[i] = self.cut(time)
+        return sweeps
 
 
 class Average(NamedTuple):
+    """The mean and the spread of the sweeps of several channels."""
+
     mean: Floats  # channels × lags; NaN with no sweep
     sd: Floats  # with the divisor n − 1; NaN with fewer than two
     counts: Any  # of sweeps, for each channel
 
 
 class RunningAverage:
-    """Welford's method, which a large offset does not disturb."""
+    """Averages sweeps one at a time by Welford's method, which a large offset does not disturb."""
 
-    def __init__(self, cutter: Aligner) -> None:
-        self._mean, self._squares = np.zeros((2, len(cutter.channels), cutter.length))
-        self._counts = np.zeros((len(cutter.channels), 1), dtype=int)
+    def __init__(self, aligner: Aligner) -> None:
+        self._mean, self._squares = np.zeros((2, len(aligner.channels), aligner.length))
+        self._counts = np.zeros((len(aligner.channels), 1), dtype=int)
 
     def add(self, sweep: Floats, is_kept: Any = True) -> None:
         """A channel with a missing sample sits this sweep out."""
@@ -124,7 +150,7 @@ class RunningAverage:
 
 
 def average(
-    cutter: Aligner,
+    aligner: Aligner,
     times: Sequence[float],
     job: Job,
     is_kept: Any = None,
@@ -132,11 +158,11 @@ def average(
     from_baseline: bool = False,
 ) -> Average:
     """`is_kept` is sweeps × channels. The baseline is a sweep's mean before time 0."""
-    total = RunningAverage(cutter)
+    total = RunningAverage(aligner)
     for i, time in enumerate(times):
         job.report(i / len(times))
-        sweep = cutter.cut(time)
-        if from_baseline and cutter.zero:
-            sweep -= sweep[:, : cutter.zero].mean(axis=1, keepdims=True)
+        sweep = aligner.cut(time)
+        if from_baseline and aligner.zero:
+            sweep -= sweep[:, : aligner.zero].mean(axis=1, keepdims=True)
         total.add(sweep, True if is_kept is None else is_kept[i])
     return total.result()

@@ -106,6 +106,10 @@ class AnnotationSet:
     def unordered(self) -> Iterator[Annotation]:
         return chain(*self._groups.values())
 
+    def of_type(self, type: str) -> Iterator[Annotation]:
+        """The rows of one type, in any order."""
+        return chain(*(rows for key, rows in self._groups.items() if key[1] == type))
+
     def copy(self) -> "AnnotationSet":
         twin = AnnotationSet()
         twin._groups = {key: list(rows) for key, rows in self._groups.items()}

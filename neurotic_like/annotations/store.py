@@ -66,6 +66,11 @@ class AnnotationStore:
         return bool(self._done)
 
     @property
+    def depth(self) -> int:
+        """How many edits can be undone."""
+        return len(self._done)
+
+    @property
     def can_redo(self) -> bool:
         return bool(self._undone)
 

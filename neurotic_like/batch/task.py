@@ -13,11 +13,11 @@ from neurotic_like.base.version import VERSION
 from neurotic_like.batch import result_folder
 from neurotic_like.dataset.file_choice import describe_files
 from neurotic_like.dataset.input_files import input_files
-from neurotic_like.dataset.loading import load, start
-from neurotic_like.dataset.sources import read_recordings
+from neurotic_like.dataset.loading import opened
 from neurotic_like.dataset.state import DatasetState
 from neurotic_like.export.provenance import plain_settings, versions
 from neurotic_like.export.results import result_files, write_files
+from neurotic_like.pipeline import Effort
 
 DONE, UNCHANGED, FAILED, UNFINISHED = "done", "unchanged", "failed", "unfinished"
 
@@ -70,15 +70,14 @@ def _run(task: Task) -> TaskOutcome:
             "version on all."
         )
     entry, folder = describe_files([task.file]).entry(task.dataset), task.folder
-    settings, recording = entry.settings, read_recordings(entry, Job())
-    unprocessed, before = start(entry, settings, recording), result_folder.read_stamp(folder)
-    fingerprint, intact = _fingerprint(unprocessed), result_folder.intact_files(folder, before)
+    dataset = opened(entry, Job(), with_video=False).with_effort(Effort.READS)
+    before = result_folder.read_stamp(folder)
+    fingerprint, intact = _fingerprint(dataset), result_folder.intact_files(folder, before)
     if before.fingerprint == fingerprint and len(intact) == len(before.files) and not task.force:
         if before.of != task.key:  # the descriptor was renamed
             result_folder.write_stamp(folder, replace(before, of=task.key))
         result_folder.mark_current(folder)
         return TaskOutcome(UNCHANGED, before.warnings, intact)
-    dataset = load(entry, Job(), recording, with_video=False)
     files = result_files(dataset, Job())
     warnings = "\n".join(problem.brief for problem in dataset.problems)
     result_folder.withdraw_fingerprint(folder)
@@ -97,5 +96,5 @@ def _fingerprint(dataset: DatasetState) -> str:
         for path in input_files(dataset)
         for status in [path.stat()]
     ]
-    facts = [versions(), plain_settings(dataset), files, dataset.store and list(dataset.store.rows)]
+    facts = [versions(), plain_settings(dataset), files, dataset.store and list(dataset.stored)]
     return hashlib.sha256(json.dumps(facts, default=str, sort_keys=True).encode()).hexdigest()

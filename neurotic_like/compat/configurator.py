@@ -83,7 +83,11 @@ def quick_launch(metadata: Any = None, blk: Any = None, lazy: bool = True) -> No
     """Load a dataset, show its window, and return when that is closed."""
     recording = None if blk is None else recording_of(blk)
     entry = entry_of({} if metadata is None else metadata)
-    _run(_window(load(entry, Job(), recording), Preferences(), {}, []))
+    show_until_closed(load(entry, Job(), recording))
+
+
+def show_until_closed(dataset: DatasetState) -> None:
+    _run(_window(dataset, Preferences(), {}, []))
 
 
 def _known(name: str) -> str:

@@ -85,6 +85,14 @@ class Channel:
     name: str
     pieces: Sequence[Signal]
 
+    def __hash__(self) -> int:
+        return hash((self.name, *self.pieces[:1]))
+
+    def __eq__(self, other: object) -> bool:
+        """Channels of the very same signals are equal, whichever recording lists them."""
+        is_alike = isinstance(other, Channel) and self.name == other.name
+        return is_alike and list(self.pieces) == list(other.pieces)  # type: ignore[attr-defined]
+
     @property
     def units(self) -> str:
         return self.pieces[0].units
@@ -127,6 +135,19 @@ class Recording:
             for signal in sweep.signals:
                 pieces.setdefault(signal.name, []).append(signal)
         return {name: Channel(name, signals) for name, signals in pieces.items()}
+
+    def channel(self, name: str) -> Channel | None:
+        """The channel of that name or alias, such as neurotic's name for a column, or A for A-B."""
+        aliased = (
+            c for c in self.channels.values() if c.pieces[0].annotations.get("alias") == name
+        )
+        return self.channels.get(name) or next(aliased, None)
+
+    @cached_property
+    def span(self) -> tuple[float, float] | None:
+        """From the first sample or spike to the last; None if there are none."""
+        spans = [sweep.span for sweep in self.sweeps if sweep.signals or sweep.trains]
+        return (spans[0][0], spans[-1][1]) if spans else None
 
     @property
     def all_events(self) -> list[RecordedEvents]:

@@ -1,38 +1,67 @@
-"""The files beside the recording. One that fails becomes a problem, and the rest still opens."""
+"""Reads the files beside the recording. One that fails becomes a problem, and the rest opens."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
 from neurotic_like.annotations.importing import read_table
+from neurotic_like.annotations.model import Annotation
 from neurotic_like.annotations.store import AnnotationStore
 from neurotic_like.base.errors import InputError
-from neurotic_like.base.files import not_found
 from neurotic_like.base.folders import data_folder
-from neurotic_like.dataset.context import note, noting
-from neurotic_like.dataset.state import DatasetState
+from neurotic_like.core.recording import Recording, SpikeTrain
+from neurotic_like.dataset.inputs import missing_message
 from neurotic_like.descriptor import Entry, Key
+from neurotic_like.pipeline import Note
 from neurotic_like.readers.tridesclous import read_tridesclous
 
 
-def missing_message(entry: Entry, path: Path) -> str:
-    if entry.remote_dir:
-        return f"{path} is not downloaded yet. Use Download in the launcher, or the fetch command."
-    return not_found(path)
+class Attachments:
+    """The further files of an entry, and the notes that reading them has given."""
 
+    def __init__(self, entry: Entry, recording: Recording) -> None:
+        self.entry, self._recording = entry, recording
+        self.notes: list[Note] = []
 
-def existing(dataset: DatasetState, key: Key) -> Path | None:
-    if missing := dataset.entry.missing_files().get(key):
-        raise InputError(missing_message(dataset.entry, missing))
-    return dataset.entry.path(key)
+    @contextmanager
+    def noting(self, key: Key) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.notes.append(Note(key, str(error), is_error=True))
 
+    def path(self, key: Key) -> Path | None:
+        """The file that a key names, if it names one. Raises if that is missing."""
+        if missing := self.entry.missing_files().get(key):
+            raise InputError(missing_message(self.entry, missing))
+        return self.entry.path(key)
 
-def attach_table(dataset: DatasetState) -> None:
-    with noting(dataset, ("annotations_file",)):
-        if path := existing(dataset, ("annotations_file",)):
-            table = read_table(path, dataset.raw)
-            dataset.table_rows = sorted(table.rows)
-            for notice in table.notices:
-                note(dataset, ("annotations_file",), notice)
+    def annotations(self) -> list[Annotation]:
+        with self.noting(key := ("annotations_file",)):
+            if path := self.path(key):
+                table = read_table(path, self._recording)
+                self.notes += [Note(key, notice) for notice in table.notices]
+                return sorted(table.rows)
+        return []
+
+    def store(self) -> AnnotationStore | None:
+        with self.noting(key := ("epoch_encoder_file",)):
+            store = AnnotationStore(epoch_path(self.entry))
+            self.notes += [Note(key, notice) for notice in store.notices]
+            return store
+        return None
+
+    def sorted_spikes(self) -> list[SpikeTrain]:
+        settings = self.entry.usable_settings
+        with self.noting(key := ("tridesclous_file",)):
+            if path := self.path(key):
+                clock = next(iter(self._recording.channels.values()), None)
+                if clock is None:
+                    raise InputError('its sample indexes need a recording. Add a "data_file".')
+                channels = settings.tridesclous_channels or {}
+                return read_tridesclous(path, clock, channels, settings.tridesclous_merge)
+        return []
 
 
 def epoch_path(entry: Entry) -> Path:
@@ -40,23 +69,3 @@ def epoch_path(entry: Entry) -> Path:
     if name := entry.epoch_table_name():
         return entry.located(name)
     return data_folder() / "annotations" / f"{datetime.now():%Y-%m-%d %H.%M.%S.%f} epochs.csv"
-
-
-def attach_store(dataset: DatasetState) -> None:
-    with noting(dataset, ("epoch_encoder_file",)):
-        dataset.store = AnnotationStore(epoch_path(dataset.entry))
-        for notice in dataset.store.notices:
-            note(dataset, ("epoch_encoder_file",), notice)
-
-
-def attach_sorted_spikes(dataset: DatasetState) -> None:
-    settings = dataset.settings
-    with noting(dataset, ("tridesclous_file",)):
-        if path := existing(dataset, ("tridesclous_file",)):
-            clock = next(iter(dataset.recording.channels.values()), None)
-            if clock is None:
-                raise InputError('its sample indexes need a recording. Add a "data_file".')
-            channels = settings.tridesclous_channels or {}
-            dataset.given_trains += read_tridesclous(
-                path, clock, channels, settings.tridesclous_merge
-            )

@@ -10,11 +10,12 @@ from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import distinct
 from neurotic_like.core.signal import Floats
-from neurotic_like.dataset.attachments import existing
-from neurotic_like.dataset.context import note, noting
-from neurotic_like.dataset.state import DatasetState
+from neurotic_like.dataset.attachments import Attachments
+from neurotic_like.dataset.inputs import Inputs, raw, recorded_marks
+from neurotic_like.dataset.preprocessing import uncleaned
 from neurotic_like.descriptor import Key
 from neurotic_like.descriptor.settings import CameraSettings
+from neurotic_like.pipeline import Context, Note, Results, source, step
 from neurotic_like.video import VideoClock, open_video
 from neurotic_like.video.alignment import suggested_jumps
 from neurotic_like.video.camera import Camera
@@ -22,22 +23,40 @@ from neurotic_like.video.frame_times import paired, read_frame_times
 from neurotic_like.video.pulses import channel_edges
 
 
-def attach_cameras(dataset: DatasetState, job: Job) -> None:
+def open_cameras(files: Attachments, results: Results, job: Job) -> dict[Key, Camera]:
     """A camera that lacks any of its files is left out: its later frames would be out of step."""
-    wanted = dataset.entry.cameras()
-    names = distinct(s.name or dataset.entry.video_paths(key)[0].stem for key, s in wanted.items())
+    wanted, found = files.entry.cameras(), {}
+    names = distinct(s.name or files.entry.video_paths(key)[0].stem for key, s in wanted.items())
     for (key, name), part in job.each([*zip(wanted, names, strict=True)]):
-        videos, file_keys = [], dataset.entry.video_keys(key)
+        videos, file_keys = [], files.entry.video_keys(key)
         for file_key, share in part.part(0, 0.8).each(file_keys):
-            with noting(dataset, file_key):
-                videos.append(video := open_video(existing(dataset, file_key) or "", share))
-                if video.doubt:
-                    note(dataset, file_key, video.doubt)
+            with files.noting(file_key):
+                videos.append(video := open_video(files.path(file_key) or "", share))
+                files.notes += [Note(file_key, video.doubt)] if video.doubt else []
         if len(videos) == len(file_keys):
             camera = Camera(name, videos, clock_of(wanted[key]))
-            if stamped := _stamped(dataset, key, wanted[key], camera, part.part(0.8, 1)):
-                dataset.cameras[key] = stamped
-                _check(dataset, key, stamped)
+            if stamped := _stamped(files, results, key, camera, part.part(0.8, 1)):
+                found[key] = stamped
+    return found
+
+
+@source()
+def _opened(inputs: Inputs) -> dict[Key, tuple[Camera, CameraSettings]]:
+    wanted = inputs.entry.cameras() if inputs.opened_cameras else {}
+    return {key: (camera, wanted[key]) for key, camera in inputs.opened_cameras.items()}
+
+
+@step()
+def cameras(context: Context) -> dict[Key, Camera]:
+    """The cameras that could be opened, each on the clock that its settings now give it."""
+    found = {}
+    for key, (camera, settings) in context.get(_opened).items():
+        has_stamps = settings.frame_times_file or settings.frame_trigger
+        found[key] = (
+            camera if has_stamps else replace(camera, clock=clock_of(settings), stamps=None)
+        )
+        _check(context, key, found[key])
+    return found
 
 
 def clock_of(settings: CameraSettings) -> VideoClock:
@@ -46,69 +65,64 @@ def clock_of(settings: CameraSettings) -> VideoClock:
 
 
 def _stamped(
-    dataset: DatasetState, key: Key, settings: CameraSettings, camera: Camera, job: Job
+    files: Attachments, results: Results, key: Key, camera: Camera, job: Job
 ) -> Camera | None:
+    settings = files.entry.cameras()[key]
     if not settings.frame_times_file and not settings.frame_trigger:
         return camera
     at = (*key, "frame_times_file" if settings.frame_times_file else "frame_trigger")
-    with noting(dataset, at):
-        if path := existing(dataset, (*key, "frame_times_file")):
+    with files.noting(at):
+        if path := files.path((*key, "frame_times_file")):
             stamps, doubt = paired(read_frame_times(path, camera), camera, "times")
         else:
-            stamps, doubt = paired(
-                _triggers(dataset, settings.frame_trigger or "", job), camera, "pulses"
-            )
-        if doubt:
-            note(dataset, at, doubt)
+            pulses = _triggers(results, settings.frame_trigger or "", job)
+            stamps, doubt = paired(pulses, camera, "pulses")
+        files.notes += [Note(at, doubt)] if doubt else []
         return replace(camera, stamps=stamps + (settings.video_offset or 0.0))
     return None
 
 
-def pulse_sources(dataset: DatasetState) -> list[str]:
+def pulse_sources(results: Results) -> list[str]:
     """The channels, and the kinds of event in the recording."""
-    return list(
-        dict.fromkeys([*dataset.recording.channels, *(row.type for row in dataset.file_rows)])
-    )
+    types = (row.type for row in results.get(recorded_marks))
+    return list(dict.fromkeys([*results.get(uncleaned).channels, *types]))
 
 
-def pulse_trains(
-    dataset: DatasetState, name: str, job: Job, kinds: tuple[str, ...]
-) -> list[Floats]:
-    if channel := dataset.recording.channels.get(name):
+def pulse_trains(results: Results, name: str, job: Job, kinds: tuple[str, ...]) -> list[Floats]:
+    if channel := results.get(uncleaned).channels.get(name):
         return channel_edges(channel, job, kinds)
-    if name not in pulse_sources(dataset):
+    if name not in (known := pulse_sources(results)):
         raise InputError(
-            f'"{name}" is no channel and no event of the recording. '
-            f"{suggest(name, pulse_sources(dataset))}"
+            f'"{name}" is no channel and no event of the recording. {suggest(name, known)}'
         )
-    return [np.unique([row.start for row in dataset.file_rows if row.type == name])]
+    return [np.unique([row.start for row in results.get(recorded_marks) if row.type == name])]
 
 
-def _triggers(dataset: DatasetState, name: str, job: Job) -> Floats:
-    times = pulse_trains(dataset, name, job, ("rising",))[0]
+def _triggers(results: Results, name: str, job: Job) -> Floats:
+    times = pulse_trains(results, name, job, ("rising",))[0]
     if not times.size:
         raise InputError(f'"{name}" has no pulses. Choose the channel that triggered the camera.')
     return times
 
 
-def _check(dataset: DatasetState, key: Key, camera: Camera) -> None:
-    video, signals = camera.span, dataset.signal_span
+def _check(context: Context, key: Key, camera: Camera) -> None:
+    video, signals = camera.span, context.get(raw).span
     if signals and (video[1] <= signals[0] or signals[1] <= video[0]):
         text = (
             f"the video covers {video[0]:g} to {video[1]:g} s and the recording {signals[0]:g} to "
             f"{signals[1]:g} s, so they never show together. Use Video > Synchronize."
         )
-        note(dataset, (*key, "video_offset"), text)
+        context.note((*key, "video_offset"), text)
     if (
         camera.stamps is None
         and not camera.clock.jumps
-        and (jumps := suggested_jumps(dataset.recording))
+        and (jumps := suggested_jumps(context.get(raw)))
     ):
         text = (
             "AxoGraph's notes say that the acquisition was paused. If the camera ran on, use "
             f"video_jumps: {[list(jump) for jump in jumps]}, or Video > Synchronize."
         )
-        note(dataset, (*key, "video_jumps"), text)
+        context.note((*key, "video_jumps"), text)
 
 
 def with_frames(rows: Iterable[Annotation], cameras: Iterable[Camera]) -> list[Annotation]:

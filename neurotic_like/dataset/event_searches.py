@@ -1,6 +1,6 @@
 """Runs the descriptor's event searches. What they find are proposals."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,42 +9,57 @@ from neurotic_like.analysis.pulse_levels import pulse_top
 from neurotic_like.annotations.model import PROPOSED, Annotation
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError, counted
-from neurotic_like.base.job import Job
 from neurotic_like.core.intervals import touches
-from neurotic_like.core.recording import Recording, SpikeTrain
+from neurotic_like.core.recording import Channel, SpikeTrain
 from neurotic_like.core.signal import Floats
-from neurotic_like.dataset.context import has_train
-from neurotic_like.dataset.state import DatasetState
+from neurotic_like.dataset.channels import channel
+from neurotic_like.dataset.inputs import raw
+from neurotic_like.dataset.outputs import Kind, Output
+from neurotic_like.dataset.preprocessing import uncleaned
+from neurotic_like.dataset.spike_trains import has_train, train_outputs, trains_of
 from neurotic_like.dataset.traces import fitted
 from neurotic_like.descriptor.searches import DENSITY, THRESHOLD, EventSearch
+from neurotic_like.pipeline import Context, Effort, step
 
+KEY = "event_searches"
 MAX_EVENTS = 1_000_000
 
 
-def usable_searches(dataset: DatasetState, train_names: list[str]) -> list[EventSearch]:
-    """Those that fit the recording, each with its channel's own name and its units filled in."""
+@step(KEY)
+def _names(context: Context) -> list[str]:
+    return [search.name for search in context.settings.event_searches or ()]
+
+
+@step(KEY, "plots")
+def usable_searches(context: Context, name: str) -> list[EventSearch]:
+    """Those of this name that fit the recording, with their channels' own names and their units."""
     usable = []
-    for i, search in enumerate(dataset.settings.event_searches or ()):
-        key = ("event_searches", i)
-        if search.method == DENSITY:
-            known = [
-                has_train(dataset, (*key, "spiketrains"), n, train_names)
-                for n in search.spiketrains
-            ]
+    for i, search in enumerate(context.settings.event_searches or ()):
+        if search.name == name and search.method == DENSITY:
+            known = [has_train(context, (KEY, i, "spiketrains"), n) for n in search.spiketrains]
             usable += [search] if all(known) else []
-        elif complete := fitted(dataset, key, search):
-            usable.append(complete)
+        elif search.name == name:
+            usable += filter(None, [fitted(context, (KEY, i), search, uncleaned)])
     return usable
 
 
-def search_signal(
-    recording: Recording,
-    search: EventSearch,
-    job: Job,
-    tell: Callable[[str], None] = lambda _: None,
-) -> list[Annotation]:
-    """Run a threshold or TTL search. `tell` is given a notice if faults are left out."""
-    pieces = recording.channels[search.channel or ""].pieces
+@step(KEY, meanwhile=lambda _: [])
+def _found(context: Context, name: str) -> list[Annotation]:
+    rows: list[Annotation] = []
+    for search in context.get(usable_searches, name):
+        if search.method == DENSITY:
+            names = search.spiketrains or context.get(train_outputs)
+            trains = [train for one in names for train in context.get(trains_of, one)]
+            rows += context.get(_search_spikes, trains, search)
+        else:
+            searched = context.get(channel, search.channel, uncleaned)
+            rows += context.get(_search_signal, searched, search)
+    return rows
+
+
+@step(effort=Effort.READS, title="Searching for events")
+def _search_signal(context: Context, searched: Channel, search: EventSearch) -> list[Annotation]:
+    pieces, job = searched.pieces, context.job
     scales = {piece: units.factor(search.units or "", piece.units) or 1.0 for piece in pieces}
     found = []
     if search.method == THRESHOLD:
@@ -62,11 +77,12 @@ def search_signal(
             times = times[~touches(top.faults, times, times)]
             found.append(events.spaced(times, search.min_interval))
         if len(top.faults):
-            tell(
+            context.note(
+                (KEY,),
                 f'"{search.name}" takes the pulses of "{search.channel}" to reach {top.value:.4g} '
                 f"{pieces[0].units}. It leaves out {counted(len(top.faults), 'higher excursion')} "
                 f"as stray or railed, the first at {top.faults[0, 0]:.3f} s. If those are the "
-                'events, use "method: threshold".'
+                'events, use "method: threshold".',
             )
     if sum(map(len, found)) > MAX_EVENTS:
         raise InputError(
@@ -76,14 +92,14 @@ def search_signal(
     return _proposals(search, found)
 
 
-def search_spikes(
-    recording: Recording, trains: Sequence[SpikeTrain], search: EventSearch
+@step(effort=Effort.COMPUTES)
+def _search_spikes(
+    context: Context, trains: Sequence[SpikeTrain], search: EventSearch
 ) -> list[Annotation]:
-    chosen = [t.times for t in trains if t.name in search.spiketrains or not search.spiketrains]
-    pooled = np.sort(np.concatenate([np.empty(0), *chosen]))
+    pooled = np.sort(np.concatenate([np.empty(0), *(train.times for train in trains)]))
     onsets = (
         events.density_onsets(t, search.threshold or 0.0, search.window)
-        for t in recording.split(pooled)
+        for t in context.get(raw).split(pooled)
     )
     return _proposals(search, [events.spaced(times, search.min_interval) for times in onsets])
 
@@ -97,3 +113,6 @@ def _proposals(search: EventSearch, by_sweep: list[Floats]) -> list[Annotation]:
         for times in by_sweep
         for number, time in enumerate(times.tolist(), start=1)
     ]
+
+
+OUTPUTS = [Output(Kind.EVENTS, _found, _names)]

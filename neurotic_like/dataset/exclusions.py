@@ -1,31 +1,52 @@
 """The spans that analyses leave out, as they fall on a channel after its filters."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from neurotic_like.annotations.model import INTERPOLATE
+from neurotic_like.annotations.model import INTERPOLATE, Annotation, AnnotationSet
 from neurotic_like.core.intervals import Spans, touching, united
 from neurotic_like.core.signal import Signal
-from neurotic_like.dataset.state import DatasetState
+from neurotic_like.dataset.preprocessing import cleaning
+from neurotic_like.pipeline import Context, Results, step
 from neurotic_like.signals.reference import recorded_names
 
 
-def excluded_times(dataset: DatasetState, names: list[str]) -> Spans:
-    """On any of these channels, in order and apart."""
-    channels = dataset.recording.channels
-    sources = (
-        n for name in names if name in channels for n in recorded_names(channels[name].pieces[0])
-    )
-    wanted = {"", *names, *sources}
-    parts = [spans for name, spans in dataset.exclusions.by_channel.items() if name in wanted]
-    return united(np.vstack([np.empty((0, 2)), *parts]))
+@step()
+def changed_spans(context: Context) -> AnnotationSet:
+    """The spans whose samples cleaning has made up."""
+    return AnnotationSet(context.get(cleaning).changed)
 
 
-def unsearched_samples(dataset: DatasetState, signal: Signal) -> Spans:
-    """With those that are interpolated over: a straight line is no baseline."""
+def cleaned_rows(results: Results) -> list[Annotation]:
+    return sorted([*results.get(cleaning).changed, *results.get(cleaning).excluded])
+
+
+@step()
+def _excluded(context: Context) -> dict[str, Spans]:
+    spans: dict[str, list[tuple[float, float]]] = {}
+    for row in context.get(cleaning).excluded:
+        spans.setdefault(row.channel, []).append(row[:2])
+    return {name: np.array(own) for name, own in spans.items()}
+
+
+def excluded_times(results: Results, names: Iterable[str]) -> Spans:
+    """The excluded spans on any of these channels, in order and apart."""
+    if not (by_channel := results.get(_excluded)):
+        return np.empty((0, 2))
+    channels, wanted = results.get(cleaning).recording.channels, {"", *names}
+    wanted |= {
+        n for name in wanted & channels.keys() for n in recorded_names(channels[name].pieces[0])
+    }
+    return united(np.vstack([np.empty((0, 2)), *(s for n, s in by_channel.items() if n in wanted)]))
+
+
+def unsearched_samples(results: Results, signal: Signal) -> Spans:
+    """The excluded samples, and those that are interpolated over: a line is no baseline."""
     names = {"", signal.name, *recorded_names(signal)}
-    changed = dataset.cleaning.changed.between(signal.t_start, signal.t_stop)
+    changed = results.get(changed_spans).between(signal.t_start, signal.t_stop)
     drawn = [row[:2] for row in changed if row.label == INTERPOLATE and row.channel in names]
-    times = [excluded_times(dataset, [signal.name]), np.reshape(drawn, (-1, 2))]
+    times = [excluded_times(results, [signal.name]), np.reshape(drawn, (-1, 2))]
     return samples_in(signal, united(np.vstack(times)))
 
 

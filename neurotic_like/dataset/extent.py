@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from neurotic_like.base import units
 from neurotic_like.core.intervals import covered, runs, united
 from neurotic_like.core.signal import Floats
-from neurotic_like.dataset.state import Trace
 from neurotic_like.dataset.trace_data import TraceData
+from neurotic_like.dataset.traces import Trace
 
 Limits = tuple[float, float]
 

@@ -1,5 +1,6 @@
 """A dataset that shows a `neo.Block` as it is, with whatever a script has added or changed."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,9 +10,11 @@ from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Channel, Recording
 from neurotic_like.core.signal import Signal
 from neurotic_like.dataset import loading, neo_block
-from neurotic_like.dataset.cameras import attach_cameras
-from neurotic_like.dataset.state import Activity, DatasetState
-from neurotic_like.dataset.traces import choose_traces
+from neurotic_like.dataset.channels import rauc_channels
+from neurotic_like.dataset.outputs import Cleaning
+from neurotic_like.dataset.preprocessing import cleaning, uncleaned
+from neurotic_like.dataset.spike_trains import Activity, activity
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import Entry
 from neurotic_like.readers.neo_objects import events_of, from_blocks, loaded, signals_of
 
@@ -29,15 +32,19 @@ def show_block(entry: Entry, block: Any) -> DatasetState:
         replace(sweep, events=[events_of(loaded(marks)) for marks in _own_marks(segment)])
         for sweep, segment in zip(as_given.sweeps, block.segments, strict=True)
     ]
-    dataset = loading.start(entry, entry.settings, replace(as_given, sweeps=sweeps).tidied())
-    dataset.file_rows = _without_mirrors(dataset.file_rows)
-    dataset.traces = choose_traces(dataset)
-    segments = block.segments
-    dataset.rauc = _annotated([s for g in segments for s in g.analogsignals], "rauc_sig")
+    recording, segments = replace(as_given, sweeps=sweeps).tidied(), block.segments
+    drawn = {key: None for key in ("annotations_file", "tridesclous_file") if key in entry.given}
+    dataset = loading.opened(entry.changed(drawn), Job(), recording)
     rates = _annotated([t for g in segments for t in g.spiketrains], "firing_rate_sig")
-    dataset.activity, dataset.is_live = Activity(dataset.candidates, {}, rates), False
-    attach_cameras(dataset, Job())
-    return dataset
+    rauc = _annotated([s for g in segments for s in g.analogsignals], "rauc_sig")
+    given: dict[tuple[Any, ...], Any] = {
+        (cleaning,): Cleaning(dataset.raw),
+        (uncleaned,): dataset.raw,
+        (rauc_channels,): {channel.name: channel for channel in rauc},
+        (activity,): Activity(list(dataset.given_trains), {}, rates),
+    }
+    rows = _without_mirrors(dataset.file_rows)
+    return replace(dataset, file_rows=rows, outputs=[], given=given, is_live=False)
 
 
 def _own_marks(segment: Any) -> list[Any]:
@@ -49,7 +56,7 @@ def _own_marks(segment: Any) -> list[Any]:
     ]
 
 
-def _without_mirrors(rows: list[Annotation]) -> list[Annotation]:
+def _without_mirrors(rows: Sequence[Annotation]) -> list[Annotation]:
     """`load_dataset` gives each row as an event and as an epoch; one of them is enough."""
     lasting = {row._replace(end=row.start) for row in rows if not row.is_instant}
     return sorted(set(rows) - lasting)

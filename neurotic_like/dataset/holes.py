@@ -11,8 +11,14 @@ from neurotic_like.base.job import Job
 from neurotic_like.core.intervals import Spans, runs, united
 from neurotic_like.core.recording import Channel
 from neurotic_like.core.signal import Floats, Signal, stored
+from neurotic_like.dataset.inputs import raw
+from neurotic_like.dataset.outputs import Kind, Output
+from neurotic_like.dataset.preprocessing import uncleaned
+from neurotic_like.descriptor.filters import ALL
+from neurotic_like.pipeline import Context, Effort, step
 from neurotic_like.signals.groups import groups_of, map_chunks
 from neurotic_like.signals.holes import longest_bridge
+from neurotic_like.signals.reference import recorded_names
 
 _VERSION = 1
 _WORTH_KEEPING = 2**22  # samples
@@ -20,12 +26,26 @@ _WORTH_KEEPING = 2**22  # samples
 _known: WeakKeyDictionary[Signal, Spans] = WeakKeyDictionary()
 
 
-def holes_notice(channels: Sequence[Channel], job: Job) -> str | None:
+@step("filters")
+def _check_filtered(context: Context) -> None:
+    """Looks at the recorded channels that pass through a filter, also as part of a pair."""
+    recording, names = context.get(raw), set[str]()
+    for keys in (keys for keys in context.settings.filters or () if not keys.reference):
+        for name in recording.channels if keys.names == [ALL] and not keys.channel else keys.names:
+            if channel := recording.channel(name) or context.get(uncleaned).channel(name):
+                names.update(recorded_names(channel.pieces[0]))
+    channels = [channel for name, channel in recording.channels.items() if name in names]
+    if notice := channels and context.get(holes_notice, channels):
+        context.note(("filters",), notice)
+
+
+@step(effort=Effort.READS, title="Looking for missing samples")
+def holes_notice(context: Context, channels: Sequence[Channel]) -> str | None:
     """Describe the long holes of channels that are filtered, if there are any."""
     pieces = [piece for channel in channels for piece in channel.pieces]
     holes = [
         (piece.time_of(first), (last + 1 - first) / piece.rate, piece.name)
-        for piece, spans in zip(pieces, long_holes(pieces, job), strict=True)
+        for piece, spans in zip(pieces, long_holes(pieces, context.job), strict=True)
         for first, last in spans.tolist()
         if last + 1 - first < piece.length
     ]
@@ -82,3 +102,6 @@ def _holes(signals: Sequence[Signal], job: Job) -> list[Spans]:
             parts[k].append(spans)
     joined = (united(np.vstack(own), 1) for own in parts)
     return [spans[np.ptp(spans, axis=1) >= longest] for spans in joined]
+
+
+OUTPUTS = [Output(Kind.CHECK, _check_filtered)]

@@ -1,12 +1,12 @@
 """The files that a dataset's numbers come from, and whether they are still those that were read."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from neurotic_like.base.file_state import FileState, states_of
-from neurotic_like.dataset.state import DatasetState
+from neurotic_like.dataset.inputs import Inputs
 from neurotic_like.descriptor import Entry, Settings
 
-_READ_AGAIN = "states of plug-ins' files"  # in `Dataset.extras`
 _NOT_ATTACHED = {"data_file", "epoch_encoder_file", "video_file", "frame_times_file", "checksums"}
 
 
@@ -24,7 +24,7 @@ def frame_time_files(entry: Entry) -> list[Path]:
     return [path for key, path in entry.paths().items() if key[-1] == "frame_times_file"]
 
 
-def input_files(dataset: DatasetState) -> list[Path]:
+def input_files(dataset: Inputs) -> list[Path]:
     """All that the numbers depend on, which the video is not, but the descriptor and the marks."""
     states, entry = dataset.raw.states, dataset.entry
     recorded = [
@@ -37,34 +37,30 @@ def input_files(dataset: DatasetState) -> list[Path]:
     return [path for path in paths if path not in _edited_files(dataset) and path.is_file()]
 
 
-def note_plugin_files(dataset: DatasetState) -> None:
-    """Call this before plug-ins read their files anew, as when a model was trained again."""
-    known = _states(dataset)
-    paths = attached_files(dataset.entry, of_plugins=True)
+def plugin_file_states(entry: Entry, known: Mapping[Path, FileState]) -> dict[Path, FileState]:
+    """The files that plug-ins' keys name, as they are now: a model may have been trained again."""
+    paths = attached_files(entry, of_plugins=True)
     kept = {path: known[path] for path in paths if path in known and known[path].is_untouched}
-    states = kept | states_of(path for path in paths if path not in kept)
-    dataset.extras = dataset.extras | {_READ_AGAIN: states}
+    return kept | states_of(path for path in paths if path not in kept)
 
 
-def require_same_inputs(dataset: DatasetState, *, with_video: bool = False) -> None:
+def require_same_inputs(dataset: Inputs, *, with_video: bool = False) -> None:
     """Raise if an input is not the file that was read, so that no export names or holds another."""
     named = [*dataset.raw.files, *dataset.entry.paths().values()]
     in_use, edited = set(named), _edited_files(dataset)
     if with_video:
-        for video in (video for camera in dataset.cameras.values() for video in camera.videos):
+        for video in (
+            video for camera in dataset.opened_cameras.values() for video in camera.videos
+        ):
             video.state.require_same()
     else:
         in_use -= set(frame_time_files(dataset.entry))
-    for path, state in _states(dataset).items():
+    for path, state in {**dataset.raw.states, **dataset.plugin_files}.items():
         if path not in edited and not in_use.isdisjoint([path, *path.parents]):
             state.require_same()
 
 
-def _states(dataset: DatasetState) -> dict[Path, FileState]:
-    return {**dataset.raw.states, **dataset.extras.get(_READ_AGAIN, {})}
-
-
-def _edited_files(dataset: DatasetState) -> tuple[Path | None, ...]:
+def _edited_files(dataset: Inputs) -> tuple[Path | None, ...]:
     """These change in ordinary use, and may lie in the recording's folder."""
     return dataset.entry.home, dataset.store.path if dataset.store else None
 

@@ -102,9 +102,7 @@ def _spiketrain(train: SpikeTrain, times: Floats, sweep: Sweep) -> Any:
 def _mark_groups(dataset: DatasetState) -> Iterator[tuple[str, str, list[Annotation]]]:
     """Origin, type and rows. A burst detector that found nothing still has its group."""
     detectors, bursts = dataset.proposals, dataset.activity.bursts
-    stored = (
-        [row for row in dataset.store.rows if row.source not in detectors] if dataset.store else []
-    )
+    stored = [row for row in dataset.stored if row.source not in detectors]
     detections = recounted(dataset, dataset.detections)
     for origin, rows in [
         (FROM_FILE, dataset.file_rows),

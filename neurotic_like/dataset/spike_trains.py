@@ -1,9 +1,8 @@
 """Spike trains from discriminators and files, and the bursts and rates that follow from them."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from neurotic_like.analysis.bursts import find_bursts
 from neurotic_like.analysis.rates import firing_rate, samples_per_sigma
@@ -11,20 +10,31 @@ from neurotic_like.analysis.spikes import doubles_warning, within
 from neurotic_like.annotations.model import PROPOSED, Annotation
 from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.core.intervals import touches
-from neurotic_like.core.recording import Channel, Recording, SpikeTrain
-from neurotic_like.dataset.context import has_train, note, noting
-from neurotic_like.dataset.discriminators import GATE
-from neurotic_like.dataset.event_searches import search_spikes
+from neurotic_like.core.recording import Channel, Recording, SpikeTrain, distinct
+from neurotic_like.core.signal import Floats
+from neurotic_like.dataset.channels import renamed
+from neurotic_like.dataset.discriminators import GATE, KEY, discriminators
+from neurotic_like.dataset.events import marks_of
 from neurotic_like.dataset.exclusions import excluded_times
-from neurotic_like.dataset.state import Activity, DatasetState
-from neurotic_like.dataset.traces import fitted
-from neurotic_like.descriptor.searches import DENSITY
-from neurotic_like.descriptor.settings import BurstDetector, Discriminator, FiringRate
+from neurotic_like.dataset.inputs import given_trains, raw
+from neurotic_like.dataset.outputs import Kind, Output, by_name
+from neurotic_like.descriptor import Key
+from neurotic_like.descriptor.settings import BurstDetector, FiringRate
+from neurotic_like.pipeline import Context, Effort, Results, step
 
 SPIKES = "Spikes"  # the column that counts the spikes of a burst
 _FINEST_RATE = 10_000.0  # Hz, for the firing rate of a recording with no signals
 _MOST_RATE_SAMPLES = 10**9
 _LONGEST_SIGMA = 1e6  # s
+
+
+@dataclass(frozen=True)
+class Activity:
+    """The spike trains, with the bursts and the firing rates that follow from them."""
+
+    trains: list[SpikeTrain]
+    bursts: dict[str, list[Annotation]]
+    rates: list[Channel]  # each named after its train
 
 
 def recorded_trains(recording: Recording) -> list[SpikeTrain]:
@@ -41,110 +51,95 @@ def recorded_trains(recording: Recording) -> list[SpikeTrain]:
     ]
 
 
-def usable_discriminators(dataset: DatasetState) -> list[Discriminator]:
-    """Those that fit the recording, each with its units filled in."""
-    usable, names = [], set()
-    epochs = dataset.mark_types
-    for i, window in enumerate(dataset.settings.amplitude_discriminators or ()):
-        key = ("amplitude_discriminators", i)
-        if window.name in names:
-            text = f'"{window.name}" is used twice; bursts and rates take the first. Rename one.'
-            note(dataset, (*key, "name"), text)
-        names.add(window.name)
-        if window.epoch is not None and window.epoch not in epochs:
-            text = (
-                f'there is no epoch "{window.epoch}", so "{window.name}" has no spikes until one '
-                f"is marked. {suggest(window.epoch, epochs) if epochs else ''}"
-            )
-            note(dataset, (*key, "epoch"), text.strip())
-        if complete := fitted(dataset, key, window):
-            usable.append(complete)
-    return usable
+@step()
+def _given_names(context: Context) -> list[str]:
+    return [train.name for train in context.get(given_trains)]
 
 
-def train_names(dataset: DatasetState) -> list[str]:
-    groups = [dataset.given_trains, *dataset.made_trains.values()]
-    names = [train.name for trains in groups for train in trains]
-    return names + [window.name for window in dataset.settings.amplitude_discriminators or ()]
+@step()
+def _given(context: Context, name: str) -> list[SpikeTrain]:
+    return [train for train in context.get(given_trains) if train.name == name]
 
 
-def check_train_names(dataset: DatasetState) -> None:
-    """Every burst detector and firing rate must name a train."""
-    settings, names = dataset.settings, train_names(dataset)
-    for i, detector in enumerate(settings.burst_detectors or ()):
-        has_train(dataset, ("burst_detectors", i, "spiketrain"), detector.spiketrain, names)
-    for i, rate in enumerate(settings.firing_rates or ()):
-        has_train(dataset, ("firing_rates", i, "name"), rate.name, names)
-        with noting(dataset, ("firing_rates", i, "sigma")):
-            if fault := _fault_of_sigma(dataset.recording, rate):
-                raise InputError(fault)
+@step()
+def train_outputs(context: Context) -> dict[str, list[Output]]:
+    return by_name(context, Kind.SPIKES)
 
 
-def activity_of(dataset: DatasetState) -> Activity:
-    """Quick, since no signal is read: it is done again when an epoch is edited."""
-    trains = _limited(dataset, dataset.candidates)
-    by_name = {train.name: train for train in reversed(trains)}
-    bursts: dict[str, list[Annotation]] = {}
-    for detector in dataset.settings.burst_detectors or ():
-        if train := by_name.get(detector.spiketrain):
-            rows = bursts.setdefault(detector.burst_name, [])
-            rows += _bursts(dataset.recording, train, detector)
-    rates = [
-        _rate(dataset.recording, by_name[rate.name], rate)
-        for rate in dataset.settings.firing_rates or ()
-        if rate.name in by_name and not _fault_of_sigma(dataset.recording, rate)
+def has_train(context: Context, key: Key, name: str) -> bool:
+    """Whether a key names a spike train. If not, the problem is noted."""
+    if name not in (names := context.get(train_outputs)):
+        context.note_absent(key, f'there is no spike train "{name}". {suggest(name, names)}')
+    return name in names
+
+
+@step()
+def trains_of(context: Context, name: str) -> list[SpikeTrain]:
+    """The spike trains of one name, each within its epoch and outside what is excluded."""
+    found: list[SpikeTrain] = []
+    for output in context.get(train_outputs).get(name, ()):
+        with context.noting(output.step.settings[:1]):
+            found += context.get(output.step, name)
+    return [
+        context.get(_limited, train, _gate(context, train), excluded_times(context, train.channels))
+        for train in found
     ]
-    onsets: dict[str, list[Annotation]] = {}
-    for search in dataset.searches:
-        if search.method == DENSITY:
-            onsets.setdefault(search.name, []).extend(
-                search_spikes(dataset.recording, trains, search)
-            )
-    return Activity(trains, bursts, rates, onsets)
 
 
-def note_doubles(dataset: DatasetState) -> None:
-    """Warn of each discriminator that may count a spike twice, as its dock does."""
-    for train in _limited(dataset, [train for _, train in dataset.detected]):
-        if warning := doubles_warning(train.times):
-            text = f'of the spikes of "{train.name}", {warning} A "dead_time" counts each once.'
-            note(dataset, ("amplitude_discriminators",), text)
+@step()
+def trains(context: Context) -> list[SpikeTrain]:
+    return [train for name in context.get(train_outputs) for train in context.get(trains_of, name)]
 
 
-def _limited(dataset: DatasetState, trains: list[SpikeTrain]) -> list[SpikeTrain]:
-    """Each within its epoch, and outside what is excluded."""
-    is_gated = any(GATE in train.annotations for train in trains)
-    marks = [row for row in dataset.marks if row.counts] if is_gated else []
-    return [_outside_artifacts(dataset, _gated(train, marks)) for train in trains]
+def _gate(context: Context, train: SpikeTrain) -> Floats | None:
+    """The spans of the epoch that a train is limited to, if it is."""
+    if (epoch := train.annotations.get(GATE)) is None:
+        return None
+    rows = (row for row in context.get(marks_of, epoch) if row.channel in ("", *train.channels))
+    return np.array([row[:2] for row in rows if row.counts]).reshape(-1, 2)
 
 
-def _gated(train: SpikeTrain, marks: list[Annotation]) -> SpikeTrain:
+@step()
+def _limited(_: Context, train: SpikeTrain, gate: Floats | None, excluded: Floats) -> SpikeTrain:
+    if gate is None and not len(excluded):
+        return train
+    is_kept = ~touches(excluded - 5e-7, train.times, train.times)  # a span's end is no part of it
     annotations = dict(train.annotations)
-    if (epoch := annotations.pop(GATE, None)) is None:
-        return train
-    spans = [
-        (row.start, row.end)
-        for row in marks
-        if row.type == epoch and (not row.channel or row.channel in train.channels)
-    ]
-    starts, ends = np.array(spans).reshape(-1, 2).T
-    gated = _only(train, within(train.times, starts, ends))
-    return replace(gated, annotations=annotations | {"epoch": epoch})
-
-
-def _outside_artifacts(dataset: DatasetState, train: SpikeTrain) -> SpikeTrain:
-    if not dataset.exclusions.rows:
-        return train
-    spans = excluded_times(dataset, train.channels) - 5e-7  # a span's end is not part of it
-    return _only(train, ~touches(spans, train.times, train.times))
-
-
-def _only(train: SpikeTrain, is_kept: NDArray[np.bool_]) -> SpikeTrain:
+    if gate is not None:
+        is_kept &= within(train.times, *gate.T)
+        annotations["epoch"] = annotations.pop(GATE)
     values = None if train.values is None else train.values[is_kept]
-    return replace(train, times=train.times[is_kept], values=values)
+    return SpikeTrain(train.name, train.times[is_kept], annotations, values)
 
 
-def _bursts(recording: Recording, train: SpikeTrain, detector: BurstDetector) -> list[Annotation]:
+@step()
+def _check_doubles(context: Context) -> None:
+    for name in dict.fromkeys(keys.name for keys in context.get(discriminators)):
+        for warning in filter(
+            None, (doubles_warning(t.times) for t in context.get(trains_of, name))
+        ):
+            text = f'of the spikes of "{name}", {warning} A "dead_time" counts each once.'
+            context.note((KEY,), text)
+
+
+@step("burst_detectors")
+def _burst_names(context: Context) -> list[str]:
+    return [keys.burst_name for keys in context.settings.burst_detectors or ()]
+
+
+@step("burst_detectors", meanwhile=lambda _: [])
+def bursts_of(context: Context, name: str) -> list[Annotation]:
+    named = [
+        (keys, context.get(trains_of, keys.spiketrain))
+        for i, keys in enumerate(context.settings.burst_detectors or ())
+        if keys.burst_name == name
+        and has_train(context, ("burst_detectors", i, "spiketrain"), keys.spiketrain)
+    ]
+    return [row for keys, own in named if own for row in context.get(_bursts, own[0], keys)]
+
+
+@step(effort=Effort.COMPUTES)
+def _bursts(context: Context, train: SpikeTrain, detector: BurstDetector) -> list[Annotation]:
     channel, (start_hz, stop_hz) = ", ".join(train.channels), detector.thresholds
     return [
         Annotation(
@@ -156,18 +151,54 @@ def _bursts(recording: Recording, train: SpikeTrain, detector: BurstDetector) ->
             status=PROPOSED,
             extra=((SPIKES, str(last - first + 1)),),
         )
-        for times in recording.split(train.times)
+        for times in context.get(raw).split(train.times)
         for first, last in find_bursts(
             times, start_hz, stop_hz, detector.min_spikes or 0, detector.min_duration or 0.0
         )
     ]
 
 
-def recounted(dataset: DatasetState, rows: list[Annotation]) -> list[Annotation]:
+@step("firing_rates")
+def _rate_names(context: Context) -> list[str]:
+    return [
+        f"{name} rate" for name in distinct(k.name for k in context.settings.firing_rates or ())
+    ]
+
+
+@step("firing_rates")
+def _rate_of(context: Context, index: int) -> Channel | None:
+    """The firing rate that an item of the key asks for, named after its train."""
+    keys = context.settings.firing_rates[index]
+    if not has_train(context, ("firing_rates", index, "name"), keys.name):
+        return None
+    if fault := _fault_of_sigma(context.get(raw), keys):
+        context.note(("firing_rates", index, "sigma"), fault, is_error=True)
+        return None
+    return next((context.get(_rate, one, keys) for one in context.get(trains_of, keys.name)), None)
+
+
+@step()
+def _rate_channel(context: Context, name: str) -> Channel:
+    if (rate := context.get(_rate_of, context.get(_rate_names).index(name))) is None:
+        raise InputError(f'"{name}" has no spike train, or its "sigma" does not fit.')
+    return renamed(rate, name)
+
+
+@step()
+def activity(context: Context) -> Activity:
+    spikes = context.get(trains)
+    bursts = {name: context.get(bursts_of, name) for name in context.get(_burst_names)}
+    rates = (context.get(_rate_of, i) for i in range(len(context.get(_rate_names))))
+    return Activity(spikes, bursts, list(filter(None, rates)))
+
+
+def recounted(results: Results, rows: list[Annotation]) -> list[Annotation]:
     """A burst that a person has reshaped holds other spikes than it did when it was found."""
-    trains = {train.name: train.times for train in reversed(dataset.activity.trains)}
-    detectors = dataset.settings.burst_detectors or ()
-    spikes = {d.burst_name: trains[d.spiketrain] for d in detectors if d.spiketrain in trains}
+    spikes = {
+        keys.burst_name: train.times
+        for keys in results.settings.burst_detectors or ()
+        for train in results.get(trains_of, keys.spiketrain)[:1]
+    }
 
     def count(row: Annotation) -> str:
         first, last = np.searchsorted(spikes[row.source], [row.start - 1e-6, row.end + 1e-6])
@@ -197,11 +228,20 @@ def _fault_of_sigma(recording: Recording, rate: FiringRate) -> str | None:
     return None
 
 
-def _rate(recording: Recording, train: SpikeTrain, rate: FiringRate) -> Channel:
-    most_hz = _finest_rate(recording)
+@step()
+def _rate(context: Context, train: SpikeTrain, rate: FiringRate) -> Channel:
+    most_hz = _finest_rate(recording := context.get(raw))
     annotations = {"firing_rate_kernel": rate.kernel, "firing_rate_sigma": rate.sigma}
     pieces = [
         firing_rate(train.name, times, sweep.span, rate.kernel, rate.sigma, most_hz)
         for sweep, times in zip(recording.sweeps, recording.split(train.times), strict=True)
     ]
     return Channel(train.name, [replace(piece, annotations=annotations) for piece in pieces])
+
+
+OUTPUTS = [
+    Output(Kind.SPIKES, _given, _given_names),
+    Output(Kind.EVENTS, bursts_of, _burst_names),
+    Output(Kind.CHANNEL, _rate_channel, _rate_names, on_request=True),
+    Output(Kind.CHECK, _check_doubles),
+]

@@ -1,165 +1,158 @@
-"""A loaded dataset: all that the window, the commands and the Python API show."""
+"""A dataset at one moment: its settings and marks, and every result that follows from them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self, TypeVar
 
-import numpy as np
-
-from neurotic_like.annotations.model import CLEANED, EXCLUDE, REJECTED, Annotation, AnnotationSet
-from neurotic_like.annotations.review import Review
-from neurotic_like.annotations.store import AnnotationStore
+from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError
-from neurotic_like.core.recording import Channel, Recording, SpikeTrain
-from neurotic_like.core.signal import Floats
+from neurotic_like.base.job import Job
+from neurotic_like.core.recording import Channel, Recording
+from neurotic_like.dataset import events
+from neurotic_like.dataset.cameras import cameras
+from neurotic_like.dataset.channels import channel, processed, rauc_channels
+from neurotic_like.dataset.discriminators import discriminators
+from neurotic_like.dataset.input_files import plugin_file_states
+from neurotic_like.dataset.inputs import Inputs
+from neurotic_like.dataset.outputs import Kind, outputs
+from neurotic_like.dataset.preprocessing import cleaned
 from neurotic_like.dataset.protected_files import is_precious
-from neurotic_like.descriptor import Entry, Key, Problem, Settings
-from neurotic_like.descriptor.searches import EventSearch
+from neurotic_like.dataset.spike_trains import Activity, activity
+from neurotic_like.dataset.traces import Trace, traces
+from neurotic_like.descriptor import DescriptorError, Entry, Key, Problem
 from neurotic_like.descriptor.settings import Discriminator
+from neurotic_like.pipeline import Effort, Graph, Note, ResultCache, Step
+from neurotic_like.pipeline.result_cache import Call, Result
 from neurotic_like.video.camera import Camera
 
+T = TypeVar("T")
 
-@dataclass(frozen=True)
-class Trace:
-    """How one channel is drawn."""
-
-    channel: Channel
-    label: str
-    units: str
-    limits: tuple[float, float] | None = None  # None: scale from the data
-    color: str | None = None
-    is_raw: bool = False  # shown beside the same channel after its filters
+_DRAWING = {"plots", "video_file", "cameras", "frame_times_file", "frame_trigger"}
+_SHOWN = (processed, rauc_channels, traces, cameras, activity, events.proposals)
 
 
-@dataclass(frozen=True)
-class Activity:
-    """Spikes, and what follows from them."""
+@dataclass(frozen=True, eq=False)
+class DatasetState(Inputs):
+    """It never changes, so any thread may use it. A change gives a new state with the same cache.
 
-    trains: list[SpikeTrain] = field(default_factory=list)
-    bursts: dict[str, list[Annotation]] = field(default_factory=dict)
-    rates: list[Channel] = field(default_factory=list)  # each named after its train
-    onsets: dict[str, list[Annotation]] = field(default_factory=dict)  # by their search
+    Results are computed when they are asked for. With less than full `effort`, those that are not
+    computed yet have stand-ins, which is how the window shows a dataset without waiting.
+    """
 
+    cache: ResultCache = field(default_factory=ResultCache)
+    effort: Effort = Effort.READS
+    given: Mapping[tuple[Any, ...], Any] = field(default_factory=dict)  # instead of these results
+    is_live: bool = True  # False if a script gave the results, which cannot be computed again
 
-@dataclass(frozen=True)
-class Exclusions:
-    """Spans that analyses leave out."""
+    def get(self, step: Step[T], *arguments: Any, job: Job | None = None) -> T:
+        """The result of a step. Raises `InputError` if it cannot be done."""
+        if self.effort < step.effort == Effort.COMPUTES:
+            return self._computing.get(step, *arguments)
+        return self._value(Call(step, arguments), job or Job())
 
-    rows: tuple[tuple[str, float, float], ...] = ()  # channel (empty for all), start and end
+    def if_ready(self, step: Step[T], *arguments: Any) -> T:
+        """The result of a step if that takes no effort, or else raise `Pending`."""
+        return self.with_effort(Effort.QUICK)._value(Call(step, arguments), Job())
 
-    @cached_property
-    def by_channel(self) -> dict[str, Floats]:
-        spans: dict[str, list[tuple[float, float]]] = {}
-        for channel, start, end in self.rows:
-            spans.setdefault(channel, []).append((start, end))
-        return {channel: np.array(own) for channel, own in spans.items()}
+    def require(self, step: Step[T], *arguments: Any, job: Job | None = None) -> T:
+        """The result of a step. Raises if a step that it depends on could not be done in full."""
+        value = self.get(step, *arguments, job=job)
+        if errors := _spoiling(self.problems_of(step, *arguments)):
+            raise DescriptorError(errors)
+        return value
 
+    def problems_of(self, step: Step[Any], *arguments: Any) -> list[Problem]:
+        """The problems of a result that has been asked for, and of all that it depends on."""
+        history = list(self._graph.history([Call(step, arguments)]))
+        keys = {key for result in history for key in result.call.step.settings}
+        notes = [note for note in self.notes if not keys.isdisjoint(note.key[:1])]
+        return self._as_problems([*notes, *(note for result in history for note in result.notes)])
 
-@dataclass(frozen=True)
-class Cleaning:
-    unfiltered: Recording | None = None  # as recorded, less the artifacts of stimuli
-    changed: AnnotationSet = field(default_factory=AnnotationSet)  # spans whose samples are made up
-    watched: frozenset[str] = frozenset()  # the types of mark that it follows
-    artifact_types: frozenset[str] = frozenset()
+    def compute(self, job: Job) -> None:
+        """Compute all that the window shows at once: channels, spikes, proposals and problems."""
+        checks = (output.step for output in self.get(outputs, Kind.CHECK))
+        stages = [(0, 0.2, [cleaned]), (0.2, 0.6, _SHOWN[:-1]), (0.6, 0.95, _SHOWN[-1:])]
+        for start, stop, steps in [*stages, (0.95, 1, checks)]:
+            for step in steps:
+                self._result(Call(step, ()), job.part(start, stop))
 
+    def with_effort(self, effort: Effort) -> Self:
+        return replace(self, effort=effort)
 
-@dataclass
-class DatasetState:
-    entry: Entry
-    settings: Settings
-    raw: Recording
-    uncleaned: Recording  # after the filters
-    recording: Recording  # after the filters and the cleaning
-    problems: list[Problem] = field(default_factory=list)
-    traces: list[Trace] = field(default_factory=list)
-    rauc: list[Channel] = field(default_factory=list)
-    # Read-only rows: from the recording's own file, and from `annotations_file`.
-    file_rows: list[Annotation] = field(default_factory=list)
-    table_rows: list[Annotation] = field(default_factory=list)
-    store: AnnotationStore | None = None  # None if the epoch table cannot be read
-    given_trains: list[SpikeTrain] = field(default_factory=list)  # from files
-    windows: list[Discriminator] = field(default_factory=list)  # those that fit the recording
-    detected: list[tuple[Discriminator, SpikeTrain]] = field(default_factory=list)
-    # Of plug-ins, which replace these instead of changing them: a trial shares them.
-    made_rows: dict[str, dict[str, list[Annotation]]] = field(default_factory=dict)  # by detector
-    cleaning: Cleaning = field(default_factory=Cleaning)
-    exclusions: Exclusions = field(default_factory=Exclusions)
-    made_trains: dict[str, list[SpikeTrain]] = field(default_factory=dict)
-    extras: dict[str, Any] = field(default_factory=dict)
-    activity: Activity = field(default_factory=Activity)
-    searches: list[EventSearch] = field(default_factory=list)  # those that fit the recording
-    # Proposals from the signals, by the name of their detector.
-    found: dict[str, list[Annotation]] = field(default_factory=dict)
-    cameras: dict[Key, Camera] = field(default_factory=dict)  # by their place in the settings
-    is_pending: bool = False  # the long work of plug-ins is still to be done
-    is_live: bool = True  # False if the activity was given, and cannot be computed again
+    def with_entry(self, entry: Entry) -> Self:
+        """The state with another entry's settings, for the same files. Raises if a key is wrong."""
+        files = plugin_file_states(entry, self.plugin_files)
+        return replace(self, entry=entry, settings=entry.settings, plugin_files=files)
+
+    def with_current_marks(self) -> Self:
+        return replace(self, stored=self.store.rows.copy()) if self.store else self
+
+    @property
+    def problems(self) -> list[Problem]:
+        """Of the keys, the files, and every result that has been asked for or that `compute` has."""
+        self.compute(Job())
+        noted = (note for result in self._graph.history(list(self._asked)) for note in result.notes)
+        return list(
+            dict.fromkeys(
+                [*self.entry.problems, *self._as_problems([*self.notes, *noted, *self._remarks])]
+            )
+        )
 
     @property
     def result_errors(self) -> list[Problem]:
         """The problems that make the numbers wrong or incomplete, not only the picture."""
-        drawing = [
-            (key,)
-            for key in ("plots", "video_file", "cameras", "frame_times_file", "frame_trigger")
-        ]
-        return [p for p in self.problems if p.is_error and p.key[:1] not in drawing]
+        return _spoiling(self.problems)
 
     @property
-    def candidates(self) -> list[SpikeTrain]:
-        """Every spike train, before any is limited to an epoch."""
-        made = (train for trains in self.made_trains.values() for train in trains)
-        return [*self.given_trains, *(train for _, train in self.detected), *made]
+    def recording(self) -> Recording:
+        """After the filters and the cleaning."""
+        return self.get(processed)
+
+    def channel(self, name: str) -> Channel | None:
+        return self.get(channel, name, cleaned)
+
+    @property
+    def traces(self) -> list[Trace]:
+        return self.get(traces)
+
+    @property
+    def rauc(self) -> list[Channel]:
+        return list(self.get(rauc_channels).values())
+
+    @property
+    def discriminators(self) -> list[Discriminator]:
+        return self.get(discriminators)
+
+    @property
+    def activity(self) -> Activity:
+        return self.get(activity)
+
+    @property
+    def cameras(self) -> dict[Key, Camera]:
+        return self.get(cameras)
 
     @property
     def mark_types(self) -> list[str]:
-        read_only = (row.type for rows in (self.file_rows, self.table_rows) for row in rows)
-        return sorted({*read_only, *(self.store.rows.types if self.store else ())})
+        return self.get(events.mark_types)
 
     @property
     def marks(self) -> list[Annotation]:
         """The annotations from every file."""
-        return [*self.file_rows, *self.table_rows, *(self.store.rows if self.store else ())]
+        return [*self.file_rows, *self.table_rows, *self.stored]
 
     @property
     def proposals(self) -> dict[str, list[Annotation]]:
-        """By the name of their detector, whatever has been decided on them."""
-        made = {name: rows for own in self.made_rows.values() for name, rows in own.items()}
-        return self.activity.bursts | self.found | self.activity.onsets | made
+        return self.get(events.proposals)
 
     @property
     def detections(self) -> list[Annotation]:
-        """The proposals, each replaced by a person's decision on it. Rejected ones are left out."""
-        proposals, stored = self.proposals, self.store.rows if self.store else AnnotationSet()
-        decided = [row for row in stored if row.source in proposals and row.status != REJECTED]
-        return sorted([*Review(proposals, stored).open, *decided])
-
-    @property
-    def cleaned_rows(self) -> list[Annotation]:
-        excluded = (Annotation(a, b, CLEANED, EXCLUDE, name) for name, a, b in self.exclusions.rows)
-        return sorted([*self.cleaning.changed, *excluded])
-
-    def trying(self, changes: Mapping[str, Any]) -> "DatasetState":
-        """A copy with other settings and no problems yet, to check them on. Raises if wrong."""
-        entry = self.entry.changed(changes)
-        settings = self.settings.model_copy(
-            update={key: getattr(entry.settings, key) for key in changes}
-        )
-        return replace(self, entry=entry, settings=settings, problems=[])
-
-    def protect(self, path: Path) -> None:
-        """Refuse to write a result over one of the dataset's own files, or its neighbours'."""
-        own = [self.entry.file, *self.entry.paths().values(), *self.recording.files]
-        own.append(self.store.path if self.store else None)
-        if path.resolve() in {file.resolve() for file in own if file}:
-            raise InputError(f"{path} is one of this dataset's own files. Choose another place.")
-        if is_precious(path, self.entry.file):
-            raise InputError(f"{path} belongs to another dataset. Choose another place.")
+        return self.get(events.detections)
 
     @property
     def signal_span(self) -> tuple[float, float] | None:
-        spans = [sweep.span for sweep in self.recording.sweeps if sweep.signals or sweep.trains]
-        return (spans[0][0], spans[-1][1]) if spans else None
+        return self.raw.span
 
     @property
     def span(self) -> tuple[float, float]:
@@ -172,6 +165,54 @@ class DatasetState:
         start, stop = min(times, default=0.0), max(times, default=0.0)
         return start, stop if stop > start else start + 1.0
 
+    def remark(self, key: Key, text: str) -> None:
+        """Add a warning that an export has about this state's files."""
+        self._remarks.append(Note(key, text))
+
+    def protect(self, path: Path) -> None:
+        """Refuse to write a result over one of the dataset's own files, or its neighbours'."""
+        own = [self.entry.file, *self.entry.paths().values(), *self.raw.files]
+        own.append(self.store.path if self.store else None)
+        if path.resolve() in {file.resolve() for file in own if file}:
+            raise InputError(f"{path} is one of this dataset's own files. Choose another place.")
+        if is_precious(path, self.entry.file):
+            raise InputError(f"{path} belongs to another dataset. Choose another place.")
+
     def close(self) -> None:
-        for camera in self.cameras.values():
+        for camera in self.opened_cameras.values():
             camera.close()
+
+    @cached_property
+    def _graph(self) -> Graph:
+        return Graph(self, self.cache, self.effort, self.given)
+
+    @cached_property
+    def _asked(self) -> dict[Call, None]:
+        return {}
+
+    @cached_property
+    def _remarks(self) -> list[Note]:
+        return []
+
+    @cached_property
+    def _computing(self) -> Self:
+        return self.with_effort(Effort.COMPUTES)
+
+    def _result(self, call: Call, job: Job) -> Result:
+        self._asked[call] = None
+        return self._graph.result(call, job)
+
+    def _value(self, call: Call, job: Job) -> Any:
+        if (result := self._result(call, job)).error:
+            raise result.error
+        return result.value
+
+    def _as_problems(self, notes: Iterable[Note]) -> list[Problem]:
+        return [
+            replace(self.entry.problem(key, text, is_error), is_absence=is_absence)
+            for key, text, is_error, is_absence in dict.fromkeys(notes)
+        ]
+
+
+def _spoiling(problems: Iterable[Problem]) -> list[Problem]:
+    return [p for p in problems if p.is_error and _DRAWING.isdisjoint(p.key[:1])]

@@ -10,7 +10,7 @@ from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import SpikeTrain
 from neurotic_like.core.signal import Floats, Signal
-from neurotic_like.dataset.state import Trace
+from neurotic_like.dataset.traces import Trace
 from neurotic_like.signals.envelope import MinMaxBand, values_at
 from neurotic_like.signals.groups import groups_of, read_together
 

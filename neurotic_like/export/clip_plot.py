@@ -12,8 +12,8 @@ from neurotic_like.annotations.model import PALE, PROPOSED
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
-from neurotic_like.dataset.state import Trace
 from neurotic_like.dataset.trace_data import read_traces
+from neurotic_like.dataset.traces import Trace
 from neurotic_like.export.scene import Scene
 
 _FINER = 2  # tiles are drawn this much larger and then shrunk, which smooths the lines

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from neurotic_like.analysis.perievent import cut_segments
+from neurotic_like.analysis.perievent import Aligner, spike_lags
 from neurotic_like.annotations.editing import period_names
 from neurotic_like.annotations.model import BAD, PERIOD, Annotation
 from neurotic_like.base.cells import format_time
@@ -50,19 +50,18 @@ def export_events(
     truncated = np.zeros(len(rows), dtype=bool)
     signals = []
     for channel, part in job.each(channels):
-        lags, segments, is_cut = cut_segments(channel, times, before, after, part)
+        aligner = Aligner([channel], channel.pieces[0].rate, before, after, lambda c: c.units)
+        data = aligner.cut_each(times.tolist(), part)[:, 0]
         signals.append(
-            {"name": channel.name, "units": channel.units, "time": lags, "data": segments}
+            {"name": channel.name, "units": channel.units, "time": aligner.lags, "data": data}
         )
-        truncated |= is_cut
+        truncated |= np.array([not aligner.fits(time) for time in times], dtype=bool)
 
     spikes = [
-        (str(number), shield(train.name), format_time(spike - time))
+        (str(number), shield(train.name), format_time(lag))
         for number, time in enumerate(times, start=1)
         for train in dataset.activity.trains
-        for spike in train.times[
-            slice(*np.searchsorted(train.times, [time - before - 1e-9, time + after + 1e-9]))
-        ]
+        for lag in spike_lags(train.times, time, before, after)
     ]
     contents = {
         "events.csv": to_csv([_COLUMNS, *_described(dataset, rows, truncated.tolist())]),
@@ -98,7 +97,7 @@ def _described(
 ) -> list[list[str]]:
     periods = [row for row in dataset.marks if row.type == PERIOD]
     methods = dict.fromkeys(dataset.activity.bursts, "burst") | {
-        s.name: s.method for s in dataset.searches
+        s.name: s.method for s in dataset.settings.event_searches or ()
     }
     return [
         [

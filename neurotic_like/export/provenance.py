@@ -17,7 +17,6 @@ from neurotic_like.base.files import sha256_of
 from neurotic_like.base.job import Job
 from neurotic_like.base.text import without_login
 from neurotic_like.base.version import VERSION
-from neurotic_like.dataset.context import note
 from neurotic_like.dataset.input_files import input_files, require_same_inputs
 from neurotic_like.dataset.state import DatasetState
 from neurotic_like.plugins import GROUP
@@ -38,8 +37,7 @@ def provenance(dataset: DatasetState, job: Job) -> dict[str, Any]:
     require_same_inputs(dataset)
     for name, stated in dataset.entry.checksums().items():
         if hashes.get(dataset.entry.located(name), stated) != stated:
-            note(
-                dataset,
+            dataset.remark(
                 ("checksums", name),
                 "the file is not the one that the descriptor was written for.",
             )
@@ -79,7 +77,7 @@ def _descriptor_as_read(dataset: DatasetState) -> dict[Path, bytes]:
         return {}
     if _content_of(file) != content:
         text = "the descriptor has changed since it was read. These results have the old settings."
-        note(dataset, (), text)
+        dataset.remark((), text)
     return {file: content}
 
 
@@ -87,14 +85,14 @@ def _marks_as_used(dataset: DatasetState) -> dict[Path, bytes]:
     """Their table is an input only if it holds the marks that are in use."""
     if dataset.store is None:
         return {}
-    path, used = dataset.store.path, _as_written(dataset.store.rows)
+    path, used = dataset.store.path, _as_written(dataset.stored)
     content = _content_of(path)
     with suppress(InputError):
         if used == _as_written(parse_table(content, path).rows if content else ()):
             return {} if content is None else {path: content}
     if used or content:
         text = f"{path.name} does not hold the marks that were used, so it is not listed as input."
-        note(dataset, ("epoch_encoder_file",), text)
+        dataset.remark(("epoch_encoder_file",), text)
     return {}
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from neurotic_like.annotations.model import AnnotationSet
 from neurotic_like.core.recording import SpikeTrain
-from neurotic_like.dataset.state import Trace
+from neurotic_like.dataset.traces import Trace
 from neurotic_like.video.camera import Camera
 
 

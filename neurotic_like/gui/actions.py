@@ -44,7 +44,7 @@ class ActionTable:
         named = (
             item
             for action, item in self._entries.values()
-            if f"{action.menu} > {action.title.rstrip('…')}" in text
+            if " > ".join([*action.menu.split("/"), action.title.rstrip("…")]) in text
         )
         return max(named, key=lambda item: len(item.text()), default=None)
 

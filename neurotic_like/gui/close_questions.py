@@ -22,6 +22,7 @@ def may_discard(parent: QWidget, views: Iterable[object]) -> bool:
 
 def settle_tuning(parent: QWidget, document: Document) -> bool:
     """Before closing, ask about settings that were tried but not saved. False: stay open."""
+    document.tuning.finish_saving()
     if not (document.tuning.is_unsaved and document.dataset.entry.home):
         return True
     button = QMessageBox.StandardButton
@@ -30,13 +31,14 @@ def settle_tuning(parent: QWidget, document: Document) -> bool:
     answer = QMessageBox.question(parent, NAME, text, choices, button.Save)  # type: ignore[arg-type]
     if answer == button.Save:
         document.tuning.save()
-    return answer == button.Discard or not document.tuning.is_unsaved
+        document.tuning.finish_saving()
+    elif answer == button.Discard:
+        document.tuning.editor.discard()
+    return not document.tuning.is_unsaved
 
 
-def may_close(
-    parent: QWidget, document: Document, has_session: bool, export: Callable[[], None]
-) -> bool:
-    """Asks if marks or notes are in memory only. A saved session holds unsaved notes."""
+def may_close(parent: QWidget, document: Document, export: Callable[[], None]) -> bool:
+    """Asks if marks or notes are in memory only. A draft keeps notes that cannot be saved."""
     store, button = document.dataset.store, QMessageBox.StandardButton
     buttons: Any = button.Discard | button.Cancel
     if store and not store.is_safe:
@@ -50,7 +52,8 @@ def may_close(
         if answer == button.Save:
             export()
         return answer == button.Discard
-    if document.unsaved_settings.get("recording_notes") and not has_session:
+    editor = document.tuning.editor
+    if editor.unsaved.get("recording_notes") and not editor.has_draft:
         text = (
             "Your notes could not be saved anywhere, and would be lost. Cancel, and copy them "
             "first."

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -10,16 +9,15 @@ from PyQt5.QtCore import QObject, pyqtSignal
 
 from neurotic_like.annotations.editing import period_names
 from neurotic_like.annotations.model import Annotation, AnnotationSet, Edit
-from neurotic_like.annotations.review import Review, gathered
+from neurotic_like.annotations.review import Review
 from neurotic_like.base import colors
 from neurotic_like.base.errors import InputError, explain
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Channel
-from neurotic_like.dataset import spike_trains
-from neurotic_like.dataset.discriminators import GATE
-from neurotic_like.dataset.state import Activity, DatasetState
-from neurotic_like.descriptor import Key
-from neurotic_like.descriptor.writer import save_settings
+from neurotic_like.dataset import events
+from neurotic_like.dataset.state import DatasetState
+from neurotic_like.dataset.traces import Trace
+from neurotic_like.descriptor import Key, Problem
 from neurotic_like.gui.theme import SERIES, Look
 from neurotic_like.gui.tuning import Tuning
 from neurotic_like.gui.worker import Worker
@@ -30,12 +28,16 @@ _log = logging.getLogger(__name__)
 
 
 class Range(NamedTuple):
+    """A stretch of time that the user has selected."""
+
     start: float
     stop: float
     channel: str = ""  # empty for all
 
 
 class Document(QObject):
+    """What the docks of one window share. Its signals tell them what has changed."""
+
     edited = pyqtSignal(object)  # an Edit of the rows that can be seen, stored or proposed
     activity_changed = pyqtSignal()  # spikes, rates and proposals are new
     signals_changed = pyqtSignal()  # the filters are new
@@ -55,7 +57,7 @@ class Document(QObject):
 
     def __init__(self, dataset: DatasetState, look: Look, parent: QObject) -> None:
         super().__init__(parent)
-        self.dataset, self.look = dataset, look
+        self.look, self.tuning = look, Tuning(dataset, self)
         self.time = 0.0
         self.camera_key = next(iter(dataset.cameras), ())
         self.is_box_wanted = False
@@ -63,21 +65,29 @@ class Document(QObject):
         self.selection: Sequence[Annotation] = ()
         self.range: Range | None = None
         self.stored = dataset.store.rows if dataset.store else AnnotationSet()
-        self.read_only = AnnotationSet([*dataset.file_rows, *dataset.table_rows])
-        self.review = Review(dataset.proposals, self.stored)
+        self.read_only = dataset.get(events.read_only_marks)
+        self.review = self._new_review()
         self.revisers: list[Callable[[Edit], Edit]] = []  # each sees an edit before it is stored
-        self.unsaved_settings: dict[str, Any] = {}
-        self._saved = dataset.entry  # as it was last read or written
+        self.extra_traces: dict[str, Trace] = {}  # drawn below the dataset's own, by name
+        self.problems = dataset.problems
+        self._told = self._as_shown()
         self._colors = self._chosen_colors()
         self.name_room = self._name_room()
         self._channels: list[Channel] = []
-        self.tuning = Tuning(self)
-        self._follower, self._tasks = Worker(self), Worker(self)
-        for worker in (self._follower, self._tasks):
-            worker.failed.connect(self.report)
+        self._tasks = Worker(self)
+        self._tasks.failed.connect(self.report)
+        self.tuning.failed.connect(self.report)
+        self.tuning.said.connect(self.said)
+        self.tuning.changed.connect(self._tell_changes)
+        self.tuning.computed.connect(self._tell_problems)
         self._tasks.progressed.connect(self._on_progress)
         if dataset.store:
             dataset.store.listeners.append(self._on_edit)
+
+    @property
+    def dataset(self) -> DatasetState:
+        """The state to paint. It is replaced at every change, so do not keep it."""
+        return self.tuning.shown
 
     @property
     def selected(self) -> Annotation | None:
@@ -103,8 +113,6 @@ class Document(QObject):
             self.cameras_changed.emit()
 
     def set_clock(self, key: Key, clock: VideoClock) -> None:
-        dataset = self.dataset
-        dataset.cameras[key] = replace(dataset.cameras[key], clock=clock, stamps=None)
         keys = {
             "video_offset": clock.offset,
             "video_rate_correction": None if clock.rate == 1 else clock.rate,
@@ -112,15 +120,8 @@ class Document(QObject):
             "frame_times_file": None,
             "frame_trigger": None,
         }
-        self.change_settings(dataset.entry.changes_at(key, keys))
-        for problem in dataset.problems:
-            if problem.key[:-1] == key and problem.key[-1:] and "Synchronize" in problem.text:
-                self.settled.emit(problem.brief)
-        self.said.emit(
-            "The video is synchronized" + ("." if self.unsaved_settings else ", and that is saved.")
-        )
-        self.cameras_changed.emit()
-        self.span_changed.emit()
+        self.change_settings(self.dataset.entry.changes_at(key, keys))
+        self.said.emit("The video is synchronized.")
 
     def color_of(self, name: str) -> str:
         """The colour of a spike train or a type of annotation, the same in every dock."""
@@ -143,13 +144,11 @@ class Document(QObject):
         ]
 
     def as_it_stands(self) -> DatasetState:
-        """For an export: with the settings in use, saved or not, and their problems."""
-        dataset = self.dataset
-        entry = dataset.entry.changed(dataset.settings.model_dump(exclude_unset=True))
-        return replace(dataset, entry=entry, problems=list(self.tuning.problems))
+        """The state for a worker: with the settings in use, saved or not, and with no stand-ins."""
+        return self.tuning.editor.dataset
 
     def require_results(self) -> None:
-        if self.tuning.is_busy or self._follower.is_busy:
+        if self.tuning.is_busy:
             raise InputError("The detectors are still running. Try again when they are done.")
 
     def types(self) -> list[str]:
@@ -186,23 +185,7 @@ class Document(QObject):
 
     def change_settings(self, changes: Mapping[str, Any]) -> None:
         """Use these keys from now on, and save them in the descriptor if that can be done."""
-        dataset = self.dataset
-        entry = dataset.entry.changed(changes)
-        updated = {key: getattr(entry.settings, key) for key in changes}
-        dataset.settings, dataset.entry = dataset.settings.model_copy(update=updated), entry
-        self.unsaved_settings |= changes
-        if entry.home:
-            try:
-                dataset.entry = self._saved = save_settings(self._saved, self.unsaved_settings)
-                merged = {
-                    key: getattr(self._saved.usable_settings, key) for key in self.unsaved_settings
-                }
-                dataset.settings = dataset.settings.model_copy(update=merged)
-                self.unsaved_settings = {}
-            except InputError as error:
-                self.report(error)
-        self._colors |= self._chosen_colors()
-        self.settings_changed.emit()
+        self.tuning.change(changes, saves=True)
 
     def start(self, title: str, work: Callable[[Job], Any], then: Callable[[Any], None]) -> None:
         """Do long work that the user asked for, in the background and with progress."""
@@ -214,18 +197,6 @@ class Document(QObject):
         if self._tasks.is_busy:
             self._tasks.cancel()
             self.said.emit("Stopped.")
-
-    def recompute(self) -> None:
-        """Bring gated spikes, bursts, rates and proposals up to date."""
-
-        def work(_: Job) -> tuple[Activity, AnnotationSet]:
-            activity = spike_trains.activity_of(self.dataset)
-            return activity, gathered(replace(self.dataset, activity=activity).proposals)
-
-        if self.dataset.is_live:
-            self._follower.submit(work, lambda done: self._show(*done))
-        else:
-            self._show(self.dataset.activity)
 
     def report(self, error: Exception) -> None:
         """Show a failure of background work without interrupting the user."""
@@ -245,8 +216,8 @@ class Document(QObject):
         return min(max([18, *widths]), 28)
 
     def _chosen_colors(self) -> dict[str, str]:
-        settings = self.dataset.settings
-        chosen = {t.name: SERIES[i % len(SERIES)] for i, t in enumerate(self.dataset.candidates)}
+        settings, trains = self.dataset.settings, self.dataset.activity.trains
+        chosen = {t.name: SERIES[i % len(SERIES)] for i, t in enumerate(trains)}
         named = {window.name: window.color for window in settings.amplitude_discriminators or ()}
         chosen |= _as_hex(named)
         for detector in settings.burst_detectors or ():
@@ -258,22 +229,45 @@ class Document(QObject):
         self.said.emit(f"{text}: {fraction:.0%}. Esc stops it.")
 
     def _on_edit(self, edit: Edit) -> None:
+        self.tuning.follow_marks()
         proposals = self.review.follow(edit)
         seen = Edit(edit.removed + proposals.removed, edit.added + proposals.added)
         self.edited.emit(seen)
         if not set(seen.removed).isdisjoint(self.selection):
             self.select()
-        gates = {train.annotations.get(GATE) for train in self.dataset.candidates}
-        if any(row.type in self.dataset.cleaning.watched for row in edit.rows):
-            self.tuning.change({})
-        elif any(row.type in gates for row in edit.rows):
-            self.recompute()
 
-    def _show(self, activity: Activity, proposals: AnnotationSet | None = None) -> None:
-        self.dataset.activity = activity
-        self._colors |= self._chosen_colors()
-        self.review = Review(self.dataset.proposals, self.stored, proposals)
-        self.activity_changed.emit()
+    def _new_review(self) -> Review:
+        return Review(self.dataset.proposals, self.stored, self.dataset.get(events.proposal_set))
+
+    def _as_shown(self) -> tuple[Any, ...]:
+        dataset = self.dataset
+        signals = dataset.recording, dataset.traces, dataset.rauc
+        return dataset.settings, signals, dataset.proposals, dataset.activity, dataset.cameras
+
+    def _tell_changes(self) -> None:
+        told, self._told = self._told, self._as_shown()
+        settings, signals, proposals, activity, cameras = (
+            old is not new and old != new for old, new in zip(told, self._told, strict=True)
+        )
+        self._colors |= self._chosen_colors() if settings or activity else {}
+        self.review = self._new_review() if proposals else self.review
+        for has_changed, signal in [
+            (settings, self.settings_changed),
+            (signals, self.signals_changed),
+            (proposals or activity, self.activity_changed),
+            (cameras, self.cameras_changed),
+            (cameras, self.span_changed),
+        ]:
+            if has_changed:
+                signal.emit()
+
+    def _tell_problems(self, problems: list[Problem]) -> None:
+        old, new = ([problem.brief for problem in own] for own in (self.problems, problems))
+        self.problems = problems
+        for text in (text for text in old if text not in new):
+            self.settled.emit(text)
+        for text in (text for text in new if text not in old):
+            self.noticed.emit(text)
 
 
 def _as_hex(named: Mapping[str, str | None]) -> dict[str, str]:

@@ -37,6 +37,27 @@ def selecting_actions(document: Document) -> list[Action]:
     ]
 
 
+def undo_actions(document: Document) -> list[Action]:
+    """Edits of marks and changes of settings are undone in the order in which they were made."""
+    tuning, store = document.tuning, document.dataset.store
+
+    def action(step: str, shortcut: str) -> Action:
+        def is_of_settings() -> bool:
+            return bool(getattr(tuning.editor, f"can_{step}"))
+
+        def run() -> None:
+            what = "the change of settings" if is_of_settings() else "the edit"
+            getattr(tuning if is_of_settings() else store, step)()
+            document.said.emit(f"{step.capitalize()}ne: {what}.")
+
+        def is_possible() -> bool:
+            return is_of_settings() or bool(store and getattr(store, f"can_{step}"))
+
+        return Action(step, step.capitalize(), "Edit", run, shortcut, is_possible)
+
+    return [action("undo", "Ctrl+Z"), action("redo", "Ctrl+Shift+Z; Ctrl+Y")]
+
+
 def tuning_actions(document: Document) -> list[Action]:
     tuning = document.tuning
     return [

@@ -3,21 +3,16 @@
 import json
 import logging
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PyQt5.QtCore import QByteArray
 
 from neurotic_like.base.files import write_atomically
 from neurotic_like.base.folders import data_folder, key_of
 from neurotic_like.descriptor import Entry
-
-if TYPE_CHECKING:
-    from neurotic_like.gui.window import DatasetWindow
+from neurotic_like.gui.dock_window import DockWindow
 
 FORMAT_VERSION = 1
-
-# Settings that must not be lost when the descriptor cannot be written.
-_KEPT = ("recording_notes", "epoch_encoder_possible_labels", "label_colors")
 
 _log = logging.getLogger(__name__)
 
@@ -28,7 +23,7 @@ def _path(entry: Entry) -> Path | None:
     return data_folder() / "sessions" / f"{key_of(entry.home.resolve(), entry.name)}.json"
 
 
-def save_session(window: "DatasetWindow") -> bool:
+def save_session(window: DockWindow) -> bool:
     """Whether it could be saved."""
     document = window.document
     if (path := _path(document.dataset.entry)) is None:
@@ -43,7 +38,7 @@ def save_session(window: "DatasetWindow") -> bool:
         "t_width": document.dataset.settings.t_width,
         "docks": {name: viewer["widget"].get_settings() for name, viewer in window.viewers.items()},
         "sound": window.listening.state,
-        "unsaved": {key: value for key, value in document.unsaved_settings.items() if key in _KEPT},
+        "unsaved": {},  # a draft now holds the settings that the descriptor could not take
     }
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -54,7 +49,7 @@ def save_session(window: "DatasetWindow") -> bool:
     return True
 
 
-def restore_session(window: "DatasetWindow") -> bool:
+def restore_session(window: DockWindow) -> bool:
     """Whether the docks have their sizes. What the descriptor has changed since overrules it."""
     document = window.document
     path = _path(document.dataset.entry)

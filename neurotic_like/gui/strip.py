@@ -10,11 +10,11 @@ from PyQt5.QtWidgets import QWidget
 
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Channel
-from neurotic_like.dataset.state import Trace
 from neurotic_like.dataset.trace_data import TraceData, read_traces
+from neurotic_like.dataset.traces import Trace
 from neurotic_like.gui.docks.bands import paint_band, paint_pending
-from neurotic_like.gui.docks.drawing import draw_uprights
 from neurotic_like.gui.document import Document
+from neurotic_like.gui.drawing import draw_uprights
 from neurotic_like.gui.theme import qcolor
 from neurotic_like.gui.worker import Worker
 from neurotic_like.signals.overview_builder import fill

@@ -1,21 +1,22 @@
-"""Trying other settings of the analyses. Nothing goes into the descriptor until it is saved."""
+"""Keeps the window's view of a dataset up to date, and its descriptor, without ever waiting."""
 
-from collections import Counter
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
 
-from PyQt5.QtCore import QObject, pyqtSignal
+from PyQt5.QtCore import QCoreApplication, QEventLoop, QObject, QTimer, pyqtSignal
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.dataset import processing
+from neurotic_like.dataset import discriminators, events
+from neurotic_like.dataset.settings_editor import SettingsEditor, written
 from neurotic_like.dataset.state import DatasetState
-from neurotic_like.descriptor import DescriptorError
-from neurotic_like.descriptor.settings import Discriminator, Settings, with_plugins
+from neurotic_like.descriptor import Entry, Problem
+from neurotic_like.descriptor.settings import Discriminator
+from neurotic_like.descriptor.writer import save_settings
 from neurotic_like.gui.worker import Worker
-
-if TYPE_CHECKING:
-    from neurotic_like.gui.document import Document
+from neurotic_like.pipeline import Effort
 
 FILTERS, UNITS, BURSTS, RATES = (
     "filters",
@@ -25,43 +26,56 @@ FILTERS, UNITS, BURSTS, RATES = (
 )
 
 _MOST_PREVIEWED = 2**24  # samples; with more in view, spikes follow when the drag ends
+_MANY_MARKS, _PAUSE_MS = 5000, 300  # with so many, results follow only a pause in marking
 
 
 class Tuning(QObject):
-    changed = pyqtSignal()
+    """Passes changes to the `editor`, and has their results computed in the background.
 
-    def __init__(self, document: "Document") -> None:
-        super().__init__(document)
-        self._document, self._dataset = document, document.dataset
+    `shown` is the state that docks paint. It has stand-ins for what is still being computed.
+    """
+
+    changed = pyqtSignal()  # `shown` has other settings or other results
+    computed = pyqtSignal(list)  # all results are up to date; with the dataset's problems
+    said = pyqtSignal(str)
+    failed = pyqtSignal(object)
+
+    def __init__(self, dataset: DatasetState, parent: QObject) -> None:
+        super().__init__(parent)
+        self.editor = SettingsEditor(dataset)
+        self.shown = dataset.with_effort(Effort.QUICK)
         self.unit: str | None = None  # the name of the discriminator whose bounds are shown
-        self._before: dict[str, Any] = {}  # the saved value of each key that has been tuned
-        self._whole = self._dataset.detected  # the spikes of the whole recording, with no preview
-        self._is_detecting = False  # in the whole recording, which a preview need not wait for
-        self.problems = self._dataset.problems  # of the settings in use
-        self._told = {problem.text for problem in self._dataset.problems}
-        self._worker = Worker(self)
-        self._worker.failed.connect(document.report)
+        self._then: list[Callable[[], None]] = []
+        self._tuned: set[str] = set()  # the keys that the user has asked to save
+        self._has_progress = False
+        self._worker, self._previewer, self._writer = Worker(self), Worker(self), Worker(self)
+        for worker in (self._worker, self._previewer, self._writer):
+            worker.failed.connect(self.failed)
         self._worker.progressed.connect(self._on_progress)
+        self._pause = QTimer(self)
+        self._pause.setSingleShot(True)
+        self._pause.timeout.connect(self._compute)
 
     @property
     def window(self) -> Discriminator | None:
-        return next((w for w in self._dataset.windows if w.name == self.unit), None)
+        return next((w for w in self.shown.discriminators if w.name == self.unit), None)
 
     @property
     def is_unsaved(self) -> bool:
-        return any(self.items(key) != items for key, items in self._before.items())
+        """Whether there are changes that wait for the user to save or revert them."""
+        return bool(self.editor.unsaved.keys() - self.editor.to_save)
 
     @property
     def is_busy(self) -> bool:
-        return self._worker.is_busy
+        return self._worker.is_busy or self._previewer.is_busy or self._pause.isActive()
 
     def items(self, key: str) -> Any:
         """The value of a key as it would be written, with [] for none."""
-        given = self._dataset.settings.model_dump(include={key}, exclude_unset=True).get(key)
+        given = written(self.shown.settings, key)
         return [] if given is None else given
 
     def update(self, key: str, changes: Mapping[str, Any]) -> None:
-        """Of a key that holds one group of keys. None removes one of those."""
+        """Change some keys of a key that holds one group. None removes one of those."""
         merged = {**dict(self.items(key)), **changes}
         self.change({key: {name: value for name, value in merged.items() if value is not None}})
 
@@ -69,125 +83,147 @@ class Tuning(QObject):
         self.unit = unit
         self.changed.emit()
 
-    def change(self, changes: dict[str, Any], span: tuple[float, float] | None = None) -> None:
-        """Raises, and changes nothing, if the settings do not fit. With `span`, only a preview."""
-        dataset, trial = self._dataset, self._trial(changes)
-        self._before = {key: self.items(key) for key in changes} | self._before
-        dataset.settings, dataset.windows, dataset.searches = (
-            trial.settings,
-            trial.windows,
-            trial.searches,
-        )
-        self._take_made(trial)
-        if FILTERS in changes:  # the old spikes belong to other signals, so they go at once
-            self._whole, dataset.found = [], {}
-            dataset.detected = [
-                (window, processing.no_spikes(train)) for window, train in dataset.detected
-            ]
-            self._renew_problems(trial, {FILTERS, "plots", "rauc_bin_duration"})
-            self._take_signals(trial)
-            self._document.recompute()
-        trial.detected = self._whole
+    def change(
+        self,
+        changes: Mapping[str, Any],
+        *,
+        saves: bool = False,
+        is_undoable: bool = True,
+        then: Callable[[], None] | None = None,
+    ) -> None:
+        """Use other settings. Raises, and changes nothing, if they do not fit.
 
-        def work(job: Job) -> DatasetState:
-            processing.preview(trial, span, job) if span else processing.detect(trial, job)
-            return trial
-
-        if span is None or self._is_detecting:
-            self._worker.cancel()
-        self._is_detecting = span is None
-        self._worker.submit(work, lambda done: self._show(done, is_whole=span is None))
-        self.changed.emit()
+        With `saves` they go to the descriptor too. `then` is called when the results have followed.
+        """
+        self.editor.change(_as_settings(changes), saves=saves, is_undoable=is_undoable)
+        self._then += filter(None, [then])
+        self.refresh()
 
     def move_bounds(self, bounds: list[float], span: tuple[float, float] | None) -> None:
+        """Give the chosen unit other bounds. With `span`, only show their effect there."""
         window, items = self.window, self.items(UNITS)
-        if window is None:
+        if window is None or (channel := self.shown.channel(window.channel)) is None:
             return
         item = next(item for item in items if item["name"] == window.name)
         item["amplitude"] = bounds if span else sorted(bounds)
         if min(bounds) < 0 < max(bounds):
             item["type"] = "trough" if window.finds_troughs else "peak"
-        if span:
-            rate = self._dataset.recording.channels[window.channel].pieces[0].rate
-            span = span[0], min(span[1], span[0] + _MOST_PREVIEWED / rate)
-        self.change({UNITS: items}, span)
+        if span is None:
+            return self.change({UNITS: items})
+        span = span[0], min(span[1], span[0] + _MOST_PREVIEWED / channel.pieces[0].rate)
+        call = discriminators.discriminated, window.name
+        old, trial = self.shown.get(*call), self.editor.tried({UNITS: items})
+
+        def preview(job: Job) -> DatasetState:
+            train = discriminators.previewed(trial, window.name, old[0], span, job)
+            state = replace(trial, effort=Effort.COMPUTES, given={call: [train, *old[1:]]})
+            state.get(events.proposal_set, job=job)
+            return state
+
+        self._worker.cancel()
+        self._previewer.submit(
+            preview, lambda done: self._show(replace(self.shown, given=done.given))
+        )
+        self._show(replace(trial, given={call: old}))
+
+    def follow_marks(self) -> None:
+        self.editor.follow_marks()
+        self.shown = replace(self.shown, stored=self.editor.dataset.stored)
+        if len(self.shown.stored) > _MANY_MARKS:
+            self._pause.start(_PAUSE_MS)
+        else:
+            self._compute()
+
+    def undo(self) -> None:
+        self.editor.undo()
+        self.refresh()
+
+    def redo(self) -> None:
+        self.editor.redo()
+        self.refresh()
 
     def save(self) -> None:
-        changes = _as_settings({key: self.items(key) for key in self._before})
-        document, entry = self._document, self._dataset.entry
-        document.change_settings(changes)
-        if entry.home and changes.keys() & document.unsaved_settings.keys():  # it has said why
-            self._dataset.entry = entry
-            for key in changes:
-                del document.unsaved_settings[key]
-        else:
-            self._before = {}
-            document.said.emit(f"Saved in {entry.home.name}." if entry.home else "")
+        """Send the changed settings to the descriptor. If that fails, they are unsaved again."""
+        tuned, home = self.editor.unsaved.keys() - self.editor.to_save, self.editor.saved.home
+        self.editor.to_save |= tuned
+        self._write(tuned, f"Saved in {home.name}." if home else "")
         self.changed.emit()
 
     def revert(self) -> None:
-        self.change(dict(self._before))
+        self.change(self.editor.as_saved(self.editor.unsaved.keys() - self.editor.to_save))
 
-    def _trial(self, changes: dict[str, Any]) -> DatasetState:
-        try:
-            trial = self._dataset.trying(_as_settings(changes))
-        except DescriptorError as error:
-            raise InputError(error.summary) from error
-        self._set_up(trial, changes)
-        if trial.result_errors:  # only a fault that the change brings is held against it
-            self._set_up(before := self._dataset.trying({}), changes)
-            texts = [Counter(problem.text for problem in d.result_errors) for d in (trial, before)]
-            if faults := texts[0] - texts[1]:
-                raise InputError(next(iter(faults)))
-        return trial
+    def finish_saving(self) -> None:
+        """Return when the descriptor has been written. The windows go on painting meanwhile."""
+        while self._writer.is_busy:
+            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+            time.sleep(0.002)
 
-    def _set_up(self, trial: DatasetState, changes: Mapping[str, Any]) -> None:
-        if FILTERS in changes:
-            processing.set_up_signals(trial)
-        processing.set_up_detectors(trial)
+    def refresh(self) -> None:
+        """Show the editor's settings at once, and start on their results and on saving them."""
+        for worker in (self._worker, self._previewer):
+            worker.cancel()
+        self._compute()
+        self._write()
+        self._show(self.editor.dataset)
 
-    def _show(self, trial: DatasetState, *, is_whole: bool) -> None:
-        dataset = self._dataset
-        dataset.detected = trial.detected
-        if is_whole:
-            self._take_made(trial)
-            self._tell_problems(trial)
-            of_plugins = with_plugins().model_fields.keys() - Settings.model_fields.keys()
-            self._renew_problems(trial, {UNITS, BURSTS, RATES, "event_searches", *of_plugins})
-            self.problems = [p for p in self.problems if p.key != processing.HOLES]
-            self.problems += [p for p in trial.problems if p.key == processing.HOLES]
-            if trial.recording is not dataset.recording:
-                self._take_signals(trial)
-            self._whole, dataset.found = trial.detected, trial.found | dataset.found
-            self._document.said.emit("")
-        self._document.recompute()
+    def _show(self, dataset: DatasetState) -> None:
+        self.shown = dataset.with_effort(Effort.QUICK)
         self.changed.emit()
 
-    def _take_signals(self, trial: DatasetState) -> None:
-        for name in ("uncleaned", "recording", "traces", "rauc"):
-            setattr(self._dataset, name, getattr(trial, name))
-        self._document.signals_changed.emit()
+    def _compute(self) -> None:
+        def work(job: Job) -> list[Problem]:
+            dataset.compute(job)
+            dataset.get(events.proposal_set, job=job)
+            return dataset.problems
 
-    def _take_made(self, trial: DatasetState) -> None:
-        for name in ("extras", "made_trains", "made_rows", "cleaning", "exclusions"):
-            setattr(self._dataset, name, getattr(trial, name))
+        def show(problems: list[Problem]) -> None:
+            if self.is_busy:  # newer settings or marks are on their way
+                return
+            if self._has_progress:
+                self._has_progress = False
+                self.said.emit("")
+            self._show(self.editor.dataset)
+            self.computed.emit(problems)
+            while self._then:
+                self._then.pop(0)()
 
-    def _renew_problems(self, trial: DatasetState, keys: set[str]) -> None:
-        """Of the keys that the trial has checked."""
-        kept = [problem for problem in self.problems if keys.isdisjoint(problem.key[:1])]
-        self.problems = kept + [p for p in trial.problems if not keys.isdisjoint(p.key[:1])]
+        dataset = self.editor.dataset
+        self._pause.stop()
+        self._worker.submit(work, show)
 
-    def _tell_problems(self, trial: DatasetState) -> None:
-        """Those of plug-ins' keys and of holes, which may show only once all has been read."""
-        for problem in trial.problems:
-            is_ours = not problem.key or problem.key[0] in Settings.model_fields
-            if (problem.key == processing.HOLES or not is_ours) and problem.text not in self._told:
-                self._told.add(problem.text)
-                self._document.noticed.emit(problem.brief)
+    def _write(self, tuned: set[str] | None = None, success: str = "") -> None:
+        editor = self.editor
+        changes = {key: value for key, value in editor.unsaved.items() if key in editor.to_save}
+        editor.to_save &= changes.keys()
+        self._tuned |= tuned or set()
+        if not changes or not editor.saved.home or self._writer.is_busy:
+            return
+
+        def work(_: Job) -> Entry | Exception:
+            try:
+                return save_settings(editor.saved, changes)
+            except InputError as error:
+                return error
+
+        def done(outcome: Entry | Exception) -> None:
+            if isinstance(outcome, Exception):
+                editor.to_save -= self._tuned
+                self.failed.emit(outcome)
+            else:
+                editor.take_saved(outcome, changes)
+                if success:
+                    self.said.emit(success)
+                self._compute()
+                self._write()
+            self._tuned &= editor.to_save
+            self._show(self.shown if self.shown.given else editor.dataset)
+
+        self._writer.submit(work, done)
 
     def _on_progress(self, fraction: float, text: str) -> None:
         if text:
-            self._document.said.emit(f"{text}: {fraction:.0%}")
+            self._has_progress = True
+            self.said.emit(f"{text}: {fraction:.0%}")
 
 
 def _as_settings(changes: Mapping[str, Any]) -> dict[str, Any]:

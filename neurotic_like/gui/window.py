@@ -17,15 +17,14 @@ from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.annotations.exchange_commands import ExchangeCommands
 from neurotic_like.gui.annotations.mark_saver import MarkSaver
 from neurotic_like.gui.annotations.recovery_commands import RecoveryCommands
-from neurotic_like.gui.annotations.references import ReferenceWatcher
 from neurotic_like.gui.application import NAME
 from neurotic_like.gui.close_questions import may_close, may_discard, settle_tuning
 from neurotic_like.gui.common_actions import help_actions, look_actions, reveal
+from neurotic_like.gui.dock_window import DockWindow
 from neurotic_like.gui.docks.arrangement import arrange, choose_fronts, complete, insert, share_room
 from neurotic_like.gui.docks.catalog import DOCKS, DockSpec
 from neurotic_like.gui.document import Document
-from neurotic_like.gui.document_actions import selecting_actions, tuning_actions
-from neurotic_like.gui.ephy import MainViewer
+from neurotic_like.gui.document_actions import selecting_actions, tuning_actions, undo_actions
 from neurotic_like.gui.notices import NoticeBar
 from neurotic_like.gui.session import restore_session, save_session
 from neurotic_like.gui.sharing.export_commands import export_actions
@@ -41,10 +40,10 @@ _USUAL_SAMPLES = 2e7  # the most that a first view should have to read
 _log = logging.getLogger(__name__)
 
 
-class DatasetWindow(MainViewer):
-    """`shown` overrules which docks are open at first; those in `without` are not made.
+class DatasetWindow(DockWindow):
+    """The window of one dataset.
 
-    With `remembers`, it opens as it was left. A picture or a script's window does not.
+    `shown` overrules which docks are open at first; those in `without` are not made. With `remembers`, it opens as it was left. A picture or a script's window does not.
     """
 
     closed = pyqtSignal()
@@ -89,7 +88,6 @@ class DatasetWindow(MainViewer):
         document.span_changed.connect(self.transport.follow_span)
         document.said.connect(self._log_deed)
         document.time_requested.connect(self.seek)
-        document.activity_changed.connect(self._withdraw_met_gates)
         for changed in (
             document.edited,
             document.selection_changed,
@@ -100,7 +98,12 @@ class DatasetWindow(MainViewer):
             changed.connect(self.commands.refresh)
         self._exchanging = ExchangeCommands(document, self)
         self.commands.add(
-            [*self._exchanging.actions(), *selecting_actions(document), *tuning_actions(document)]
+            [
+                *self._exchanging.actions(),
+                *undo_actions(document),
+                *selecting_actions(document),
+                *tuning_actions(document),
+            ]
         )
         if dataset.store:
             self.commands.add(RecoveryCommands(document, dataset.store, self).actions())
@@ -114,6 +117,7 @@ class DatasetWindow(MainViewer):
             self._add_dock(spec)
         self._without = without
         document.activity_changed.connect(self._add_new_docks)
+        document.tuning.computed.connect(self._add_new_docks)
         self.commands.add(
             [*self._commands(), *look_actions(look), *help_actions(self, self.commands)]
         )
@@ -124,38 +128,26 @@ class DatasetWindow(MainViewer):
         self._fit_screen()
         self.reset_layout()
         self._go_to_start()
-        self._notice(*(problem.brief for problem in dataset.problems))
-        ReferenceWatcher(document)
+        self._notice(*(problem.brief for problem in document.problems))
         self._remembers, self._is_closed = remembers, False
         self._is_sized = remembers and restore_session(self)
         self.saver: MarkSaver | None = None
         self.transport.setFocus()
-        if dataset.is_pending:
-            dataset.is_pending = False
-            document.tuning.change({})
+        if remembers and document.tuning.editor.restore_draft() and document.tuning.is_unsaved:
+            self._notice(
+                "Changed settings that were not saved last time are in use again. Keep them with "
+                "Process > Changed settings > Save, or revert them there."
+            )
+        document.tuning.refresh()
 
     @property
     def is_busy(self) -> bool:
         """Whether a dock still waits for its data."""
-        return any(worker.is_busy and worker.is_awaited for worker in self.findChildren(Worker))
+        workers = self.findChildren(Worker)
+        return self.document.tuning.is_busy or any(w.is_busy and w.is_awaited for w in workers)
 
     def view(self, key: str) -> Any:
         return next(self.viewers[spec.title]["widget"] for spec in self._specs if spec.key == key)
-
-    def seek(self, t: float) -> None:
-        self.navigation_toolbar.seek(t)
-
-    def set_xsize(self, xsize: float) -> None:
-        self.transport.set_width(xsize)
-
-    def on_time_changed(self, t: float) -> None:
-        # A dock only asks; the clock decides, so that all show the same time at the limits too.
-        if self.sender() is self.navigation_toolbar:
-            self.document.time = t
-            for viewer in self.viewers.values():
-                viewer["widget"].seek(t)
-        else:
-            self.seek(t)
 
     def reset_layout(self) -> None:
         arrange(self, self._docks(), self._open_at_first)
@@ -199,9 +191,10 @@ class DatasetWindow(MainViewer):
         for viewer in self.viewers.values():
             with suppress(InputError):  # asked about next
                 getattr(viewer["widget"], "finish", lambda: None)()
-        has_session = self._remembers and save_session(self)
+        if self._remembers:
+            save_session(self)
         if not settle_tuning(self, self.document) or not may_close(
-            self, self.document, has_session, self._exchanging.ask_to_export
+            self, self.document, self._exchanging.ask_to_export
         ):
             event.ignore()
             return
@@ -228,16 +221,6 @@ class DatasetWindow(MainViewer):
 
     def _docks(self) -> list[tuple[DockSpec, Any]]:
         return [(spec, self.viewers[spec.title]["dock"]) for spec in self._specs]
-
-    def _withdraw_met_gates(self) -> None:
-        """A notice that a discriminator's epoch is missing ends when one is marked."""
-        dataset = self.document.dataset
-        for problem in dataset.problems:
-            match problem.key:
-                case ("amplitude_discriminators", int(i), "epoch") if dataset.store:
-                    windows = dataset.settings.amplitude_discriminators or []
-                    if windows[i].epoch in dataset.store.rows.types:
-                        self.notices.withdraw(problem.brief)
 
     def _add_new_docks(self) -> None:
         """Such as the raster, once there is a first unit."""

@@ -4,19 +4,20 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
 
 from neurotic_like.analysis.perievent import result_units
 from neurotic_like.base.errors import listing
 from neurotic_like.core.recording import Channel, Recording
 from neurotic_like.core.signal import Signal
-from neurotic_like.dataset.context import find_channel, note
-from neurotic_like.dataset.state import DatasetState
+from neurotic_like.dataset.preprocessing import cleaned, find_in
+from neurotic_like.pipeline import Context, step
 from neurotic_like.signals.csd import ProbeGeometry
 
 
 @dataclass(frozen=True)
 class Probe:
+    """The channels along a linear probe, with what is known of each."""
+
     channels: tuple[Channel, ...]  # from the top, after the filters
     spacing: float  # mm
     bad: frozenset[str]
@@ -32,10 +33,6 @@ class Probe:
         return ProbeGeometry(
             [n in (self.bad if bad is None else bad) for n in self.names], self.spacing
         )
-
-
-def setting(dataset: DatasetState, key: str) -> Any:
-    return getattr(dataset.settings, key, None)
 
 
 def alike(channels: Sequence[Channel], near: Collection[str] = ()) -> list[Channel]:
@@ -75,13 +72,15 @@ def electrodes_in(
     return [recording.channels[channel.name] for channel in alike(pieces, near)]
 
 
-def probe_of(dataset: DatasetState) -> Probe | None:
-    """None if there is none, or it does not fit the recording. Problems are noted."""
-    if (given := setting(dataset, "probe")) is None:
+@step("probe", "evoked_responses")
+def probe(context: Context) -> Probe | None:
+    """The probe of the dataset; None if there is none, or it does not fit the recording."""
+    if (given := context.settings.probe) is None:
         return None
+    recording = context.get(cleaned)
 
     def find(names: Sequence[str], *key: str) -> list[Channel]:
-        return [c for name in names if (c := find_channel(dataset, ("probe", *key), name))]
+        return [c for name in names if (c := find_in(context, ("probe", *key), name, recording))]
 
     def named(names: Sequence[str], *key: str) -> frozenset[str]:
         return frozenset(channel.name for channel in find(names, *key))
@@ -90,24 +89,24 @@ def probe_of(dataset: DatasetState) -> Probe | None:
     if len(channels) < len(given.channels):
         return None  # with one left out, the others would be at wrong depths
     if not channels:
-        responses = setting(dataset, "evoked_responses") or ()
+        responses = context.settings.evoked_responses or ()
         without = {*(r.stimulus_channel for r in responses), *(c.name for c in auxiliary)}
         near = {w.channel for r in responses for w in r.windows if w.variable == "csd"}
-        channels = electrodes_in(dataset.recording, without, near)
-        if len(channels) < len(dataset.recording.channels.keys() - without):
+        channels = electrodes_in(recording, without, near)
+        if len(channels) < len(recording.channels.keys() - without):
             taken = listing((channel.name for channel in channels), 4)
-            note(dataset, ("probe",), f'{taken} are taken as the probe. If not, add "channels".')
-    fullest = _fullest(dataset.recording)
+            context.note(("probe",), f'{taken} are taken as the probe. If not, add "channels".')
+    fullest = _fullest(recording)
     kinds = {(result_units(c), s.rate, s.t_start) for c in channels if (s := fullest.get(c.name))}
     if len(channels) < 3 or len(kinds) > 1:
         text = 'needs three or more channels of one kind, sampled together. List its "channels".'
-        note(dataset, ("probe",), text, is_error=True)
+        context.note(("probe",), text, is_error=True)
         return None
     if not channels[0].units:
         text = (
             "its channels have no unit, and are taken as volts. State it with io_args: {units: …}."
         )
-        note(dataset, ("probe",), text)
+        context.note(("probe",), text)
     return Probe(
         tuple(channels),
         given.spacing,

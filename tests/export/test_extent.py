@@ -7,8 +7,8 @@ from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
 from neurotic_like.core.recording import Channel
 from neurotic_like.dataset.extent import usual_ranges
-from neurotic_like.dataset.state import Trace
 from neurotic_like.dataset.trace_data import read_traces
+from neurotic_like.dataset.traces import Trace
 from tests.making import signal_of
 
 

@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw
 from neurotic_like.annotations.model import Annotation, AnnotationSet
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Channel
-from neurotic_like.dataset.state import Trace
+from neurotic_like.dataset.traces import Trace
 from neurotic_like.export.clip_plot import Plot
 from neurotic_like.export.figure import export_figure
 from neurotic_like.export.scene import Scene

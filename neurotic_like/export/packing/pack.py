@@ -12,9 +12,9 @@ from neurotic_like.annotations.columns import LABEL
 from neurotic_like.annotations.table import Table, table_bytes
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.attachments import missing_message
 from neurotic_like.dataset.file_choice import PACKED
 from neurotic_like.dataset.input_files import require_same_inputs
+from neurotic_like.dataset.inputs import missing_message
 from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import DescriptorError, Entry
 from neurotic_like.descriptor.entry import is_recording
@@ -87,10 +87,9 @@ def _gather(
             )
         elif key != EPOCHS and key[0] != "checksums":
             contents.add(key, path)
-    assert dataset.store is not None
     start, stop = span or WHOLE
-    tables = {EPOCHS: list(dataset.store.rows)} | (
-        {_TABLE: dataset.table_rows} if span and entry.path(_TABLE) else {}
+    tables = {EPOCHS: list(dataset.stored)} | (
+        {_TABLE: list(dataset.table_rows)} if span and entry.path(_TABLE) else {}
     )
     for key, rows in tables.items():
         kept = [row for row in rows if row.end >= start and row.start < stop]

@@ -13,12 +13,12 @@ from neurotic_like.annotations.table import Table, table_bytes
 from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.base.files import replacing, safe_name
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.context import named_channel
+from neurotic_like.dataset.exclusions import cleaned_rows
 from neurotic_like.dataset.input_files import require_same_inputs
 from neurotic_like.dataset.state import DatasetState
+from neurotic_like.dataset.tables import spike_table
 from neurotic_like.descriptor import DescriptorError
 from neurotic_like.export.provenance import provenance
-from neurotic_like.export.results import spike_table
 from neurotic_like.export.signals.edf import write_edf
 from neurotic_like.export.signals.excerpt import WHOLE, Excerpt, Span
 from neurotic_like.export.signals.mat import write_mat
@@ -110,12 +110,12 @@ def _require_room(excerpt: Excerpt, path: Path) -> None:
 def _chosen(dataset: DatasetState, options: Options) -> Excerpt:
     recording, names = dataset.raw if options.raw else dataset.recording, []
     for name in options.channels or recording.channels:
-        if (channel := named_channel(recording, name)) is None:
+        if (channel := recording.channel(name)) is None:
             raise InputError(f'There is no channel "{name}". {suggest(name, recording.channels)}')
         names.append(channel.name)
     proposed = set(dataset.detections).difference(marks := dataset.marks)
     rows = [row for row in [*marks, *proposed] if row.status != REJECTED]
-    rows += [] if options.raw else dataset.cleaned_rows
+    rows += [] if options.raw else cleaned_rows(dataset)
     whole = Excerpt(dataset.entry.name, recording, dataset.activity.trains, sorted(rows))
     excerpt = whole.within(options.span, list(dict.fromkeys(names)), options.rate)
     if not excerpt.recording.sweeps and (names or not (excerpt.trains or excerpt.rows)):

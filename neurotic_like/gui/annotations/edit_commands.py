@@ -21,33 +21,11 @@ class EditCommands:
 
     def actions(self) -> list[Action]:
         document = self._document
-        store = document.dataset.store
-        assert store is not None
 
         def one_selected() -> bool:
             return len(document.selection) == 1 and document.can_edit_selection()
 
-        def reverse(step: str, text: str) -> None:
-            getattr(store, step)()
-            document.said.emit(text)
-
         return [
-            Action(
-                "undo",
-                "Undo",
-                "Edit",
-                lambda: reverse("undo", "Undone."),
-                "Ctrl+Z",
-                lambda: store.can_undo,
-            ),
-            Action(
-                "redo",
-                "Redo",
-                "Edit",
-                lambda: reverse("redo", "Redone."),
-                "Ctrl+Shift+Z; Ctrl+Y",
-                lambda: store.can_redo,
-            ),
             Action(
                 "details",
                 "Details…",

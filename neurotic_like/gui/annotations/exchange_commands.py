@@ -14,6 +14,7 @@ from neurotic_like.annotations.model import PROPOSED, REJECTED, Edit
 from neurotic_like.annotations.table import Table
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.cameras import with_frames
+from neurotic_like.dataset.state import DatasetState
 from neurotic_like.export.events import export_events
 from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action
@@ -32,7 +33,11 @@ _USUAL_ORIGIN = {bids.KIND: _RECORDING, "Audacity": _RECORDING, "EDF+": _RECORDI
 
 class ExchangeCommands:
     def __init__(self, document: Document, parent: QWidget) -> None:
-        self._document, self._dataset, self._parent = document, document.dataset, parent
+        self._document, self._parent = document, parent
+
+    @property
+    def _dataset(self) -> DatasetState:
+        return self._document.dataset
 
     def actions(self) -> list[Action]:
         def can_write() -> bool:
@@ -200,7 +205,12 @@ class ExchangeCommands:
                 document.start(
                     "Exporting",
                     lambda job: export_events(
-                        dataset, rows, values["before"], values["after"], target, job
+                        document.as_it_stands(),
+                        rows,
+                        values["before"],
+                        values["after"],
+                        target,
+                        job,
                     ),
                     lambda _: document.said.emit(
                         f'Exported {len(rows):,} events to "{target.name}".'

@@ -9,9 +9,9 @@ from neurotic_like.annotations.editing import reshaped
 from neurotic_like.annotations.model import BAD, NOTE, PALE, PROPOSED, REJECTED, Annotation, Edit
 from neurotic_like.base.errors import InputError
 from neurotic_like.gui.application import show_error
-from neurotic_like.gui.docks.drawing import draw_elided
 from neurotic_like.gui.docks.lanes import LaneView
 from neurotic_like.gui.document import Document
+from neurotic_like.gui.drawing import draw_elided
 from neurotic_like.gui.theme import BAD_COLOR, qcolor
 
 _GRIP = 4  # pixels around an edge that take hold of it, and within which an edge snaps

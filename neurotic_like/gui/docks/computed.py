@@ -7,15 +7,17 @@ from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from neurotic_like.base.errors import InputError, explain
-from neurotic_like.base.job import Job
 from neurotic_like.gui.actions import ActionTable
 from neurotic_like.gui.controls import Hint, add_revert_and_save
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.worker import Worker
+from neurotic_like.pipeline import Pending
 
 
 class ComputedDock(View):
+    """Shows the result of one step, which it names in `request`."""
+
     doing = "Averaging"
 
     def __init__(self, name: str, document: Document) -> None:
@@ -38,7 +40,6 @@ class ComputedDock(View):
         )
         for changed in (
             document.tuning.changed,
-            document.activity_changed,
             document.edited,
             document.look.changed,
         ):
@@ -48,8 +49,8 @@ class ComputedDock(View):
         """The controls of the bar, and the body. Called when the dock is first seen."""
         raise NotImplementedError
 
-    def request(self) -> tuple[object, Callable[[Job], Any]] | None:
-        """What the result depends on, and how to compute it."""
+    def request(self) -> tuple[Any, ...] | None:
+        """The step and its arguments."""
         raise NotImplementedError
 
     def draw(self) -> None:
@@ -75,13 +76,20 @@ class ComputedDock(View):
             self.bar.addStretch()
             body.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
             self.column.insertWidget(1, body, 1)
-        asked, work = self.request() or (None, None)
-        if asked != self._asked:
-            self._asked, self.result = asked, None
-            self._worker.cancel()
-            if work:
-                self.status.say(f"{self.doing}…")
-                self._worker.submit(work, self._take)
+        call, dataset = self.request(), self.document.as_it_stands()
+        try:
+            self.result = call and dataset.if_ready(*call)
+        except Pending:
+            self.result = None
+            if (asked := (call, dataset.settings)) != self._asked:
+                self._asked = asked
+                self._worker.cancel()
+            self.status.say(f"{self.doing}…")
+            self._worker.submit(lambda job: dataset.get(*call or (), job=job), self.follow)
+        except InputError as error:
+            self.result = None
+            self.draw()
+            return self._fail(error)
         self.draw()
 
     def soon(self, work: Callable[[], object]) -> None:
@@ -95,10 +103,6 @@ class ComputedDock(View):
                 self._fail(error)
 
         QTimer.singleShot(0, run)
-
-    def _take(self, result: Any) -> None:
-        self.result = result
-        self.draw()
 
     def _fail(self, error: Exception) -> None:
         self.status.say(explain(error))

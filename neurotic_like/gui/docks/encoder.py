@@ -9,9 +9,9 @@ from neurotic_like.gui.annotations.edit_commands import EditCommands
 from neurotic_like.gui.annotations.mark_commands import KEYS, MarkCommands, own_rows
 from neurotic_like.gui.controls import Hint, button_for
 from neurotic_like.gui.docks.bars import BarView
-from neurotic_like.gui.docks.drawing import RIGHT
 from neurotic_like.gui.docks.view import ViewWithBar
 from neurotic_like.gui.document import Document
+from neurotic_like.gui.drawing import RIGHT
 from neurotic_like.gui.theme import qcolor
 
 _HOW = "Drag in a row, or press its number at the start and at the end."

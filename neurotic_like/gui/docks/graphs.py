@@ -14,7 +14,7 @@ from PyQt5.QtWidgets import QWidget
 
 from neurotic_like.base import units
 from neurotic_like.core.signal import Floats
-from neurotic_like.gui.docks.drawing import LEFT, RIGHT
+from neurotic_like.gui.drawing import LEFT, RIGHT
 from neurotic_like.gui.theme import Theme, qcolor
 
 _SINK, _SOURCE, _SPIKES = (226, 60, 45), (40, 120, 220), (235, 145, 0)

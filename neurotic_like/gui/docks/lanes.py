@@ -6,10 +6,10 @@ from PyQt5.QtCore import QEvent, QPoint, QRectF, QSize, Qt
 from PyQt5.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QScrollBar
 
-from neurotic_like.gui.docks.drawing import draw_elided
 from neurotic_like.gui.docks.readout import show_tip
 from neurotic_like.gui.docks.time_view import RIGHT_MARGIN, TimeView
 from neurotic_like.gui.document import Document
+from neurotic_like.gui.drawing import draw_elided
 from neurotic_like.gui.theme import qcolor
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 from PyQt5.QtGui import QPainter, QPen
 
-from neurotic_like.gui.docks.drawing import draw_uprights
 from neurotic_like.gui.docks.lanes import LaneView
 from neurotic_like.gui.document import Document
+from neurotic_like.gui.drawing import draw_uprights
 from neurotic_like.gui.theme import qcolor
 
 

@@ -10,7 +10,7 @@ from PyQt5.QtGui import QHelpEvent
 from PyQt5.QtWidgets import QToolTip
 
 from neurotic_like.base import units
-from neurotic_like.dataset.state import Trace
+from neurotic_like.dataset.traces import Trace
 
 _MANY, _MOST_READ = 4, 2**20  # samples in a pixel
 _READOUT = "readout_units"  # the attribute that a pyqtgraph plot keeps them in

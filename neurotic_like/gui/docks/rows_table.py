@@ -10,7 +10,7 @@ from PyQt5.QtWidgets import QHeaderView, QTableView
 from neurotic_like.annotations.columns import DURATION, END, START, texts_of
 from neurotic_like.annotations.model import Annotation, Edit
 from neurotic_like.base.cells import parse_number
-from neurotic_like.gui.docks.drawing import LEFT, RIGHT
+from neurotic_like.gui.drawing import LEFT, RIGHT
 
 _TIMES: dict[str, Callable[[Annotation], float]] = {
     START: lambda row: row.start,

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 from neurotic_like.base import units
-from neurotic_like.dataset.state import Trace
 from neurotic_like.dataset.trace_data import TraceData
+from neurotic_like.dataset.traces import Trace
 
 Limits = tuple[float, float]
 

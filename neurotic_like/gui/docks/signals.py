@@ -10,8 +10,10 @@ from PyQt5.QtGui import QBrush, QMouseEvent, QPainter, QPen
 from neurotic_like.annotations.model import BAD, PROPOSED, REJECTED
 from neurotic_like.base import units
 from neurotic_like.core.recording import SpikeTrain
-from neurotic_like.dataset.state import Trace
-from neurotic_like.dataset.traces import raw_channel
+from neurotic_like.dataset.channels import raw_channel
+from neurotic_like.dataset.events import detectors
+from neurotic_like.dataset.exclusions import changed_spans
+from neurotic_like.dataset.traces import Trace
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.docks.traces import TraceView
 from neurotic_like.gui.document import Document
@@ -102,7 +104,7 @@ class SignalView(TraceView):
                     replace(trace, channel=raw, label=f"{raw.name} raw", limits=None, is_raw=True)
                 )
             traces.append(trace)
-        self.show_traces(traces, rescale=True)
+        self.show_traces([*traces, *self.document.extra_traces.values()], rescale=True)
 
     def paint_data(self, painter: QPainter) -> None:
         super().paint_data(painter)
@@ -133,18 +135,20 @@ class SignalView(TraceView):
 
     def _shade_artifacts(self, painter: QPainter) -> None:
         """Artifacts are tinted, and what cleaning has made up is hatched."""
-        document, cleaning = self.document, self.document.dataset.cleaning
+        document, dataset = self.document, self.document.dataset
+        changed = dataset.get(changed_spans)
+        shaded = [name for name, own in dataset.get(detectors).items() if own[0].is_shaded]
         lanes = [(self.traces[index], box) for index, box in self.lanes()]
         boxes = {"": [self.area]}
         for trace, box in lanes:
             for name in {trace.channel.name, *recorded_names(trace.channel.pieces[0])}:
                 boxes.setdefault(name, []).append(box)
         hatch = QBrush(qcolor(document.look.theme.faint, 0.5), Qt.BrushStyle.BDiagPattern)
-        marked = [document.review.open, document.stored] * bool(cleaning.artifact_types)
-        for rows in [*marked, cleaning.changed]:
+        marked = [document.review.open, document.stored] * bool(shaded)
+        for rows in [*marked, changed]:
             for row in rows.between(*self.span, blur=self.blur, channels=boxes.keys()):
-                is_artifact = row.type in cleaning.artifact_types and row.status != REJECTED
-                if is_artifact or rows is cleaning.changed:
+                is_artifact = row.type in shaded and row.status != REJECTED
+                if is_artifact or rows is changed:
                     tint = (
                         qcolor(document.color_of(row.type), 0.16 if row.status == PROPOSED else 0.3)
                         if is_artifact

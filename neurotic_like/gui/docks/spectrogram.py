@@ -16,10 +16,10 @@ from neurotic_like.core.intervals import covered, runs, touches, united
 from neurotic_like.core.signal import Floats
 from neurotic_like.gui.application import plain_label
 from neurotic_like.gui.controls import NumberBox, choice_box, refill
-from neurotic_like.gui.docks.drawing import LEFT, RIGHT
 from neurotic_like.gui.docks.time_view import PATIENCE, TimeView
 from neurotic_like.gui.docks.view import ViewWithBar
 from neurotic_like.gui.document import Document
+from neurotic_like.gui.drawing import LEFT, RIGHT
 from neurotic_like.gui.theme import qcolor
 
 _SILENT = -250  # dB; only rounding errors are below it

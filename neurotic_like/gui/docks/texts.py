@@ -42,7 +42,10 @@ class NotesView(_TextView):
     def finish(self) -> None:
         self._typing.stop()
         if self._differs():
-            self.document.change_settings({"recording_notes": self.text.toPlainText() or None})
+            notes = {"recording_notes": self.text.toPlainText() or None}
+            self.document.tuning.change(
+                notes, saves=True, is_undoable=False
+            )  # the text has its own
 
     def _differs(self) -> bool:
         return self.text.toPlainText() != (self.document.dataset.settings.recording_notes or "")

@@ -9,9 +9,9 @@ from PyQt5.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
-from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_uprights
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document, Range
+from neurotic_like.gui.drawing import CENTRE, RIGHT, draw_uprights
 from neurotic_like.gui.theme import qcolor
 from neurotic_like.gui.worker import Worker
 

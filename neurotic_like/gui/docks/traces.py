@@ -16,15 +16,15 @@ from neurotic_like.base.ticks import ticks
 from neurotic_like.core.recording import SpikeTrain
 from neurotic_like.core.signal import Floats
 from neurotic_like.dataset.extent import usual_ranges
-from neurotic_like.dataset.state import Trace
 from neurotic_like.dataset.trace_data import TraceData, read_traces
+from neurotic_like.dataset.traces import Trace
 from neurotic_like.gui.docks.bands import OVERHANG, paint_band, paint_pending
-from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_elided, draw_line, polygon
 from neurotic_like.gui.docks.lanes import LaneView
 from neurotic_like.gui.docks.readout import read_sample, show_tip
 from neurotic_like.gui.docks.scales import Scales
 from neurotic_like.gui.docks.time_view import PATIENCE
 from neurotic_like.gui.document import Document
+from neurotic_like.gui.drawing import CENTRE, RIGHT, draw_elided, draw_line, polygon
 from neurotic_like.gui.theme import qcolor
 from neurotic_like.gui.worker import Worker
 

@@ -5,13 +5,13 @@ from PyQt5.QtCore import QLineF, QRectF, Qt
 from PyQt5.QtGui import QPainter, QPaintEvent, QPen
 from PyQt5.QtWidgets import QWidget
 
-from neurotic_like.analysis.perievent import cut_segments
+from neurotic_like.analysis.perievent import Aligner
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
 from neurotic_like.core.signal import Floats
-from neurotic_like.gui.docks.drawing import CENTRE, LEFT, RIGHT, draw_line
 from neurotic_like.gui.document import Document
+from neurotic_like.gui.drawing import CENTRE, LEFT, RIGHT, draw_line
 from neurotic_like.gui.theme import qcolor
 from neurotic_like.gui.worker import Worker
 
@@ -41,22 +41,19 @@ class WaveformPlot(QWidget):
     def _ask(self) -> None:
         dataset, window = self._document.dataset, self._document.tuning.window
         train = next((t for t in dataset.activity.trains if window and t.name == window.name), None)
-        if window is None or train is None:
+        if not (window and train and (channel := dataset.channel(window.channel))):
             self.shown = self._asked = None
             return
-        channel = dataset.recording.channels[window.channel]
         middle = int(np.searchsorted(train.times, self._document.time)) // 10 * 10
         first = max(min(middle - MOST // 2, len(train.times) - MOST), 0)
-        reach = max(_REACH, _LEAST_SAMPLES / channel.pieces[0].rate)
-        scale = units.factor(channel.units, window.units or "") or 1.0
+        reach = max(_REACH, _LEAST_SAMPLES / (rate := channel.pieces[0].rate))
+        aligner = Aligner([channel], rate, reach, reach, lambda _: window.units or "")
 
         def cut(job: Job) -> tuple[Floats, Floats]:
-            lags, segments, _ = cut_segments(
-                channel, train.times[first : first + MOST], reach, reach, job
-            )
-            return 1000 * lags, segments * scale
+            times = train.times[first : first + MOST].tolist()
+            return 1000 * aligner.lags, aligner.cut_each(times, job)[:, 0]
 
-        if self._asked != (asked := (train, first, channel, scale)):
+        if self._asked != (asked := (train, first, channel, window.units)):
             self._asked = asked
             self._worker.submit(cut, self._take)
 

@@ -1,21 +1,18 @@
 """The command that exports a stretch of time as a film."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from neurotic_like.base.errors import listing
 from neurotic_like.gui import pickers
+from neurotic_like.gui.dock_window import DockWindow
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.sharing.scene import LABELS, scene_of
-
-if TYPE_CHECKING:
-    from neurotic_like.gui.window import DatasetWindow
 
 _SIZES = {"1280 × 720": (1280, 720), "1920 × 1080": (1920, 1080)}
 _MOST_LANES = 12  # of traces, and of labels
 
 
-def ask_for_clip(window: "DatasetWindow") -> None:
+def ask_for_clip(window: DockWindow) -> None:
     from neurotic_like.export.clip import export_clip
 
     document, dataset = window.document, window.document.dataset

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PyQt5.QtWidgets import QWidget
 
@@ -13,11 +13,9 @@ from neurotic_like.descriptor.nodes import resolved
 from neurotic_like.descriptor.reference import keys_of
 from neurotic_like.descriptor.settings import with_plugins
 from neurotic_like.descriptor.writer import add_dataset, rename_dataset, require_free, save_settings
+from neurotic_like.gui.dock_window import DockWindow
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.sharing.key_forms import changes_in, field_for
-
-if TYPE_CHECKING:
-    from neurotic_like.gui.window import DatasetWindow
 
 Then = Callable[[Path, str], None]  # gets the descriptor, and the dataset's name
 
@@ -80,12 +78,13 @@ def edit_dataset(parent: QWidget, entry: Entry, then: Then) -> None:
     _ask(parent, "Edit dataset", entry, [], save)
 
 
-def edit_open_dataset(window: "DatasetWindow", then: Then) -> None:
+def edit_open_dataset(window: DockWindow, then: Then) -> None:
     if window.document.tuning.is_unsaved:
         raise InputError(
             "First save or revert the changed settings, under Process > Changed settings."
         )
-    edit_dataset(window, window.document.dataset.entry, then)
+    window.document.tuning.finish_saving()
+    edit_dataset(window, window.document.tuning.editor.saved, then)
 
 
 def _ask(

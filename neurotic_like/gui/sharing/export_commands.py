@@ -2,7 +2,6 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from neurotic_like.base.errors import InputError, counted, listing
 from neurotic_like.base.files import safe_name, sha256_of
@@ -10,23 +9,21 @@ from neurotic_like.base.job import Job
 from neurotic_like.export.results import write_results
 from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action
+from neurotic_like.gui.dock_window import DockWindow
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.sharing.clips import ask_for_clip
 from neurotic_like.gui.sharing.figures import ask_for_figure
 
-if TYPE_CHECKING:
-    from neurotic_like.gui.window import DatasetWindow
 
-
-def export_actions(window: "DatasetWindow") -> list[Action]:
-    dataset = window.document.dataset
+def export_actions(window: DockWindow) -> list[Action]:
+    document = window.document
 
     def has_signals() -> bool:
-        return bool(dataset.recording.channels)
+        return bool(document.dataset.recording.channels)
 
     def has_files() -> bool:
-        return dataset.is_live and bool(dataset.entry.paths())
+        return document.dataset.is_live and bool(document.dataset.entry.paths())
 
     return [
         Action(
@@ -83,7 +80,7 @@ def export_actions(window: "DatasetWindow") -> list[Action]:
     ]
 
 
-def _span_fields(window: "DatasetWindow") -> list[Field]:
+def _span_fields(window: DockWindow) -> list[Field]:
     document, width = window.document, window.transport.seconds_shown
     left = document.time - document.dataset.settings.past_fraction * width
     start, stop = (
@@ -106,7 +103,7 @@ def _tell(document: Document, text: str, remarks: list[str]) -> None:
         document.noticed.emit(remark)
 
 
-def _ask_for_results(window: "DatasetWindow") -> None:
+def _ask_for_results(window: DockWindow) -> None:
     document, dataset = window.document, window.document.dataset
     document.require_results()
     if folder := pickers.ask_for_folder(window, "Folder for the results", dataset.entry.data_dir):
@@ -123,7 +120,7 @@ def _ask_for_results(window: "DatasetWindow") -> None:
         )
 
 
-def _ask_for_signals(window: "DatasetWindow") -> None:
+def _ask_for_signals(window: DockWindow) -> None:
     from neurotic_like.export.signals.excerpt import WHOLE
     from neurotic_like.export.signals.writer import (
         CHANNEL,
@@ -199,7 +196,7 @@ def _ask_for_signals(window: "DatasetWindow") -> None:
     )
 
 
-def _ask_to_pack(window: "DatasetWindow") -> None:
+def _ask_to_pack(window: DockWindow) -> None:
     from neurotic_like.export.packing.pack import pack
 
     document, dataset = window.document, window.document.dataset

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PyQt5.QtCore import QMarginsF, QSizeF
 from PyQt5.QtGui import QImage, QPageSize, QPainter, QPdfWriter
@@ -13,16 +13,14 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import replacing, safe_name
 from neurotic_like.export.figure import FORMATS, export_figure
 from neurotic_like.gui import pickers
+from neurotic_like.gui.dock_window import DockWindow
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.sharing.scene import LABELS, scene_of
-
-if TYPE_CHECKING:
-    from neurotic_like.gui.window import DatasetWindow
 
 _SHARPER = 4  # than the screen
 
 
-def ask_for_figure(window: "DatasetWindow") -> None:
+def ask_for_figure(window: DockWindow) -> None:
     document, dataset = window.document, window.document.dataset
     width = window.transport.seconds_shown
     start = document.time - dataset.settings.past_fraction * width

@@ -1,18 +1,15 @@
 """What the window shows, as a scene for a clip or a figure."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from neurotic_like.annotations.model import AnnotationSet
 from neurotic_like.export.scene import Scene
-
-if TYPE_CHECKING:
-    from neurotic_like.gui.window import DatasetWindow
+from neurotic_like.gui.dock_window import DockWindow
 
 LABELS = {"My marks": "mine", "All annotations": "all", "None": "none"}
 
 
-def scene_of(window: "DatasetWindow", span: tuple[float, float], labels: str) -> Scene:
+def scene_of(window: DockWindow, span: tuple[float, float], labels: str) -> Scene:
     document, dataset = window.document, window.document.dataset
     width, theme = window.transport.seconds_shown, document.look.theme
     sets = {

@@ -6,8 +6,8 @@ from PyQt5.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QWheel
 from PyQt5.QtWidgets import QWidget
 
 from neurotic_like.descriptor import Key
-from neurotic_like.gui.docks.drawing import CENTRE, draw_elided
 from neurotic_like.gui.document import Document
+from neurotic_like.gui.drawing import CENTRE, draw_elided
 from neurotic_like.gui.theme import qcolor
 from neurotic_like.gui.worker import Worker
 from neurotic_like.video.camera import Camera

@@ -6,7 +6,7 @@ from PyQt5.QtGui import QPainter, QPaintEvent, QPen
 from PyQt5.QtWidgets import QWidget
 
 from neurotic_like.base.ticks import ticks
-from neurotic_like.gui.docks.drawing import CENTRE, LEFT, RIGHT, draw_uprights, polygon
+from neurotic_like.gui.drawing import CENTRE, LEFT, RIGHT, draw_uprights, polygon
 from neurotic_like.gui.theme import Look, qcolor
 from neurotic_like.video.alignment import ClockFit
 

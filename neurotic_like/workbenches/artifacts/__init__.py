@@ -11,9 +11,7 @@ from neurotic_like.workbenches.artifacts.keys import (
 
 PLUGIN = Plugin(
     keys={DETECTORS: Many[ArtifactDetector], CLEANING: Many[CleaningStep]},
-    prepare=f"{__name__}.stages:prepare",
-    clean=f"{__name__}.stages:clean",
-    results=f"{__name__}.stages:results",
+    analyses=[f"{__name__}.steps:OUTPUTS"],
     docks=[
         Dock(
             "artifacts",

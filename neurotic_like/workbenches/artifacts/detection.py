@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -11,16 +12,15 @@ from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.job import Job
 from neurotic_like.core.intervals import largest, runs
 from neurotic_like.core.recording import Channel, Recording
-from neurotic_like.dataset.attachments import missing_message
-from neurotic_like.dataset.context import find_channel, note, noting
-from neurotic_like.dataset.state import DatasetState
+from neurotic_like.dataset.inputs import InputFile, input_file
+from neurotic_like.dataset.preprocessing import before_cleaning, find_in
 from neurotic_like.descriptor import Key
+from neurotic_like.pipeline import Context, Effort, Results, step
 from neurotic_like.workbenches.artifacts.keys import DETECTORS, USUAL_WINDOW, ArtifactDetector
 from neurotic_like.workbenches.artifacts.learning.model import Model, read_model
 from neurotic_like.workbenches.artifacts.power import WindowScores, automatic_threshold, powers
 from neurotic_like.workbenches.artifacts.windows import MAX_WINDOWS, size_of
-from neurotic_like.workbenches.detectors import chosen_channels, has_own_name
-from neurotic_like.workbenches.probe import setting
+from neurotic_like.workbenches.detectors import chosen_channels, item_named, names_under
 
 MAX_PROPOSALS = 1_000_000
 
@@ -39,43 +39,43 @@ class DetectorRun:
     thresholds: dict[str, float] = field(default_factory=dict)
     rows: list[Annotation] = field(default_factory=list)
 
-    @property
-    def recipe(self) -> object:
-        """All that a channel's values depend on. The threshold is not part of it."""
-        return self.window, self.keys.remove_offset, self.model and self.model.digest
 
-    @property
-    def asked(self) -> object:
-        """All else that its proposals depend on."""
-        return self.keys, self.channels, self.model and self.model.threshold
+detector_names = names_under(DETECTORS)
 
 
-def runs_of(dataset: DatasetState) -> list[DetectorRun]:
-    return list(dataset.extras.get(DETECTORS, ()))
+def runs_of(results: Results) -> list[DetectorRun]:
+    """The detectors that fit the recording. One that is still running has measured nothing yet."""
+    names = results.get(detector_names)
+    runs = ((results.get(_planned, name), results.get(detector_run, name)) for name in names)
+    return [
+        replace(run or planned, keys=planned.keys, place=planned.place, given=planned.given)
+        for planned, run in runs
+        if planned
+    ]
 
 
-def planned(dataset: DatasetState, recording: Recording) -> list[DetectorRun]:
-    """Quick. Problems are noted."""
-    found = []
-    for i, keys in enumerate(setting(dataset, DETECTORS) or ()):
-        place = (DETECTORS, i)
-        with noting(dataset, place):
-            if has_own_name(dataset, DETECTORS, i):
-                found.append(_plan(dataset, recording, place, keys))
-    return found
+@step(DETECTORS)
+def _planned(context: Context, name: str) -> DetectorRun | None:
+    if item := item_named(context, DETECTORS, name):
+        with context.noting(item[0]):
+            return _plan(context, context.get(before_cleaning), *item)
+    return None
+
+
+@step()
+def _model(_: Context, file: InputFile) -> Model:
+    return read_model(file.path)
 
 
 def _plan(
-    dataset: DatasetState, recording: Recording, place: Key, keys: ArtifactDetector
+    context: Context, recording: Recording, place: Key, keys: ArtifactDetector
 ) -> DetectorRun:
-    model = None
-    if keys.model_file:
-        if not (path := dataset.entry.located(keys.model_file)).exists():
-            raise InputError(missing_message(dataset.entry, path))
-        model = read_model(path)
+    model = (
+        context.get(_model, context.get(input_file, keys.model_file)) if keys.model_file else None
+    )
     window = keys.window or (model.size / model.rate if model else USUAL_WINDOW)
     channels, faults = [], {}
-    for channel in chosen_channels(dataset, place, keys.channels, recording):
+    for channel in chosen_channels(context, place, keys.channels, recording):
         try:
             for piece in {(p.rate, p.units): p for p in channel.pieces}.values():
                 model.require_fit(piece, window) if model else size_of(piece, window)
@@ -84,8 +84,7 @@ def _plan(
             faults[channel.name] = error
     if faults:
         text = f"{next(iter(faults.values()))} Not searched: {listing(faults, 6)}."
-        note(
-            dataset,
+        context.note(
             (*place, "window") if keys.window else place,
             text,
             is_error=bool(keys.channels or not channels),
@@ -97,40 +96,52 @@ def _plan(
     given = {
         named.name: value
         for name, value in keys.thresholds.items()
-        if (named := find_channel(dataset, (*place, "thresholds"), name, recording))
+        if (named := find_in(context, (*place, "thresholds"), name, recording))
     }
     return DetectorRun(keys, place, channels, window, model, given)
 
 
-def done(
-    dataset: DatasetState, run: DetectorRun, earlier: Sequence[DetectorRun], job: Job
-) -> DetectorRun:
-    """What an earlier run has measured is not read again."""
-    alike = [other for other in earlier if other.recipe == run.recipe]
-    for other in alike:
-        if other.asked == run.asked and other.measured:
-            return replace(other, place=run.place)
-    known = {one.channel: one for other in alike for one in other.measured.values()}
-    with noting(dataset, run.place):
-        if new := [channel for channel in run.channels if channel not in known]:
-            if run.model:
-                from neurotic_like.workbenches.artifacts.learning.inference import classify
+def _measure(each: list[Any], job: Job) -> list[WindowScores]:
+    """The scores of channels that are measured alike. The threshold plays no part in them."""
+    channels, (window, remove_offset, model) = [one[0] for one in each], each[0][1:]
+    if model is None:
+        return powers(channels, window, job, remove_offset=remove_offset)
+    from neurotic_like.workbenches.artifacts.learning.inference import classify
 
-                found = classify(run.model, new, job)
-            else:
-                found = powers(new, run.window, job, remove_offset=run.keys.remove_offset)
-            known.update(zip(new, found, strict=True))
-        measured = {channel.name: known[channel] for channel in run.channels}
-        thresholds = {name: _threshold(run, one) for name, one in measured.items()}
-        rows: list[Annotation] = []
-        for name, one in measured.items():
-            rows += _proposals(run, one, thresholds[name])
-            if len(rows) > MAX_PROPOSALS:
-                raise InputError(
-                    f"it finds more than {MAX_PROPOSALS:,} artifacts. Raise the threshold."
-                )
-        run = replace(run, measured=measured, thresholds=thresholds, rows=rows)
-        _tell_doubts(dataset, run)
+    return classify(model, channels, job)
+
+
+@step(effort=Effort.READS, title="Detecting artifacts")
+def _scores(context: Context, *arguments: Any) -> WindowScores:
+    return _measure([arguments], context.job)[0]
+
+
+@step(meanwhile=lambda _: None)
+def detector_run(context: Context, name: str) -> DetectorRun | None:
+    """A detector with its scores and proposals; None if it does not fit the recording."""
+    context.get(before_cleaning)  # so that a run on other signals does not stand in
+    if run := context.get(_planned, name):
+        with context.noting(run.place):
+            each = [(c, run.window, run.keys.remove_offset, run.model) for c in run.channels]
+            return context.get(_judged, name, context.compute_together(_scores, each, _measure))
+    return run
+
+
+@step(effort=Effort.COMPUTES)
+def _judged(context: Context, name: str, scores: Sequence[WindowScores]) -> DetectorRun:
+    run = context.get(_planned, name)
+    assert run is not None
+    measured = {one.channel.name: one for one in scores}
+    thresholds = {channel: _threshold(run, one) for channel, one in measured.items()}
+    rows: list[Annotation] = []
+    for channel, one in measured.items():
+        rows += _proposals(run, one, thresholds[channel])
+        if len(rows) > MAX_PROPOSALS:
+            raise InputError(
+                f"it finds more than {MAX_PROPOSALS:,} artifacts. Raise the threshold."
+            )
+    run = replace(run, measured=measured, thresholds=thresholds, rows=rows)
+    _tell_doubts(context, run)
     return run
 
 
@@ -159,7 +170,7 @@ def _proposals(run: DetectorRun, measured: WindowScores, threshold: float) -> li
     ]
 
 
-def _tell_doubts(dataset: DatasetState, run: DetectorRun) -> None:
+def _tell_doubts(context: Context, run: DetectorRun) -> None:
     every = run.measured.items()
     is_automatic = not (run.model or run.keys.threshold)
     flagged = {
@@ -198,4 +209,4 @@ def _tell_doubts(dataset: DatasetState, run: DetectorRun) -> None:
         ),
     ]:
         if names:
-            note(dataset, run.place, f'"{run.keys.name}" on {listing(names, 6)}: {text}.')
+            context.note(run.place, f'"{run.keys.name}" on {listing(names, 6)}: {text}.')

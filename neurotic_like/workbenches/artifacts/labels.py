@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from neurotic_like.annotations.model import REJECTED, Annotation
+from neurotic_like.annotations.model import Annotation
 from neurotic_like.core.intervals import Spans, united
 from neurotic_like.core.signal import Signal
+from neurotic_like.dataset.events import events_of
 from neurotic_like.dataset.exclusions import samples_in
-from neurotic_like.dataset.state import DatasetState
+from neurotic_like.pipeline import Results
 from neurotic_like.signals.reference import recorded_names
 
 CLEAN, ARTIFACT, UNSURE = 0, 1, -1
 
 
-def artifacts_of(dataset: DatasetState, types: Collection[str]) -> list[Annotation]:
+def artifacts_of(results: Results, types: Collection[str]) -> list[Annotation]:
     """Marks, and proposals that are not rejected. One that is marked bad is an artifact still."""
-    rows = {*dataset.marks, *dataset.detections}
-    return sorted(row for row in rows if row.type in types and row.status != REJECTED)
+    return sorted({row for type in types for row in results.get(events_of, type)})
 
 
 def by_channel(rows: Iterable[Annotation]) -> dict[str, list[tuple[float, float]]]:

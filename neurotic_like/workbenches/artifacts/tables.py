@@ -37,7 +37,7 @@ def export_windows(
             "These channels have several sampling rates. Export them without their samples."
         )
     width, column = max(sizes) * with_samples, "Score" if run.model else "Window_Power"
-    parts = _parts(run, artifacts, job, with_samples=with_samples)
+    parts = window_rows(run, artifacts, job, with_samples=with_samples)
     if path.suffix.lower() == ".mat":
         if sum(len(one.values) for one in run.measured.values()) * (width + 5) > MAX_VALUES:
             raise InputError("That is more than a MAT file holds. Export as CSV.")
@@ -79,7 +79,7 @@ def export_windows(
             )
 
 
-def _parts(
+def window_rows(
     run: DetectorRun, artifacts: Sequence[Annotation], job: Job, *, with_samples: bool
 ) -> Iterator[Floats]:
     """Rows of channel and window, both from 1; start, value, label, and then the samples."""

@@ -6,8 +6,7 @@ from neurotic_like.workbenches.evoked.keys import Response
 
 PLUGIN = Plugin(
     keys={"evoked_responses": Many[Response]},
-    check=f"{__name__}.checking:check",
-    results=f"{__name__}.reports:results",
+    analyses=[f"{__name__}.reports:OUTPUTS"],
     docks=[
         Dock(
             "evoked",

@@ -36,7 +36,7 @@ class RecordingAverage:
 
     number: int
     block: SeriesPart
-    cutter: Aligner
+    aligner: Aligner
     times: dict[int, float]  # of each complete sweep, by its number
     lfp: Floats
     sd: Floats
@@ -75,7 +75,7 @@ class EvokedResult:
 class _Cut:
     number: int
     block: SeriesPart
-    cutter: Aligner  # of the raw channels, on which sweeps are aligned and judged
+    aligner: Aligner  # of the raw channels, on which sweeps are aligned and judged
     times: dict[int, float]
 
     @property
@@ -147,12 +147,12 @@ def _locate(
     if (rate := sweeps.rate_of(part, request.own.raws)) is None:
         analysis.messages.append(f"{block.name or 'The recording'} has none of the channels.")
         return None
-    cutter = Aligner(request.own.raws, rate, *sweeps.span_of(response, part, rate))
+    aligner = Aligner(request.own.raws, rate, *sweeps.span_of(response, part, rate))
     prefix = _prefix(block)
     if request.stimulus:
         channel, share = part.channels.get(request.stimulus), response.stimulus_level / 100
         pulses, faults = find_pulses(channel, share, job) if channel else np.empty((2, 0))
-        triggers = [Trigger(time) for time in spaced(pulses, cutter.after).tolist()]
+        triggers = [Trigger(time) for time in spaced(pulses, aligner.after).tolist()]
         if faults.size:
             analysis.messages.append(
                 f'{prefix}"{request.stimulus}" has a stray sample or a flat stretch in '
@@ -174,19 +174,19 @@ def _locate(
     analysis.findings += [
         Rejection(number, n, "", "marked bad", False) for n, t in numbered if t.is_bad
     ]
-    return _Cut(number, block, cutter, {n: t.time for n, t in numbered if not t.is_bad})
+    return _Cut(number, block, aligner, {n: t.time for n, t in numbered if not t.is_bad})
 
 
 def _aligned(cut: _Cut, window: float, good: Sequence[int], job: Job) -> _Cut:
     times = {}
     for number, time in cut.times.items():
         job.check()
-        times[number] = sweeps.on_artifact(cut.cutter, time, window, good)
+        times[number] = sweeps.on_artifact(cut.aligner, time, window, good)
     return replace(cut, times=times)
 
 
 def _complete(analysis: EvokedResult, cut: _Cut) -> _Cut | None:
-    times = {number: time for number, time in cut.times.items() if cut.cutter.fits(time)}
+    times = {number: time for number, time in cut.times.items() if cut.aligner.fits(time)}
     short = [number for number in cut.times if number not in times]
     reason = "reaches past the start or the end of the recording"
     analysis.findings += [Rejection(cut.number, number, "", reason, False) for number in short]
@@ -206,7 +206,7 @@ def _screen(
     """The scores of each recording's complete sweeps, and the word on doubtful channels."""
     scores = {
         cut.number: screening.score(
-            cut.cutter, list(filter(cut.cutter.fits, cut.times.values())), part
+            cut.aligner, list(filter(cut.aligner.fits, cut.times.values())), part
         )
         for cut, part in job.each(cuts if request.response.reject_outliers else [])
     }
@@ -251,7 +251,7 @@ def _judge(
                 "sweeps score exactly alike."
             )
     for name, spans in zip(names, request.excluded, strict=True):
-        is_hit = cut.cutter.touches(np.array(spans).reshape(-1, 2), list(cut.times.values()))
+        is_hit = cut.aligner.touches(np.array(spans).reshape(-1, 2), list(cut.times.values()))
         reasons |= {(numbers[k], name): EXCLUDED for k in np.flatnonzero(is_hit)}
     words = {
         (word.sweep, word.channel or ""): word.use
@@ -294,9 +294,11 @@ def _average(
 ) -> RecordingAverage:
     response, probe, names = request.response, request.probe, analysis.names
     own = request.own
-    cutter = replace(cut.cutter, channels=own.raws if response.signals == "raw" else own.channels)
+    aligner = replace(cut.aligner, channels=own.raws if response.signals == "raw" else own.channels)
     times = list(cut.times.values())
-    lfp, sd, counts = average(cutter, times, job, is_kept, from_baseline=response.subtract_baseline)
+    lfp, sd, counts = average(
+        aligner, times, job, is_kept, from_baseline=response.subtract_baseline
+    )
     for lacking, text in [
         (counts == 0, "has no usable sweep, or another sampling rate"),
         (
@@ -312,7 +314,7 @@ def _average(
         rows = slice(len(probe.channels))
         lfp[rows], csd[rows] = depths.repaired(lfp[rows]), depths.csd(lfp[rows])
         sd[rows][depths.is_repaired | ~depths.has_potential] = np.nan
-    return RecordingAverage(cut.number, cut.block, cutter, cut.times, lfp, sd, csd, counts, depths)
+    return RecordingAverage(cut.number, cut.block, aligner, cut.times, lfp, sd, csd, counts, depths)
 
 
 def units_of(channel: Channel, *, is_csd: bool) -> str:

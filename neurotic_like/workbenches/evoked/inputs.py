@@ -1,17 +1,19 @@
-"""What a response asks of a dataset, gathered so that a worker needs nothing else."""
+"""Gathers all that the averages of a response depend on, so that they are redone only if it changes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from neurotic_like.core.recording import Channel, Recording
-from neurotic_like.dataset.context import named_channel
+from neurotic_like.dataset.channels import raw_channel
 from neurotic_like.dataset.exclusions import excluded_times
-from neurotic_like.dataset.state import DatasetState
-from neurotic_like.dataset.traces import raw_channel
+from neurotic_like.dataset.inputs import raw
+from neurotic_like.dataset.preprocessing import cleaned
+from neurotic_like.dataset.traces import traces
+from neurotic_like.pipeline import Results
 from neurotic_like.workbenches.evoked.channels import groups_by_rate
 from neurotic_like.workbenches.evoked.keys import Response
-from neurotic_like.workbenches.probe import Probe
+from neurotic_like.workbenches.probe import Probe, probe
 from neurotic_like.workbenches.triggers import Trigger, triggers_of
 
 
@@ -25,13 +27,11 @@ class ChannelSet(NamedTuple):
     is_needed: bool  # if not, it is passed over where its sweeps cannot be cut
 
 
-def channel_sets(dataset: DatasetState, response: Response) -> list[ChannelSet]:
-    named = {c.name for window in response.windows if (c := _own(dataset, window.channel))}
-    stimulus = _own(dataset, response.stimulus_channel)
-    shown = {trace.channel.name for trace in dataset.traces if trace.channel is not stimulus}
-    by_rate = groups_by_rate(
-        dataset.recording, dataset.extras.get("probe"), stimulus, named | shown
-    )
+def channel_sets(results: Results, response: Response) -> list[ChannelSet]:
+    named = {c.name for window in response.windows if (c := _own(results, window.channel))}
+    stimulus = _own(results, response.stimulus_channel)
+    shown = {trace.channel.name for trace in results.get(traces) if trace.channel != stimulus}
+    by_rate = groups_by_rate(results.get(cleaned), results.get(probe), stimulus, named | shown)
     is_for_each = not named or any(window.channel is None for window in response.windows)
     sets = []
     for k, groups in enumerate(by_rate):
@@ -40,7 +40,7 @@ def channel_sets(dataset: DatasetState, response: Response) -> list[ChannelSet]:
         sets.append(
             ChannelSet(
                 channels,
-                tuple(raw_channel(dataset, channel) or channel for channel in channels),
+                tuple(raw_channel(results, channel) or channel for channel in channels),
                 tuple(range(*ends) for ends in pairwise([0, *accumulate(map(len, groups))])),
                 frozenset(measured | {channel.name for channel in groups[0] if k == 0}),
                 bool(measured) or (k == 0 and is_for_each),
@@ -49,15 +49,15 @@ def channel_sets(dataset: DatasetState, response: Response) -> list[ChannelSet]:
     return sets
 
 
-def _own(dataset: DatasetState, name: str | None) -> Channel | None:
-    return named_channel(dataset.recording, name) if name else None
+def _own(results: Results, name: str | None) -> Channel | None:
+    return results.get(cleaned).channel(name) if name else None
 
 
 @dataclass(frozen=True)
 class AveragingInputs:
     """All that the averages depend on. Two that are equal give the same ones."""
 
-    response: Response  # without its windows
+    response: Response = field(hash=False)  # without its windows
     recording: Recording
     own: ChannelSet
     probe: Probe | None
@@ -67,27 +67,27 @@ class AveragingInputs:
     other_rates: tuple["AveragingInputs", ...] = ()
 
     @classmethod
-    def of(cls, dataset: DatasetState, response: Response) -> "AveragingInputs":
-        stimulus = _own(dataset, response.stimulus_channel)
+    def of(cls, results: Results, response: Response) -> "AveragingInputs":
+        stimulus = _own(results, response.stimulus_channel)
         words = [
-            w.model_copy(update={"channel": (c := _own(dataset, w.channel)) and c.name})
+            w.model_copy(update={"channel": (c := _own(results, w.channel)) and c.name})
             for w in response.overrule
         ]
-        triggers = triggers_of(dataset, response.events) if response.events else None
+        triggers = results.get(triggers_of, response.events) if response.events else None
         first, *others = [
             cls(
                 response.model_copy(update={"windows": [], "name": "", "overrule": words}),
-                dataset.raw,
+                results.get(raw),
                 own,
-                None if k else dataset.extras.get("probe"),
-                (raw_channel(dataset, stimulus) or stimulus).name if stimulus else None,
+                None if k else results.get(probe),
+                (raw_channel(results, stimulus) or stimulus).name if stimulus else None,
                 triggers,
                 tuple(
-                    tuple(map(tuple, excluded_times(dataset, [channel.name]).tolist()))
+                    tuple(map(tuple, excluded_times(results, [channel.name]).tolist()))
                     for channel in own.channels
                 ),
             )
-            for k, own in enumerate(channel_sets(dataset, response) or [_NO_CHANNELS])
+            for k, own in enumerate(channel_sets(results, response) or [_NO_CHANNELS])
         ]
         return replace(first, other_rates=tuple(others))
 

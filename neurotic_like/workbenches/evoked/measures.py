@@ -83,16 +83,19 @@ def measured(analysis: EvokedResult, windows: Sequence[MeasureWindow]) -> Iterat
                 depths = one.depths if one.depths and row < len(one.depths.has_csd) else None
                 if is_csd and not window.channel and not (depths and depths.has_csd[row]):
                     continue
-                cutter = one.cutter
+                aligner = one.aligner
                 values = measure(
-                    cutter.lags, (one.csd if is_csd else one.lfp)[row], cutter.rate, window
+                    aligner.lags, (one.csd if is_csd else one.lfp)[row], aligner.rate, window
                 )
                 remarks = [doubts.get(channel.name, "")]
                 if depths and (depths.uses_repair if is_csd else depths.is_repaired)[row]:
                     remarks.append("uses an interpolated channel" if is_csd else "interpolated")
                 if depths and not (depths.has_csd if is_csd else depths.has_potential)[row]:
                     remarks.append("no value, as the probe's end is bad")
-                if max(-cutter.before - window.start, window.end - cutter.after) > 1 / cutter.rate:
+                if (
+                    max(-aligner.before - window.start, window.end - aligner.after)
+                    > 1 / aligner.rate
+                ):
                     remarks.append("the window reaches past the sweep")
                 elif math.isnan(values["Peak"]) and not any(remarks):
                     remarks.append("there are no samples in the window")

@@ -6,18 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from neurotic_like.base.job import Job
-from neurotic_like.base.table import shield, to_csv
-from neurotic_like.dataset.context import note, noting
-from neurotic_like.dataset.state import DatasetState
-from neurotic_like.descriptor import DescriptorError
+from neurotic_like.dataset.inputs import raw
+from neurotic_like.dataset.outputs import Kind, Output, ResultTable
 from neurotic_like.export.matfile import cells, mat_bytes, structs
+from neurotic_like.pipeline import Context, Effort, step
 from neurotic_like.workbenches.evoked.averages import EvokedResult, analyse, units_of
-from neurotic_like.workbenches.evoked.checking import KEY
+from neurotic_like.workbenches.evoked.checks import KEY, check
 from neurotic_like.workbenches.evoked.inputs import AveragingInputs
 from neurotic_like.workbenches.evoked.keys import Response
 from neurotic_like.workbenches.evoked.measures import MEASURES, measured
-from neurotic_like.workbenches.probe import setting
 
 Done = Sequence[tuple[Response, EvokedResult]]
 
@@ -27,31 +24,46 @@ _MEASURED = (
 )
 _SWEEPS = ("Response", "Recording", "Value", "Sweep", "Channel", "Reason", "Used")
 _CHANNELS = ("Response", "Channel", "Reason", "Used")
+_AVERAGES = (
+    *("Response", "Recording", "Value", "Channel", "Time (s)"),
+    *("Mean", "SD", "CSD", "Sweeps", "Unit"),
+)
 
 
-def results(dataset: DatasetState, job: Job) -> dict[str, bytes]:
+@step(effort=Effort.READS, title="Averaging")
+def _averaged(context: Context, inputs: AveragingInputs) -> EvokedResult:
+    return analyse(inputs, context.job)
+
+
+@step(KEY)
+def evoked_result(context: Context, index: int) -> EvokedResult:
+    """The averages of one item of the key."""
+    response = context.settings.evoked_responses[index]
+    return context.get(_averaged, AveragingInputs.of(context, response))
+
+
+@step(KEY)
+def _done(context: Context) -> Done:
+    context.get(check)
     done = []
-    for (i, response), part in job.each(list(enumerate(setting(dataset, KEY) or ()))):
-        with noting(dataset, (KEY, i)):
-            analysis = analyse(AveragingInputs.of(dataset, response), part.part(0, 1, "Averaging"))
-            done.append((response, analysis))
+    for i, response in enumerate(context.settings.evoked_responses or ()):
+        with context.noting((KEY, i)):
+            done.append((response, result := context.get(evoked_result, i)))
             remarks = (
                 f'window "{m.window.name}" on "{m.channel}": {m.remark}.'
-                for m in measured(analysis, response.windows)
+                for m in measured(result, response.windows)
                 if m.remark
             )
-            for text in dict.fromkeys([*analysis.messages, *remarks]):
-                note(dataset, (KEY, i), text)
-    if len(done) < len(setting(dataset, KEY) or ()):
-        raise DescriptorError(dataset.result_errors)
-    return files(dataset, done)
+            for text in dict.fromkeys([*result.messages, *remarks]):
+                context.note((KEY, i), text)
+    return done
 
 
-def files(dataset: DatasetState, done: Done) -> dict[str, bytes]:
-    rows = _measures(done, dataset.settings.value_units or "")
-    if not done:
-        return {"evoked.csv": _csv(_MEASURED, rows)}
-    series = {n: (b.name, b.value) for n, b in enumerate(dataset.raw.series, start=1)}
+@step("value_units")
+def _rows(context: Context) -> dict[str, tuple[Sequence[str], list[Any]]]:
+    """The columns and rows of each table."""
+    done = context.get(_done)
+    series = {n: (b.name, b.value) for n, b in enumerate(context.get(raw).series, start=1)}
     findings = [(response.name, f) for response, analysis in done for f in analysis.findings]
     sweeps = [
         (name, *series.get(f.recording, ("", None)), f.sweep, f.channel, f.reason, int(f.is_used))
@@ -59,15 +71,50 @@ def files(dataset: DatasetState, done: Done) -> dict[str, bytes]:
         if f.recording
     ]
     channels = [(n, f.channel, f.reason, int(f.is_used)) for n, f in findings if not f.recording]
-    tables = {"measures": (_MEASURED, rows), "outliers": (_SWEEPS, sweeps)}
-    tables["bad_channels"] = _CHANNELS, channels
-    variables = {name: _as_structs(*table) for name, table in tables.items()}
     return {
-        "evoked.csv": _csv(_MEASURED, rows),
-        "evoked_outliers.csv": _csv(_SWEEPS, sweeps),
-        "evoked_channels.csv": _csv(_CHANNELS, channels),
-        "evoked.mat": mat_bytes(variables | {"averages": _averages(done)}),
+        "evoked": (_MEASURED, _measures(done, context.settings.value_units or "")),
+        "evoked_outliers": (_SWEEPS, sweeps),
+        "evoked_channels": (_CHANNELS, channels),
     }
+
+
+@step(KEY)
+def _table_names(context: Context) -> list[str]:
+    reports = ["evoked_outliers", "evoked_channels"] if context.settings.evoked_responses else []
+    return ["evoked", *reports]
+
+
+@step()
+def _table(context: Context, name: str) -> ResultTable:
+    return ResultTable.of(*context.get(_rows)[name])
+
+
+@step(KEY)
+def _averages_name(context: Context) -> list[str]:
+    return ["evoked_averages"] if context.settings.evoked_responses else []
+
+
+@step(effort=Effort.COMPUTES)
+def _averages_table(context: Context, _: str) -> ResultTable:
+    rows = (
+        (response.name, one.block.name, one.block.value, c.name, *values, one.counts[k], unit)
+        for response, result in context.get(_done)
+        for part in result.parts
+        for one in part.recordings
+        for k, c in enumerate(part.channels)
+        for unit in [units_of(c, is_csd=False)]
+        for values in zip(one.aligner.lags, one.lfp[k], one.sd[k], one.csd[k], strict=True)
+    )
+    return ResultTable.of(_AVERAGES, rows)
+
+
+@step(effort=Effort.COMPUTES)
+def _mat_file(context: Context) -> dict[str, bytes]:
+    if not (done := context.get(_done)):
+        return {}
+    tables = zip(("measures", "outliers", "bad_channels"), context.get(_rows).values(), strict=True)
+    variables = {name: _as_structs(*table) for name, table in tables}
+    return {"evoked.mat": mat_bytes(variables | {"averages": _averages(done)})}
 
 
 def _measures(done: Done, value_units: str) -> list[Any]:
@@ -91,7 +138,7 @@ def _averages(done: Done) -> Any:
                 "value": math.nan if one.block.value is None else one.block.value,
                 "channels": cells(part.names),
                 "units": cells([units_of(channel, is_csd=False) for channel in part.channels]),
-                "time": one.cutter.lags,
+                "time": one.aligner.lags,
                 "lfp": one.lfp,
                 "sd": one.sd,
                 "csd": one.csd,
@@ -105,16 +152,15 @@ def _averages(done: Done) -> Any:
     )
 
 
-def _csv(columns: Sequence[str], rows: Sequence[Any]) -> bytes:
-    def cell(value: Any) -> str:
-        if isinstance(value, str):
-            return shield(value)
-        return "" if value is None or math.isnan(value) else f"{value + 0.0:.12g}"
-
-    return to_csv([columns, *(map(cell, row) for row in rows)])
-
-
 def _as_structs(columns: Sequence[str], rows: Sequence[Any]) -> Any:
     fields = [column.removesuffix(" (s)").lower().replace(" ", "_") for column in columns]
     values = ([math.nan if value is None else value for value in row] for row in rows)
     return structs([dict(zip(fields, row, strict=True)) for row in values])
+
+
+WRITTEN = [Output(Kind.TABLE, _table, _table_names), Output(Kind.FILES, _mat_file)]
+OUTPUTS = [
+    *WRITTEN,
+    Output(Kind.TABLE, _averages_table, _averages_name, on_request=True),
+    Output(Kind.CHECK, check),
+]

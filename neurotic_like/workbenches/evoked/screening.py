@@ -35,34 +35,37 @@ def longest_runs(sweep: Floats) -> Any:
     return longest
 
 
-def score(cutter: Aligner, times: Sequence[float], job: Job) -> SweepScores:
-    share = max(round(0.05 * cutter.length), 1)
-    ends = np.r_[: min(share, cutter.zero), cutter.length - share : cutter.length]
-    lags = cutter.lags[ends] - cutter.lags[ends].mean()
-    sizes, drifts, longest = np.full((3, len(times), len(cutter.channels)), np.nan)
-    calm = np.arange(cutter.zero) if cutter.zero else ends
+def score(aligner: Aligner, times: Sequence[float], job: Job) -> SweepScores:
+    share = max(round(0.05 * aligner.length), 1)
+    ends = np.r_[: min(share, aligner.zero), aligner.length - share : aligner.length]
+    lags = aligner.lags[ends] - aligner.lags[ends].mean()
+    sizes, drifts, longest = np.full((3, len(times), len(aligner.channels)), np.nan)
+    calm = np.arange(aligner.zero) if aligner.zero else ends
     calm = calm[:: -(-len(calm) // 32)]
-    total, resting = RunningAverage(cutter), np.empty((len(times), len(cutter.channels), len(calm)))
-    intact, least = RunningAverage(cutter), max(_HELD * cutter.length, _LEAST_HELD)
+    total, resting = (
+        RunningAverage(aligner),
+        np.empty((len(times), len(aligner.channels), len(calm))),
+    )
+    intact, least = RunningAverage(aligner), max(_HELD * aligner.length, _LEAST_HELD)
     for i, time in enumerate(times):
         job.report(i / len(times))
-        total.add(sweep := cutter.cut(time))
+        total.add(sweep := aligner.cut(time))
         longest[i] = longest_runs(sweep)
         intact.add(sweep, longest[i] < least)
         resting[i] = sweep[:, calm]
         centred = sweep - sweep.mean(axis=1, keepdims=True)
         sizes[i] = np.abs(centred).sum(axis=1)
-        if cutter.zero:
+        if aligner.zero:
             drifts[i] = centred[:, ends] @ lags / (lags @ lags)
     is_whole = np.isfinite(sizes)
-    sizes[is_whole & (longest == cutter.length)] = 0  # rather than a rounding error
-    held, unrest = np.zeros_like(sizes), np.full(len(cutter.channels), np.nan)
+    sizes[is_whole & (longest == aligner.length)] = 0  # rather than a rounding error
+    held, unrest = np.zeros_like(sizes), np.full(len(aligner.channels), np.nan)
     for column, rows in enumerate(resting.transpose(1, 0, 2)):
         own = longest[:, column]
         # On a coarse or a noiseless channel all sweeps have long runs, and none is at fault.
         if len(shortest := np.sort(own[is_whole[:, column]])) > 2:
             is_held = is_whole[:, column] & (own >= max(least, 8 * shortest[1]))
-            held[is_held, column] = own[is_held] / cutter.length
+            held[is_held, column] = own[is_held] / aligner.length
         if len(rows := rows[np.isfinite(rows).all(axis=1) & (held[:, column] == 0)]) > 1:
             unrest[column] = np.median(np.abs(rows - np.median(rows, axis=0)), axis=0).mean()
     of_all, of_intact = total.result(), intact.result()

@@ -44,14 +44,14 @@ def own_sweeps(part: Recording, response: Response, rate: float) -> list[float]:
     return [sweep.span[0] + _onset(response, rate) for sweep in part.sweeps]
 
 
-def on_artifact(cutter: Aligner, time: float, window: float, good: Sequence[int]) -> float:
+def on_artifact(aligner: Aligner, time: float, window: float, good: Sequence[int]) -> float:
     """The largest deviation from the baseline soon after `time`, summed over the good channels."""
-    channels = [cutter.channels[i] for i in good]
-    near = replace(cutter, channels=channels, before=min(window, cutter.before), after=window)
+    channels = [aligner.channels[i] for i in good]
+    near = replace(aligner, channels=channels, before=min(window, aligner.before), after=window)
     samples = near.cut(time)
     baseline = np.median(samples[:, : near.zero or None], axis=1, keepdims=True)
     deviation = np.nansum(np.abs(samples - baseline)[:, near.zero :], axis=0)
-    return time + int(deviation.argmax()) / cutter.rate
+    return time + int(deviation.argmax()) / aligner.rate
 
 
 def _onset(response: Response, rate: float) -> float:

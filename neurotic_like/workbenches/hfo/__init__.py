@@ -15,9 +15,7 @@ def _is_set_up(dataset: Any) -> object:
 
 PLUGIN = Plugin(
     keys={DETECTORS: Many[HfoDetector], MARKING: MarkingSettings},
-    prepare=f"{__name__}.stages:prepare",
-    detect=f"{__name__}.stages:detect",
-    results=f"{__name__}.summary:results",
+    analyses=[f"{__name__}.steps:OUTPUTS", f"{__name__}.summary:OUTPUTS"],
     docks=[
         Dock("hfo", "HFOs", "signals", f"{_GUI}.dock:HfoDock", lambda d: d.traces, _is_set_up),
         Dock(

@@ -21,7 +21,7 @@ from neurotic_like.export.matfile import cells, mat_bytes, structs
 from neurotic_like.workbenches.hfo.keys import PAGE, WHOLE
 from neurotic_like.workbenches.hfo.marks import marking_of
 from neurotic_like.workbenches.hfo.rows import piece_at, sample_of
-from neurotic_like.workbenches.hfo.stages import runs_of
+from neurotic_like.workbenches.hfo.steps import runs_of
 from neurotic_like.workbenches.hfo.summary import ChannelRate
 
 _COLUMNS = f"Trial,Channel,{LOCATION}, EventType,AverageFreq(Hz),PeakZscore,NoCycles,BPFreq"

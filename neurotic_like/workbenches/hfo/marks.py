@@ -11,8 +11,7 @@ from neurotic_like.dataset.state import DatasetState
 from neurotic_like.workbenches.hfo.assist import Span, look
 from neurotic_like.workbenches.hfo.keys import AROUND, MARKING, MarkingSettings
 from neurotic_like.workbenches.hfo.rows import piece_at, sample_of
-from neurotic_like.workbenches.hfo.stages import runs_of
-from neurotic_like.workbenches.probe import setting
+from neurotic_like.workbenches.hfo.steps import runs_of
 
 MAX_SECONDS = 60.0  # of a mark that is measured, and of a page that is searched
 
@@ -20,7 +19,7 @@ _MOST_MEASURED = 20  # rows of one edit; a larger one loses its features, and do
 
 
 def marking_of(dataset: DatasetState) -> MarkingSettings:
-    return setting(dataset, MARKING) or MarkingSettings()
+    return getattr(dataset.settings, MARKING) or MarkingSettings()
 
 
 def overlapping(rows: AnnotationSet, row: Annotation) -> list[Annotation]:

@@ -7,14 +7,19 @@ import numpy as np
 
 from neurotic_like.annotations.hfo import KINDS, has_features, kinds_of
 from neurotic_like.annotations.model import ACCEPTED, PERSON, Annotation
-from neurotic_like.base.job import Job
 from neurotic_like.base.table import shield, to_csv
 from neurotic_like.core.intervals import united
-from neurotic_like.dataset.state import DatasetState
-from neurotic_like.workbenches.hfo.stages import runs_of
+from neurotic_like.dataset.events import events_of, mark_types, marks_of
+from neurotic_like.dataset.outputs import Kind, Output, ResultTable
+from neurotic_like.dataset.preprocessing import cleaned
+from neurotic_like.pipeline import Context, Effort, Results, step
+from neurotic_like.workbenches.hfo.keys import DETECTORS
+from neurotic_like.workbenches.hfo.steps import runs_of
 
 
 class ChannelRate(NamedTuple):
+    """The events of one type on one channel."""
+
     channel: str
     kind: str
     events: int
@@ -36,11 +41,11 @@ def events_in(rows: Iterable[Annotation], source: str | None) -> list[Annotation
     return [row for row in rows if row.counts and row.channel and kinds_of(row)]
 
 
-def searched_by(dataset: DatasetState, source: str | None) -> dict[str, float]:
-    for run in runs_of(dataset):
+def searched_by(results: Results, source: str | None) -> dict[str, float]:
+    for run in runs_of(results):
         if run.keys.name == source:
             return run.seconds
-    channels = dataset.recording.channels
+    channels = results.get(cleaned).channels
     return {name: sum(p.length / p.rate for p in c.pieces) for name, c in channels.items()}
 
 
@@ -77,11 +82,29 @@ def as_csv(by_source: Mapping[str, list[ChannelRate]]) -> bytes:
     return to_csv([header, *rows])
 
 
-def results(dataset: DatasetState, _: Job) -> dict[str, bytes]:
-    sources, marks = [run.keys.name for run in runs_of(dataset)], dataset.marks
-    sources += [PERSON] * any(map(has_features, events_in(marks, PERSON)))
-    if not sources:
-        return {}
-    rows = list({*marks, *dataset.detections})
-    lines = {s: summarize(events_in(rows, s), searched_by(dataset, s)) for s in sources}
-    return {"hfo_summary.csv": as_csv(lines)}
+@step(effort=Effort.COMPUTES)
+def channel_rates(context: Context, source: str | None) -> list[ChannelRate]:
+    """The rates of the events that `events_in` gives for this source."""
+    types = {*context.get(mark_types), *(run.keys.name for run in runs_of(context))}
+    rows = {row for type in sorted(types) for row in context.get(events_of, type)}
+    return summarize(events_in(sorted(rows), source), searched_by(context, source))
+
+
+@step(DETECTORS)
+def _sources(context: Context) -> list[str]:
+    names = [keys.name for keys in context.settings.hfo_detectors or ()]
+    marks = (row for type in context.get(mark_types) for row in context.get(marks_of, type))
+    return names + [PERSON] * any(map(has_features, events_in(marks, PERSON)))
+
+
+@step()
+def _table_names(context: Context) -> list[str]:
+    return ["hfo_summary"] if context.get(_sources) else []
+
+
+@step()
+def _table(context: Context, _: str) -> ResultTable:
+    return ResultTable(as_csv({s: context.get(channel_rates, s) for s in context.get(_sources)}))
+
+
+OUTPUTS = [Output(Kind.TABLE, _table, _table_names)]

@@ -8,28 +8,27 @@ from neurotic_like.workbenches.laminar.keys import DepthOverview, MultiUnit, Pro
 _GUI = f"{__name__}.gui"
 
 
-def _has_probe(dataset: Any) -> bool:
-    return dataset.extras.get("probe") is not None
+def _probe(dataset: Any) -> Any:
+    from neurotic_like.workbenches.probe import probe
+
+    return dataset.get(probe)
 
 
 def _has_auxiliary(dataset: Any) -> bool:
-    return _has_probe(dataset) and bool(dataset.extras["probe"].auxiliary)
+    return bool(_probe(dataset) and _probe(dataset).auxiliary)
 
 
 PLUGIN = Plugin(
     keys={"probe": ProbeKeys, "multiunit": MultiUnit, "depth_overview": DepthOverview},
-    prepare=f"{__name__}.stages:prepare",
-    check=f"{__name__}.checking:check",
-    detect=f"{__name__}.stages:detect",
-    results=f"{__name__}.stages:results",
+    analyses=[f"{__name__}.steps:OUTPUTS"],
     docks=[
-        Dock("laminar", "Laminar", "signals", f"{_GUI}.view:LaminarDock", _has_probe, _has_probe),
+        Dock("laminar", "Laminar", "signals", f"{_GUI}.view:LaminarDock", _probe, _probe),
         Dock(
             "depth",
             "Depth overview",
             "signals",
             f"{_GUI}.depth:DepthDock",
-            _has_probe,
+            _probe,
             lambda dataset: dataset.settings.depth_overview,
         ),
         Dock(
@@ -40,7 +39,6 @@ PLUGIN = Plugin(
             _has_auxiliary,
             _has_auxiliary,
         ),
-        Dock("console", "Python console", "lists", f"{_GUI}.console:ConsoleDock"),
     ],
     actions=f"{_GUI}.commands:actions",
 )

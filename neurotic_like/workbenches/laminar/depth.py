@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from neurotic_like.analysis.perievent import Aligner, average, result_units
+from neurotic_like.analysis.perievent import Aligner, average, mean_counts, result_units
 from neurotic_like.annotations.model import PERIOD
 from neurotic_like.base.errors import InputError, counted, listing
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Channel
 from neurotic_like.core.signal import Floats
+from neurotic_like.dataset.events import marks_of
 from neurotic_like.dataset.exclusions import excluded_times
-from neurotic_like.dataset.state import DatasetState
+from neurotic_like.pipeline import Results
 from neurotic_like.workbenches.laminar.keys import DepthOverview
 from neurotic_like.workbenches.laminar.sizes import span_fault
 from neurotic_like.workbenches.probe import Probe
@@ -25,6 +26,8 @@ Conditions = tuple[tuple[str, tuple[Trigger, ...]], ...]  # the events of each p
 
 @dataclass(frozen=True)
 class DepthProfile:
+    """The averages along the probe around the events of one period."""
+
     period: str  # empty for the whole recording
     used: int
     bad: int
@@ -50,22 +53,21 @@ class DepthProfile:
         return f"{self.period}: {text}" if self.period else text
 
 
-def periods_of(dataset: DatasetState) -> dict[str, list[tuple[float, float]]]:
+def periods_of(results: Results) -> dict[str, list[tuple[float, float]]]:
     spans: dict[str, list[tuple[float, float]]] = {}
-    for row in dataset.marks:
-        if row.type == PERIOD and row.counts:
+    for row in results.get(marks_of, PERIOD):
+        if row.counts:
             spans.setdefault(row.label, []).append((row.start, row.end))
     return spans
 
 
-def conditions_of(dataset: DatasetState, keys: DepthOverview) -> Conditions:
+def conditions_of(results: Results, probe: Probe, keys: DepthOverview) -> Conditions:
     """An event counts as bad if its span touches an artifact that is excluded on the probe."""
-    triggers, periods = triggers_of(dataset, keys.events), periods_of(dataset)
-    probe = dataset.extras.get("probe")
-    if dataset.exclusions.rows and probe and not span_fault(probe, keys):
-        cutter = _cutter(probe.channels, keys)
-        spans = excluded_times(dataset, [name for name in probe.names if name not in probe.bad])
-        hits = cutter.touches(spans, [trigger.time for trigger in triggers]).tolist()
+    triggers, periods = results.get(triggers_of, keys.events), periods_of(results)
+    spans = excluded_times(results, [name for name in probe.names if name not in probe.bad])
+    if len(spans) and not span_fault(probe, keys):
+        aligner = _aligner(probe.channels, keys)
+        hits = aligner.touches(spans, [trigger.time for trigger in triggers]).tolist()
         triggers = tuple(
             Trigger(t.time, t.is_bad or hit) for t, hit in zip(triggers, hits, strict=True)
         )
@@ -87,17 +89,8 @@ def profiles(
     return [_profile(probe, spikes, *one, keys, part) for one, part in job.each(conditions)]
 
 
-def _cutter(channels: Sequence[Channel], keys: DepthOverview) -> Aligner:
+def _aligner(channels: Sequence[Channel], keys: DepthOverview) -> Aligner:
     return Aligner(channels, channels[0].pieces[0].rate, keys.before, keys.after)
-
-
-def _mean_counts(spikes: Floats, times: Sequence[float], edges: Floats) -> Floats:
-    """Spikes in each bin, per event. Events are taken in batches, so that memory stays small."""
-    total, size = np.zeros(len(edges) - 1), max(2**20 // len(edges), 1)
-    for first in range(0, len(times), size):
-        places = np.searchsorted(spikes, np.add.outer(times[first : first + size], edges) - 1e-9)
-        total += np.diff(places).sum(axis=0)
-    return total / len(times)
 
 
 def _profile(
@@ -108,15 +101,15 @@ def _profile(
     keys: DepthOverview,
     job: Job,
 ) -> DepthProfile:
-    cutter = _cutter(probe.channels, keys)
+    aligner = _aligner(probe.channels, keys)
     good = [trigger.time for trigger in triggers if not trigger.is_bad]
-    times = [time for time in good if cutter.fits(time)]
-    mean, _, counts = average(cutter, times, job, from_baseline=True)
+    times = [time for time in good if aligner.fits(time)]
+    mean, _, counts = average(aligner, times, job, from_baseline=True)
     absent = [n for n, k in zip(probe.names, counts, strict=True) if not k and n not in probe.bad]
     is_used = np.array([name not in probe.bad for name in probe.names]) & (counts > 0)
     if (counts[is_used] < len(times)).any():  # a CSD must not mix different events
-        times = [t for t, _ in job.each(times) if np.isfinite(cutter.cut(t)[is_used]).all()]
-        mean = average(cutter, times, job, from_baseline=True).mean
+        times = [t for t, _ in job.each(times) if np.isfinite(aligner.cut(t)[is_used]).all()]
+        mean = average(aligner, times, job, from_baseline=True).mean
     depths = probe.depths({*probe.bad, *absent})
     # Only whole bins, with an edge at the event.
     first, last = (math.floor(reach / keys.bin + 1e-9) for reach in (keys.before, keys.after))
@@ -124,10 +117,10 @@ def _profile(
     rates = np.full((len(probe.channels), len(edges) - 1), np.nan)
     for row, name in enumerate(probe.names):
         if times and name in spikes:
-            rates[row] = _mean_counts(spikes[name], times, edges) / keys.bin
+            rates[row] = mean_counts(spikes[name], times, edges) / keys.bin
     auxiliary: list[Any] = []
     for channel in probe.auxiliary:
-        own = _cutter([channel], keys)
+        own = _aligner([channel], keys)
         values = average(own, times, job.part(1, 1)).mean[0]
         auxiliary.append((channel.name, result_units(channel), own.lags, values))
     return DepthProfile(
@@ -135,7 +128,7 @@ def _profile(
         len(times),
         len(triggers) - len(good),
         len(good) - len(times),
-        cutter.lags,
+        aligner.lags,
         depths.repaired(mean),
         depths.csd(mean),
         edges,

@@ -13,13 +13,14 @@ from neurotic_like.core.recording import Channel
 from neurotic_like.core.signal import Floats, Signal, stored
 from neurotic_like.dataset.state import DatasetState
 from neurotic_like.signals.groups import map_chunks
+from neurotic_like.workbenches.probe import probe as probe_step
 
 _MOST = 32767
 
 
 def write_lfp(dataset: DatasetState, path: Path, job: Job) -> str:
     """The channels as recorded, those of the probe first. Gives what the user should know."""
-    header_path, probe = path.with_suffix(".header.json"), dataset.extras.get("probe")
+    header_path, probe = path.with_suffix(".header.json"), dataset.get(probe_step)
     dataset.protect(path)
     dataset.protect(header_path)
     if header_path.exists() and not path.exists():  # the dialog has not asked

@@ -1,162 +1,147 @@
 """Removing what each stimulus leaves: by blanking, by a template, or by control sweeps."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from neurotic_like.analysis.damage import undamaged
-from neurotic_like.analysis.perievent import Aligner, average
+from neurotic_like.analysis.perievent import Aligner, average, nearest_samples
 from neurotic_like.annotations.model import CLEANED, Annotation
-from neurotic_like.base import cache, units
+from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.core.intervals import united
 from neurotic_like.core.recording import Channel, Recording
 from neurotic_like.core.signal import Floats, Indexes, Signal
-from neurotic_like.dataset.context import note, noting
-from neurotic_like.dataset.state import DatasetState
-from neurotic_like.descriptor import Key
+from neurotic_like.dataset.event_searches import usable_searches
+from neurotic_like.dataset.inputs import input_file, raw
+from neurotic_like.dataset.outputs import Cleaning
 from neurotic_like.descriptor.searches import TTL
+from neurotic_like.pipeline import Context, Effort, step
 from neurotic_like.readers.opening import open_recording
-from neurotic_like.workbenches.artifacts.cleaning.checks import Placed
+from neurotic_like.workbenches.artifacts.cleaning.checks import usable_steps
 from neurotic_like.workbenches.artifacts.cleaning.midline import midline
 from neurotic_like.workbenches.artifacts.cleaning.patches import bridged, subtracted
-from neurotic_like.workbenches.artifacts.keys import BLANK, MIDLINE, TEMPLATE, CleaningStep
-from neurotic_like.workbenches.detectors import chosen_channels
+from neurotic_like.workbenches.artifacts.keys import (
+    BLANK,
+    BY_STIMULUS,
+    CLEANING,
+    MIDLINE,
+    TEMPLATE,
+    CleaningStep,
+)
 from neurotic_like.workbenches.triggers import Trigger, triggers_of
 
 
-@dataclass(frozen=True)
-class StimulusRemoval:
-    place: Key = field(compare=False)
-    step: CleaningStep
+class StimulusRemoval(NamedTuple):
+    """One step of `cleaning`, with the channels and the events that it applies to."""
+
+    keys: CleaningStep
     names: list[str]
     stimuli: tuple[Trigger, ...]
     controls: tuple[Trigger, ...]
-    file: object  # the identity of the control's
 
 
-def requests(dataset: DatasetState, steps: Sequence[Placed]) -> list[StimulusRemoval]:
-    found = []
-    for place, step in steps:
-        names = [c.name for c in chosen_channels(dataset, place, step.channels, dataset.raw)]
-        if not step.channels:  # the pulses that mark the stimuli are no artifact
-            pulses = {
-                s.channel for s in dataset.searches if s.method == TTL and s.name in step.types
-            }
+@step(CLEANING, meanwhile=Cleaning)
+def remove_stimulus_artifacts(context: Context, recording: Recording) -> Cleaning:
+    changed: list[Annotation] = []
+    for place, keys, channels in context.get(usable_steps, recording, BY_STIMULUS):
+        names = [channel.name for channel in channels]
+        if not keys.channels:  # the pulses that mark the stimuli are no artifact
+            searches = (s for name in keys.types for s in context.get(usable_searches, name))
+            pulses = {search.channel for search in searches if search.method == TTL}
             names = [name for name in names if name not in pulses]
         stimuli, controls = (
-            triggers_of(dataset, t) if t else () for t in (step.events, step.control_events)
+            context.get(triggers_of, t) if t else () for t in (keys.events, keys.control_events)
         )
-        file = step.control_file and cache.identity_of(dataset.entry.located(step.control_file))
-        found.append(StimulusRemoval(place, step, names, stimuli, controls, file))
-    return found
-
-
-def remove_stimulus_artifacts(
-    dataset: DatasetState, wanted: Sequence[StimulusRemoval], job: Job
-) -> tuple[Recording, tuple[Annotation, ...]]:
-    """The recording after these steps, and the spans that they change."""
-    recording, changed = dataset.raw, list[Annotation]()
-    for request, part in job.each(wanted):
-        step = request.step
-        with noting(dataset, request.place):
-            if step.events and not request.stimuli:
-                note(
-                    dataset,
-                    request.place,
-                    f'there is no "{step.events}" yet, so nothing is removed.',
-                )
-                continue
-            channels = [recording.channels[name] for name in request.names]
-            if step.method == BLANK:
-                spans = {p: _spans(p, request) for c in channels for p in c.pieces}
-                recording = bridged(recording, spans)
-            else:
-                waves = _waves(dataset, request, channels, part)
-                recording = subtracted(
-                    recording,
-                    {p: (_firsts(p, request), waves[c.name]) for c in channels for p in c.pieces},
-                )
-            if step.method == TEMPLATE:
-                note(
-                    dataset,
-                    request.place,
-                    "the template also takes out the mean response within its span. Keep "
-                    "that short.",
-                )
-            times = [(t.time - step.before, t.time + step.after) for t in request.stimuli]
+        if keys.events and not stimuli:
+            context.note(place, f'there is no "{keys.events}" yet, so nothing is removed.')
+            continue
+        with context.noting(place):
+            recording = context.get(_removed, recording, keys, names, stimuli, controls)
+            if keys.method == TEMPLATE:
+                text = "the template also takes out the mean response within its span."
+                context.note(place, f"{text} Keep that short.")
+            times = [(t.time - keys.before, t.time + keys.after) for t in stimuli]
             changed += [
-                Annotation(start, end, CLEANED, step.method, name)
+                Annotation(start, end, CLEANED, keys.method, name)
                 for start, end in times or [sweep.span for sweep in recording.sweeps]
-                for name in (request.names if step.channels else [""])
+                for name in (names if keys.channels else [""])
             ]
-    return recording, tuple(changed)
+    return Cleaning(recording, tuple(changed))
+
+
+@step("io_class", "io_args", effort=Effort.READS, title="Removing stimulus artifacts")
+def _removed(context: Context, recording: Recording, *asked: Any) -> Recording:
+    request = StimulusRemoval(*asked)
+    channels = [recording.channels[name] for name in request.names]
+    if request.keys.method == BLANK:
+        return bridged(recording, {p: _spans(p, request) for c in channels for p in c.pieces})
+    waves = _waves(context, request, channels)
+    return subtracted(
+        recording, {p: (_firsts(p, request), waves[c.name]) for c in channels for p in c.pieces}
+    )
 
 
 def _firsts(piece: Signal, request: StimulusRemoval) -> Indexes:
-    if not request.step.events:
+    if not request.keys.events:
         return np.zeros(1, np.int64)
-    times = np.array([trigger.time for trigger in request.stimuli])
-    times = times[(times >= piece.t_start - 1e-6) & (times < piece.t_stop - 1e-6)]
-    zeros = np.rint((times - piece.t_start) * piece.rate).astype(np.int64)
-    return zeros - round(request.step.before * piece.rate)
+    zeros = nearest_samples(piece, [trigger.time for trigger in request.stimuli])
+    return zeros - round(request.keys.before * piece.rate)
 
 
 def _spans(piece: Signal, request: StimulusRemoval) -> Indexes:
-    length = round(request.step.before * piece.rate) + round(request.step.after * piece.rate)
+    length = round(request.keys.before * piece.rate) + round(request.keys.after * piece.rate)
     spans = _firsts(piece, request)[:, np.newaxis] + np.array([0, length])
     return united(spans.clip(0, piece.length - 1), 1)
 
 
 def _waves(
-    dataset: DatasetState, request: StimulusRemoval, channels: Sequence[Channel], job: Job
+    context: Context, request: StimulusRemoval, channels: Sequence[Channel]
 ) -> dict[str, Floats]:
     """What to subtract from each channel, in its unit."""
-    step, triggers, sources = request.step, request.controls or request.stimuli, channels
+    keys, triggers, sources = request.keys, request.controls or request.stimuli, channels
     times = _apart([trigger.time for trigger in triggers if not trigger.is_bad], request)
-    if step.control_events and not request.controls:
-        raise InputError(f'there is no "{step.control_events}" to take as the control. Mark some.')
-    if step.control_file:
-        settings = dataset.settings
+    if keys.control_events and not request.controls:
+        raise InputError(f'there is no "{keys.control_events}" to take as the control. Mark some.')
+    if keys.control_file:
+        settings, path = context.settings, context.get(input_file, keys.control_file).path
         control = open_recording(
-            dataset.entry.located(step.control_file),
-            settings.io_class,
-            settings.io_args,
-            job.part(0, 0.1),
+            path, settings.io_class, settings.io_args, context.job.part(0, 0.1)
         )
-        sources = [_counterpart(control, channel, step) for channel in channels]
-        shift = control.sweeps[0].span[0] - dataset.raw.sweeps[0].span[0]
-        times = [t + shift for t in times] if step.events else [s.span[0] for s in control.sweeps]
+        sources = [_counterpart(control, channel, keys) for channel in channels]
+        shift = control.sweeps[0].span[0] - context.get(raw).sweeps[0].span[0]
+        times = [t + shift for t in times] if keys.events else [s.span[0] for s in control.sweeps]
     waves = {}
     for rate in {channel.pieces[0].rate for channel in channels}:
         alike = [source for source in sources if source.pieces[0].rate == rate]
-        if step.events:  # one more sample, before the span, is the level that it starts from
-            cutter = Aligner(alike, rate, (round(step.before * rate) + 1) / rate, step.after)
+        if keys.events:  # one more sample, before the span, is the level that it starts from
+            aligner = Aligner(alike, rate, (round(keys.before * rate) + 1) / rate, keys.after)
         else:
-            cutter = Aligner(alike, rate, 0, (alike[0].pieces[0].length - 1) / rate)
-        for source, mean in zip(alike, _mean_sweep(cutter, times, job), strict=True):
+            aligner = Aligner(alike, rate, 0, (alike[0].pieces[0].length - 1) / rate)
+        for source, mean in zip(alike, _mean_sweep(aligner, times, context.job), strict=True):
             if np.isnan(mean).any():
                 raise InputError(
                     f'"{source.name}" has no whole span to average. Check the events, or '
                     'shorten "before" and "after".'
                 )
-            if step.method != TEMPLATE and step.estimate == MIDLINE:
-                mean = midline(mean, rate, step.delta)
+            if keys.method != TEMPLATE and keys.estimate == MIDLINE:
+                mean = midline(mean, rate, keys.delta)
             own = next(channel for channel in channels if channel.name == source.name)
-            waves[own.name] = (mean[1:] - mean[0] if step.events else mean) / (
+            waves[own.name] = (mean[1:] - mean[0] if keys.events else mean) / (
                 units.factor(own.units, "V") or 1.0
             )
     return waves
 
 
-def _mean_sweep(cutter: Aligner, times: list[float], job: Job) -> Floats:
+def _mean_sweep(aligner: Aligner, times: list[float], job: Job) -> Floats:
     """Without damaged sweeps, unless nearly all are: then the artifact itself looks damaged."""
-    pieces = iter(undamaged([piece for channel in cutter.channels for piece in channel.pieces]))
-    channels = [Channel(c.name, [next(pieces) for _ in c.pieces]) for c in cutter.channels]
-    sound = average(replace(cutter, channels=channels), times, job.part(0, 0.5))
-    every = average(cutter, times, job.part(0.5, 1))
+    pieces = iter(undamaged([piece for channel in aligner.channels for piece in channel.pieces]))
+    channels = [Channel(c.name, [next(pieces) for _ in c.pieces]) for c in aligner.channels]
+    sound = average(replace(aligner, channels=channels), times, job.part(0, 0.5))
+    every = average(aligner, times, job.part(0.5, 1))
     is_enough = 4 * sound.counts > every.counts
     return np.where(is_enough[:, np.newaxis], sound.mean, every.mean)
 
@@ -165,7 +150,7 @@ def _apart(times: list[float], request: StimulusRemoval) -> list[float]:
     """A span that holds part of another stimulus's artifact would have that subtracted twice."""
     every = np.unique([trigger.time for trigger in (*request.stimuli, *request.controls)])
     gaps = np.diff(every, prepend=-np.inf, append=np.inf)
-    least = request.step.before + request.step.after - 1e-6
+    least = request.keys.before + request.keys.after - 1e-6
     alone = set(every[np.minimum(gaps[:-1], gaps[1:]) >= least].tolist())
     if times and not alone.intersection(times):
         raise InputError(
@@ -175,21 +160,21 @@ def _apart(times: list[float], request: StimulusRemoval) -> list[float]:
     return [time for time in times if time in alone]
 
 
-def _counterpart(control: Recording, channel: Channel, step: CleaningStep) -> Channel:
+def _counterpart(control: Recording, channel: Channel, keys: CleaningStep) -> Channel:
     other, ours = control.channels.get(channel.name), channel.pieces[0]
     if other is None:
         raise InputError(
-            f'{step.control_file} has no channel "{channel.name}". List the "channels" that '
+            f'{keys.control_file} has no channel "{channel.name}". List the "channels" that '
             "both have."
         )
     if other.pieces[0].rate != ours.rate or units.factor(other.units, ours.units) is None:
         raise InputError(
-            f'"{channel.name}" has another rate or kind of unit in {step.control_file}. Use '
+            f'"{channel.name}" has another rate or kind of unit in {keys.control_file}. Use '
             "a control that was recorded alike."
         )
-    if not step.events and len({piece.length for piece in [*other.pieces, *channel.pieces]}) > 1:
+    if not keys.events and len({piece.length for piece in [*other.pieces, *channel.pieces]}) > 1:
         raise InputError(
-            f"the sweeps of {step.control_file} and of the recording are not all equally "
+            f"the sweeps of {keys.control_file} and of the recording are not all equally "
             'long. Give "events" and "after".'
         )
     return other

@@ -6,7 +6,6 @@ from neurotic_like.gui.controls import small_button
 from neurotic_like.gui.document import Document
 from neurotic_like.workbenches.artifacts.gui.dialogs import METHODS, ask_for_step
 from neurotic_like.workbenches.artifacts.keys import CLEANING, CleaningStep
-from neurotic_like.workbenches.probe import setting
 
 
 def describe(step: CleaningStep) -> str:
@@ -39,7 +38,10 @@ class CleanPage(QWidget):
         row.addWidget(self.steps, 1)
 
     def draw(self) -> str:
-        row, steps = self.steps.currentRow(), setting(self._document.dataset, CLEANING) or []
+        row, steps = (
+            self.steps.currentRow(),
+            getattr(self._document.dataset.settings, CLEANING) or [],
+        )
         self.steps.clear()
         self.steps.addItems([describe(step) for step in steps])
         self.steps.setCurrentRow(min(max(row, 0), len(steps) - 1))

@@ -11,7 +11,7 @@ from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import read_descriptor
 from neurotic_like.gui.forms import Field, Form, Values, when
 from neurotic_like.workbenches.evoked.averages import EvokedResult
-from neurotic_like.workbenches.evoked.checking import KEY
+from neurotic_like.workbenches.evoked.checks import KEY
 from neurotic_like.workbenches.evoked.keys import AREAS, CSD, LFP, MeasureWindow, Response
 from neurotic_like.workbenches.probe import setting
 from neurotic_like.workbenches.triggers import event_types

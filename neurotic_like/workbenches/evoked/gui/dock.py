@@ -1,13 +1,13 @@
 """The Evoked responses dock: choose sweeps, check them, set windows, and export."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pyqtgraph
 from PyQt5.QtWidgets import QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from neurotic_like.base.job import Job
-from neurotic_like.export.results import write_files
+from neurotic_like.export.results import files_of, write_files
 from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.controls import choice_box, menu_button, refill, small_button
@@ -16,12 +16,11 @@ from neurotic_like.gui.docks.readout import LineReadout
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.worker import Worker
 from neurotic_like.workbenches.evoked import reports
-from neurotic_like.workbenches.evoked.averages import EvokedResult, Rejection, analyse
+from neurotic_like.workbenches.evoked.averages import EvokedResult, Rejection
 from neurotic_like.workbenches.evoked.gui import dialogs
 from neurotic_like.workbenches.evoked.gui.editor import ResponseEditor
 from neurotic_like.workbenches.evoked.gui.plots import AveragePlot, draw_curve
 from neurotic_like.workbenches.evoked.gui.tables import FindingList, MeasureTable
-from neurotic_like.workbenches.evoked.inputs import AveragingInputs
 from neurotic_like.workbenches.evoked.keys import CSD, MeasureWindow
 from neurotic_like.workbenches.evoked.measures import MEASURES, measured
 
@@ -104,11 +103,8 @@ class EvokedDock(ComputedDock):
         boxes = self.response_box, self.variable_box, self.channel_box
         return [sweeps, *boxes, windows, self.window_box, export], body
 
-    def request(self) -> tuple[object, Callable[[Job], Any]] | None:
-        if (response := self.editor.response) is None:
-            return None
-        request = AveragingInputs.of(self.document.dataset, response)
-        return request, lambda job: analyse(request, job)
+    def request(self) -> tuple[Any, ...] | None:
+        return (reports.evoked_result, self.editor.index) if self.editor.response else None
 
     def draw(self) -> None:
         editor, analysis, theme = self.editor, self.result, self.document.look.theme
@@ -183,10 +179,10 @@ class EvokedDock(ComputedDock):
         row = part.names.index(self._channel)
         one = next((one for one in part.recordings if one.number == finding.recording), None)
         if one and finding.sweep in one.times:
-            time, cutter, name = one.times[finding.sweep], one.cutter, f"sweep {finding.sweep}"
+            time, aligner, name = one.times[finding.sweep], one.aligner, f"sweep {finding.sweep}"
             self._reader.submit(
-                lambda _: cutter.cut(time)[row],
-                lambda values: self.averages.add_sweep(cutter.lags, values, name, theme),
+                lambda _: aligner.cut(time)[row],
+                lambda values: self.averages.add_sweep(aligner.lags, values, name, theme),
             )
 
     def _summon(self) -> None:
@@ -201,7 +197,7 @@ class EvokedDock(ComputedDock):
 
     def _ask_for_window(self, *, is_new: bool) -> None:
         assert self.result is not None
-        editor, after = self.editor, self.result.recordings[0].cutter.after
+        editor, after = self.editor, self.result.recordings[0].aligner.after
         index = len(editor.windows) if is_new else editor.window_index
         fresh = {
             "variable": self._variable,
@@ -236,17 +232,13 @@ class EvokedDock(ComputedDock):
             self._look_at(self.editor.window)
 
     def _export(self) -> None:
-        dataset = self.document.dataset
-        asked = [
-            (response, AveragingInputs.of(dataset, response)) for response in self.editor.responses
-        ]
+        dataset = self.document.as_it_stands()
         if folder := pickers.ask_for_folder(
             self, "Export the results into", dataset.entry.data_dir
         ):
 
             def work(job: Job) -> None:
-                done = [(one, analyse(request, part)) for (one, request), part in job.each(asked)]
-                write_files(dataset, folder, reports.files(dataset, done))
+                write_files(dataset, folder, files_of(dataset, reports.WRITTEN, job))
 
             said = f"Wrote evoked.csv, evoked.mat and the two reports into {folder}."
             self.document.start("Exporting", work, lambda _: self.document.said.emit(said))

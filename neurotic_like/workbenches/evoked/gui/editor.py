@@ -5,21 +5,20 @@ from typing import Any
 
 from neurotic_like.gui.document import Document
 from neurotic_like.workbenches.evoked.averages import BY_HAND, Rejection
-from neurotic_like.workbenches.evoked.checking import KEY
+from neurotic_like.workbenches.evoked.checks import KEY
 from neurotic_like.workbenches.evoked.keys import MeasureWindow, Response
-from neurotic_like.workbenches.probe import setting
 
 Keys = dict[str, Any]
 
 
 class ResponseEditor:
     def __init__(self, document: Document) -> None:
-        self._dataset, self._tuning = document.dataset, document.tuning
+        self._tuning = document.tuning
         self.index = self.window_index = 0
 
     @property
     def responses(self) -> Sequence[Response]:
-        return setting(self._dataset, KEY) or ()
+        return getattr(self._tuning.shown.settings, KEY) or ()
 
     @property
     def response(self) -> Response | None:

@@ -57,7 +57,7 @@ class AveragePlot(pyqtgraph.PlotWidget):
         self._legend.setLabelTextColor(theme.text)
         for one, values, color in zip(recordings, rows, _colors(len(rows)), strict=True):
             name = html.escape(label_of(one, value_units)) or None
-            add_line(self, one.cutter.lags * 1000, values * self._scale, color, name=name)
+            add_line(self, one.aligner.lags * 1000, values * self._scale, color, name=name)
         if analysis and self._shown != (shown := (analysis.names[row], is_csd, unit)):
             self._shown = shown
             self.enableAutoRange(axis="y")

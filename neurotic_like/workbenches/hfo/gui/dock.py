@@ -10,8 +10,7 @@ from PyQt5.QtWidgets import QDockWidget, QHBoxLayout, QMainWindow, QVBoxLayout
 
 from neurotic_like.annotations.hfo import KINDS
 from neurotic_like.base.errors import InputError
-from neurotic_like.dataset.context import named_channel
-from neurotic_like.dataset.state import Trace
+from neurotic_like.dataset.traces import Trace
 from neurotic_like.gui.actions import Action, ActionTable, menu_text
 from neurotic_like.gui.controls import (
     Hint,
@@ -215,7 +214,7 @@ class HfoDock(View):
     def _traces(self) -> list[Trace]:
         dataset, names = self.document.dataset, self.marker.keys.channels
         drawn = {trace.channel: replace(trace, limits=None) for trace in dataset.traces}
-        chosen = filter(None, (named_channel(dataset.recording, name) for name in names or ()))
+        chosen = filter(None, (dataset.recording.channel(name) for name in names or ()))
         return [drawn.get(c) or Trace(c, c.name, c.units) for c in chosen] or list(drawn.values())
 
     def _follow(self) -> None:

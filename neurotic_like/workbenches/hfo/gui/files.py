@@ -17,7 +17,7 @@ from neurotic_like.gui.annotations.exchange_commands import ExchangeCommands
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.workbenches.hfo.exchange import from_trial_type, hfoapp_files
-from neurotic_like.workbenches.hfo.stages import runs_of
+from neurotic_like.workbenches.hfo.steps import runs_of
 from neurotic_like.workbenches.hfo.summary import events_in
 
 _FORMATS = {".txt": "HFOApp's events", ".tsv": "BIDS events"}

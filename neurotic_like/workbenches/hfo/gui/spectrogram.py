@@ -9,10 +9,10 @@ from neurotic_like.base.ticks import ticks
 from neurotic_like.core.intervals import runs, touches, united
 from neurotic_like.core.signal import Signal
 from neurotic_like.dataset.extent import held, is_noisy, stray_samples
-from neurotic_like.gui.docks.drawing import CENTRE, draw_line
 from neurotic_like.gui.docks.spectrogram import colored, paint_hertz
 from neurotic_like.gui.docks.time_view import TimeView
 from neurotic_like.gui.document import Document
+from neurotic_like.gui.drawing import CENTRE, draw_line
 from neurotic_like.gui.theme import qcolor
 from neurotic_like.workbenches.hfo.gabor import Gabor, gabor
 from neurotic_like.workbenches.hfo.gui.marker import Marker

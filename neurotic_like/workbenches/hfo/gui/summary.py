@@ -13,6 +13,8 @@ from PyQt5.QtWidgets import (
     QWidget,
 )
 
+from neurotic_like.pipeline import step
+from neurotic_like.workbenches.hfo.summary import channel_rates
 from neurotic_like.base.errors import counted
 from neurotic_like.base.files import write_atomically
 from neurotic_like.base.job import Job
@@ -36,6 +38,9 @@ from neurotic_like.workbenches.hfo.summary import (
 _BAR = Qt.ItemDataRole.UserRole
 
 
+_as_given = step()(lambda _, rates: rates)  # of a file that the user has opened
+
+
 class _Bars(QStyledItemDelegate):
     def paint(
         self, painter: QPainter | None, option: QStyleOptionViewItem, index: QModelIndex
@@ -51,9 +56,7 @@ class SummaryDock(ComputedDock):
     doing = "Counting"
 
     def __init__(self, name: str, document: Document) -> None:
-        self._edits = 0
         for changed in (document.edited, document.activity_changed):
-            changed.connect(self._count_edit)
         super().__init__(name, document)
         self._files: dict[str, list[ChannelRate]] = {}
 
@@ -90,17 +93,15 @@ class SummaryDock(ComputedDock):
         )
         return [self.sources, self.menu], self.table
 
-    def request(self) -> tuple[object, Callable[[Job], Any]]:
+    def request(self) -> tuple[Any, ...]:
         dataset, chosen = self.document.dataset, self.sources.currentText()
         sources = sources_of(dataset)
         self.sources.clear()
         self.sources.addItems([*sources, *self._files])
         self.sources.setCurrentText(chosen)
         if (title := self.sources.currentText()) in self._files:
-            return title, lambda _: self._files[title]
-        source, rows = sources[title], self.document.snapshot()
-        seconds = searched_by(dataset, source)
-        return (title, self._edits), lambda _: summarize(events_in(rows, source), seconds)
+            return _as_given, self._files[title]
+        return channel_rates, sources[title]
 
     def draw(self) -> None:
         if self.result is None:
@@ -126,9 +127,6 @@ class SummaryDock(ComputedDock):
         self.status.say(
             ", ".join(counted(sum(n.events for n in lines if n.kind == k), k) for k in kinds)
         )
-
-    def _count_edit(self, *_: object) -> None:
-        self._edits += 1
 
     def _open(self) -> None:
         folder = self.document.dataset.entry.data_dir

@@ -1,9 +1,9 @@
 """The inputs that are not on the probe, each with its own scale."""
 
-from neurotic_like.dataset.state import Trace
-from neurotic_like.dataset.traces import default_units
+from neurotic_like.dataset.traces import Trace, default_units
 from neurotic_like.gui.docks.traces import TraceView
 from neurotic_like.gui.document import Document
+from neurotic_like.workbenches.probe import probe as probe_step
 
 
 class AuxiliaryView(TraceView):
@@ -14,6 +14,6 @@ class AuxiliaryView(TraceView):
 
     def _follow(self) -> None:
         dataset = self.document.dataset
-        probe, plotted = dataset.extras["probe"], {t.channel: t for t in dataset.traces}
+        probe, plotted = dataset.get(probe_step), {t.channel: t for t in dataset.traces}
         channels = probe.auxiliary if probe else ()
         self.show_traces([plotted.get(c) or Trace(c, c.name, default_units(c)) for c in channels])

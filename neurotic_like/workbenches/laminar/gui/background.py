@@ -5,30 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from neurotic_like.base.job import Job
-from neurotic_like.core.recording import Channel, Recording
-from neurotic_like.core.signal import Floats, Signal
+from neurotic_like.core.signal import Floats
 from neurotic_like.dataset.extent import columns_of, held, is_noisy
-from neurotic_like.dataset.state import Trace
 from neurotic_like.dataset.trace_data import TraceData, read_traces
-from neurotic_like.signals.csd import csd_signals
+from neurotic_like.dataset.traces import Trace
 from neurotic_like.signals.envelope import MinMaxBand
-from neurotic_like.workbenches.probe import Probe
 
 _STRIDE, _WINDOW = 3, 12  # pixels from one count of spikes to the next, and in each
-
-
-def csd_traces(probe: Probe, recording: Recording) -> dict[str, Trace]:
-    """A sweep that lacks a channel has no CSD."""
-    by_sweep: dict[tuple[int, float, int], list[Signal]] = {}
-    for piece in (piece for channel in probe.channels for piece in channel.pieces):
-        place = recording.sweep_at(piece.t_start), piece.rate, piece.length
-        by_sweep.setdefault(place, []).append(piece)
-    depths = probe.depths()
-    sweeps = [csd_signals(s, depths) for s in by_sweep.values() if len(s) == len(probe.channels)]
-    return {
-        name: Trace(Channel(name, [sweep[k] for sweep in sweeps]), name, "V/mm**2")
-        for k, name in enumerate(probe.names)
-    }
 
 
 def csd_image(

@@ -1,7 +1,7 @@
 """The Depth overview dock."""
 
 import html
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from PyQt5.QtWidgets import QWidget
 
 from neurotic_like.analysis.perievent import csd_units, result_units
 from neurotic_like.base.errors import InputError
-from neurotic_like.base.job import Job
+from neurotic_like.dataset.events import event_types
 from neurotic_like.export.results import write_files
 from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action, ActionTable
@@ -23,14 +23,11 @@ from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.theme import SERIES
 from neurotic_like.workbenches.laminar.depth import (
     DepthProfile,
-    conditions_of,
     periods_of,
-    profiles,
 )
 from neurotic_like.workbenches.laminar.keys import DepthOverview
-from neurotic_like.workbenches.laminar.stages import as_mat, spikes_of
-from neurotic_like.workbenches.probe import Probe, setting
-from neurotic_like.workbenches.triggers import event_types
+from neurotic_like.workbenches.laminar.steps import depth_overview, overview_file
+from neurotic_like.workbenches.probe import Probe, probe
 
 KEY = "depth_overview"
 
@@ -40,11 +37,11 @@ class DepthDock(ComputedDock):
 
     @property
     def keys(self) -> DepthOverview | None:
-        return setting(self.document.dataset, KEY)
+        return getattr(self.document.dataset.settings, KEY)
 
     @property
     def probe(self) -> Probe:
-        return self.document.dataset.extras["probe"]
+        return self.document.dataset.get(probe)  # type: ignore[return-value]
 
     @property
     def target(self) -> int:
@@ -101,13 +98,8 @@ class DepthDock(ComputedDock):
         }
         return [*self.buttons.values(), self.target_box, *self._bars], self.canvas
 
-    def request(self) -> tuple[object, Callable[[Job], Any]] | None:
-        dataset, keys, probe = self.document.dataset, self.keys, self.probe
-        if not (keys and probe):
-            return None
-        conditions, spikes = conditions_of(dataset, keys), spikes_of(dataset)
-        asked = probe, conditions, keys.before, keys.after, keys.bin, dataset.activity.trains
-        return asked, lambda job: profiles(probe, spikes, conditions, keys, job)
+    def request(self) -> tuple[Any, ...] | None:
+        return (depth_overview,) if self.keys and self.probe else None
 
     def draw(self) -> None:
         self.canvas.clear()
@@ -246,11 +238,15 @@ class DepthDock(ComputedDock):
         Form(self, "Depth overview", fields, apply, "Apply")
 
     def _export(self) -> None:
-        dataset, probe, found = self.document.dataset, self.probe, self.result or []
+        dataset = self.document.as_it_stands()
         suggested = dataset.entry.data_dir / "depth_overview.mat"
         if path := pickers.ask_to_save(self, "Export the overview", suggested, {".mat": "MATLAB"}):
             self.document.start(
                 "Exporting",
-                lambda _: write_files(dataset, path.parent, {path.name: as_mat(probe, found)}),
+                lambda job: write_files(
+                    dataset,
+                    path.parent,
+                    {path.name: dataset.get(overview_file, job=job)[suggested.name]},
+                ),
                 lambda _: self.document.said.emit(f"Wrote {path.name}."),
             )

@@ -9,10 +9,10 @@ from PyQt5.QtCore import QLineF, QRectF
 from PyQt5.QtGui import QPainter, QPen
 
 from neurotic_like.dataset.extent import columns_of, held, is_noisy
-from neurotic_like.dataset.state import Trace
 from neurotic_like.dataset.trace_data import TraceData
-from neurotic_like.gui.docks.drawing import LEFT, RIGHT
+from neurotic_like.dataset.traces import Trace
 from neurotic_like.gui.docks.scales import Limits, Scales
+from neurotic_like.gui.drawing import LEFT, RIGHT
 from neurotic_like.gui.theme import Theme, qcolor
 
 

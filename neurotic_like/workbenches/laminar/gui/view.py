@@ -13,10 +13,8 @@ from neurotic_like.analysis.perievent import csd_units
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import SpikeTrain
-from neurotic_like.core.signal import Floats
-from neurotic_like.dataset.state import Trace
 from neurotic_like.dataset.trace_data import TraceData
-from neurotic_like.dataset.traces import default_units
+from neurotic_like.dataset.traces import Trace, default_units
 from neurotic_like.gui.actions import ActionTable
 from neurotic_like.gui.application import plain_label
 from neurotic_like.gui.controls import (
@@ -26,18 +24,19 @@ from neurotic_like.gui.controls import (
     small_button,
 )
 from neurotic_like.gui.docks.bands import paint_pending
-from neurotic_like.gui.docks.drawing import CENTRE, RIGHT, draw_elided
 from neurotic_like.gui.docks.graphs import ColorBar, colored, usual_limit
 from neurotic_like.gui.docks.signals import SignalView
 from neurotic_like.gui.docks.time_view import PATIENCE
 from neurotic_like.gui.docks.view import ViewWithBar
 from neurotic_like.gui.document import Document
+from neurotic_like.gui.drawing import CENTRE, RIGHT, draw_elided
 from neurotic_like.gui.theme import SERIES, qcolor
 from neurotic_like.workbenches.laminar.gui import background, commands
 from neurotic_like.workbenches.laminar.gui.scales import SharedScale, paint_scale_bars
 from neurotic_like.workbenches.laminar.keys import CSD, DENSITY
-from neurotic_like.workbenches.laminar.stages import spikes_of
-from neurotic_like.workbenches.probe import Probe, setting
+from neurotic_like.workbenches.laminar.steps import csd_channels, multiunit_names, spikes_by_channel
+from neurotic_like.workbenches.probe import Probe
+from neurotic_like.workbenches.probe import probe as probe_step
 
 _LEAST_ROOM = 7  # pixels for each trace
 _BACKGROUNDS = {"CSD": CSD, "Spike density": DENSITY, "No image": "nothing"}
@@ -50,25 +49,22 @@ class LaminarView(SignalView):
     def __init__(self, document: Document) -> None:
         self.probe: Probe | None = None
         self.kind, self._found_limit = "nothing", math.nan
-        self._csd: dict[str, Trace] = {}
-        self._spikes: dict[str, Floats] | None = None
         self._repaired: set[str] = set()
         self.color_bar = ColorBar()
         super().__init__("", document)
         self.scales = SharedScale()
         document.tuning.changed.connect(self._follow)
-        document.activity_changed.connect(self._forget_spikes)
 
     @property
     def limit(self) -> float | None:
-        keys = setting(self.document.dataset, "probe")
+        keys = self.document.dataset.settings.probe
         return (keys and keys.limit) or (
             None if math.isnan(self._found_limit) else self._found_limit
         )
 
     def marked_trains(self) -> Sequence[SpikeTrain]:
         """Not the multi-unit spikes, whose dots would bury the traces."""
-        made = {t.name for trains in self.document.dataset.made_trains.values() for t in trains}
+        made = set(self.document.dataset.get(multiunit_names))
         return [train for train in super().marked_trains() if train.name not in made]
 
     def auto_scale(self) -> None:
@@ -81,17 +77,14 @@ class LaminarView(SignalView):
         self.scales.extent = self.scales.extent and self.scales.extent / factor
         self.update()
 
-    def _forget_spikes(self) -> None:
-        self._spikes = None
-
     def _follow(self) -> None:
         dataset = self.document.dataset
-        probe: Probe | None = dataset.extras["probe"]
-        kind = setting(dataset, "probe").background if probe else "nothing"
+        probe = dataset.get(probe_step)
+        kind = dataset.settings.probe.background if probe else "nothing"
         if (probe, kind) != (self.probe, self.kind):
             is_new = not (probe and self.probe and probe.channels == self.probe.channels)
             self.probe, self.kind, self._found_limit, self.drawn = probe, kind, math.nan, None
-            traces, self._csd = [], {}
+            traces = []
             if probe:
                 self._repaired = set(np.array(probe.names)[probe.depths().uses_repair].tolist())
                 unit = default_units(probe.channels[0])
@@ -122,22 +115,20 @@ class LaminarView(SignalView):
 
     def request(self, traces: Sequence[Trace]) -> tuple[Hashable, Callable[[Job], TraceData]]:
         what, read = super().request(traces)
-        dataset, probe, kind = self.document.dataset, self.probe, self.kind
+        dataset, kind = self.document.dataset, self.kind
         names, span, step = self._names_in_view(), self.span, self.seconds_per_pixel
-        if kind == CSD and probe and not self._csd:
-            self._csd = background.csd_traces(probe, dataset.recording)
-        if kind == DENSITY and self._spikes is None:
-            self._spikes = spikes_of(dataset)
-        csd, spikes = self._csd, self._spikes or {}
 
         def work(job: Job) -> TraceData:
             drawn = read(job)
             drawn.rows = names
             if kind == CSD:
-                rows, deadline = [csd[name] for name in names], time.monotonic() + PATIENCE
+                csd, deadline = dataset.get(csd_channels), time.monotonic() + PATIENCE
+                rows = [Trace(csd[name], name, "V/mm**2") for name in names]
                 drawn.behind = background.csd_image(rows, span, step, job, deadline)
             elif kind == DENSITY:
-                drawn.behind = background.density_image(spikes, names, span, step)
+                drawn.behind = background.density_image(
+                    dataset.get(spikes_by_channel), names, span, step
+                )
             return drawn
 
         return (
@@ -244,7 +235,7 @@ class LaminarDock(ViewWithBar):
             self.document.lanes_in_front = None
 
     def _follow(self) -> None:
-        if keys := setting(self.document.dataset, "probe"):
+        if keys := self.document.dataset.settings.probe:
             self.kind_box.setCurrentIndex(list(_BACKGROUNDS.values()).index(keys.background))
             self.limit_box.show_value(keys.limit or 0)
 

@@ -8,8 +8,8 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.file_state import states_of
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Recording, SeriesPart
-from neurotic_like.dataset.attachments import missing_message
 from neurotic_like.dataset.input_files import attached_files, frame_time_files
+from neurotic_like.dataset.inputs import missing_message
 from neurotic_like.descriptor import DescriptorError, Entry, Key
 from neurotic_like.descriptor.settings import RecordingSettings
 from neurotic_like.readers.combining import Part, combine

@@ -5,59 +5,60 @@ from typing import Any
 import numpy as np
 from PyQt5.QtWidgets import QVBoxLayout
 
+from neurotic_like.api import Dataset
 from neurotic_like.base import units as unit_names
-from neurotic_like.base.errors import InputError, suggest
+from neurotic_like.base.errors import InputError
 from neurotic_like.core.recording import Channel
 from neurotic_like.core.signal import ArraySource, Floats, Signal, SourceInfo
-from neurotic_like.dataset.context import named_channel
-from neurotic_like.dataset.state import Trace
+from neurotic_like.dataset.traces import Trace
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
 
 _GREETING = """\
+dataset                            as from open_dataset; type it to see what it has
 t, x = read("name", start, stop)   times (s) and samples of a channel
 show(t, x ** 2, "power")           adds a trace to the Signals dock
-channels(), spikes(), marks(), np  the rest of the dataset, and NumPy
 """
 
 
 class ConsoleDock(View):
+    """Its `dataset` follows the window's settings and marks."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.console: Any = None
-        self._added: dict[str, Trace] = {}
-        document.signals_changed.connect(self._keep_added)
+        self.names: dict[str, Any] = {"np": np, "read": self.read, "show": self.show_signal}
+        for changed in (document.tuning.changed, document.edited):
+            changed.connect(self._follow)
+        self._follow()
 
     def set_seen(self, is_seen: bool) -> None:
         if is_seen and self.console is None:
             from pyqtgraph.console import ConsoleWidget
 
-            dataset = self.document.dataset
-            names = {
-                "np": np,
-                "read": self.read,
-                "show": self.show_signal,
-                "channels": lambda: {n: c.units for n, c in dataset.recording.channels.items()},
-                "spikes": lambda: {t.name: t.times.copy() for t in dataset.activity.trains},
-                "marks": lambda: sorted({*dataset.marks, *dataset.detections}),
-            }
-            self.console = ConsoleWidget(namespace=names, text=_GREETING)
+            self.console = ConsoleWidget(namespace=self.names, text=_GREETING)
             self.console.exceptionBtn.hide()
             layout = QVBoxLayout(self)
             layout.setContentsMargins(2, 2, 2, 2)
             layout.addWidget(self.console)
 
-    def read(self, name: str, start: float = -1e18, stop: float = 1e18) -> tuple[Floats, Floats]:
-        """Times and samples from `start` until before `stop`, after the filters."""
-        recording = self.document.dataset.recording
-        if (channel := named_channel(recording, name)) is None:
-            raise InputError(f'There is no channel "{name}". {suggest(name, recording.channels)}')
-        times, samples = [np.empty(0)], [np.empty(0)]
-        for piece in channel.between(start, stop):
-            first, last = piece.index_from(start), piece.index_from(stop)
-            times.append(piece.time_of(np.arange(first, last)))
-            samples.append(piece.read(first, last))
-        return np.concatenate(times), np.concatenate(samples)
+    def _follow(self) -> None:
+        state = self.document.as_it_stands()
+        self._dataset = dataset = Dataset(state)
+        self.names |= {
+            "dataset": dataset,
+            "channels": lambda: {name: c.units for name, c in state.recording.channels.items()},
+            "spikes": lambda: {name: dataset.spikes(name) for name in dataset.units},
+            "marks": lambda: sorted({*state.marks, *state.detections}),
+        }
+
+    def read(
+        self, name: str, start: float | None = None, stop: float | None = None
+    ) -> tuple[Floats, Floats]:
+        """The times and the samples from `start` until before `stop`, through all sweeps."""
+        sweeps = self._dataset.sweeps(name, start, stop)
+        times = np.concatenate([sweep.times.rescale("s").magnitude for sweep in sweeps])
+        return times, np.concatenate([sweep.magnitude[:, 0] for sweep in sweeps])
 
     def show_signal(self, times: Any, values: Any, name: str = "result", units: str = "") -> None:
         """Add a trace, or replace the one of that name. Times are evenly spaced, but for gaps."""
@@ -77,13 +78,5 @@ class ConsoleDock(View):
             )
             for t, x in zip(np.split(times, cuts), np.split(values, cuts), strict=True)
         ]
-        dataset, old = self.document.dataset, self._added.get(name)
-        dataset.traces = [trace for trace in dataset.traces if trace is not old]
-        self._added[name] = Trace(Channel(name, pieces), name, unit)
-        self._keep_added()
-
-    def _keep_added(self) -> None:
-        dataset = self.document.dataset
-        if lost := [trace for trace in self._added.values() if trace not in dataset.traces]:
-            dataset.traces = [*dataset.traces, *lost]
-            self.document.signals_changed.emit()
+        self.document.extra_traces[name] = Trace(Channel(name, pieces), name, unit)
+        self.document.signals_changed.emit()
