@@ -1,1 +1,1 @@
-"""Spikes, bursts, rates and RAUC. docs/analysis.md gives the methods."""
+"""Finds spikes, bursts and events, and computes rates and RAUC. See docs/analysis.md."""

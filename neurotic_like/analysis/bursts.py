@@ -1,4 +1,4 @@
-"""Bursts, from the intervals between spikes."""
+"""Finds bursts from the intervals between spikes."""
 
 from bisect import bisect_right
 

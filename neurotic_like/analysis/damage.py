@@ -1,4 +1,4 @@
-"""Samples that say nothing about a channel's level or noise: flat stretches and stray samples.
+"""Finds flat stretches and stray samples, which say nothing of a channel's level or noise.
 
 Every estimate of a level, a noise or a threshold reads `undamaged` signals, in which those samples
 are missing (NaN). A zero-filled stretch and one at the amplifier's rail are both flat.
@@ -44,7 +44,7 @@ def undamaged(signals: Sequence[Signal], *, strays: bool = True) -> list[Signal]
                     known[strays] = source.with_parents([rebuilt(p) for p in source.parents])
                 made[key] = known[strays]
             else:
-                made[key] = _Undamaged(signal, strays)
+                made[key] = _UndamagedSource(signal, strays)
         return replace(signal, source=made[key], origin=None)
 
     return [rebuilt(signal) for signal in signals]
@@ -54,7 +54,7 @@ def has_met_damage(signal: Signal) -> bool:
     """Whether any sample that was read for this result of `undamaged` was damaged."""
     waiting: list[Any] = [signal.source]
     while waiting:
-        if isinstance(source := waiting.pop(), _Undamaged):
+        if isinstance(source := waiting.pop(), _UndamagedSource):
             if source.has_met_damage:
                 return True
         else:
@@ -123,8 +123,8 @@ def _shortest_dropout(rate: float) -> int:
     return max(round(_DROPOUT_SECONDS * rate), _DROPOUT_SAMPLES)
 
 
-class _Undamaged:
-    """A recorded source with NaN for its damage. A sample's fate is the same in any range."""
+class _UndamagedSource:
+    """A source that gives NaN for damaged samples, alike in whatever range is read."""
 
     def __init__(self, like: Signal, strays: bool) -> None:
         self._like, self._strays = like, strays

@@ -1,4 +1,4 @@
-"""The levels of a channel of pulses, which a stray sample or a railed stretch must not set.
+"""Finds the levels of a channel of pulses, ignoring stray samples and railed stretches.
 
 Pulses are themselves flat and sudden, so `damage` cannot tell them from a fault. Here the highest
 excursions count as faults only if they are few, and unlike a larger family of pulses below them.
@@ -25,18 +25,20 @@ _MOST_READ = 2**18  # samples of one excursion
 
 @dataclass(frozen=True)
 class PulseLevel:
+    """The level that a channel's pulses reach, and the times of faults that go beyond it."""
+
     value: float  # in the unit of the first piece
     faults: Spans  # the times (s) of the excursions beyond it, in order and apart
 
 
 def pulse_top(pieces: Sequence[Signal], job: Job, share: float = 0.5) -> PulseLevel:
     """Find a channel's maximum, without faults that would put `share` of it above the pulses."""
-    return _Extremes(pieces, job).level(1, 0.0, share)
+    return _BinExtremes(pieces, job).level(1, 0.0, share)
 
 
 def pulse_range(pieces: Sequence[Signal], job: Job) -> tuple[PulseLevel, PulseLevel]:
     """Find a channel's minimum and maximum, without faults that would displace their middle."""
-    extremes = _Extremes(pieces, job)
+    extremes = _BinExtremes(pieces, job)
     low, high = (extremes.level(sign, extremes.usual, 0.5) for sign in (-1, 1))
     # The usual level is one of the two, and a fault beyond that one shows only from the other.
     low = low if len(low.faults) else extremes.level(-1, high.value, 0.5)
@@ -62,7 +64,7 @@ def _are_alike(values: Floats) -> bool:
     return bool(np.mean(np.abs(values / np.median(values) - 1) <= 0.2) > 0.7)
 
 
-class _Extremes:
+class _BinExtremes:
     """The minimum and maximum of each bin, from one pass. After it, only a few bins are read."""
 
     def __init__(self, pieces: Sequence[Signal], job: Job) -> None:

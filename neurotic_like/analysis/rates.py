@@ -1,4 +1,4 @@
-"""Firing rates: a spike train convolved with a kernel, as a lazy signal."""
+"""Computes firing rates lazily, by convolving a spike train with a kernel."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -53,13 +53,13 @@ def firing_rate(
         rate,
         span[0],
         length,
-        _Rate(positions, sampled, sigma, length),
+        _FiringRateSource(positions, sampled, sigma, length),
         origin=SourceInfo(1),
     )
 
 
 @dataclass(frozen=True)
-class _Kernel:
+class _RateKernel:
     """A kernel of sigma 1, at the two ends of each grid interval from -`reach` to `reach`."""
 
     begins: Floats
@@ -69,12 +69,12 @@ class _Kernel:
 
 
 @cache
-def _sample(name: str, per_sigma: float) -> _Kernel:
+def _sample(name: str, per_sigma: float) -> _RateKernel:
     kernel, median = _SHAPES[name]
     reach = math.ceil(_REACH * per_sigma)
     grid = np.arange(-reach, reach) / per_sigma
     inset = 1e-9  # keeps a jump that lies on the grid out of the intervals beside it
-    return _Kernel(
+    return _RateKernel(
         begins=kernel(grid + inset),
         ends=kernel(grid + 1 / per_sigma - inset),
         reach=reach,
@@ -82,10 +82,13 @@ def _sample(name: str, per_sigma: float) -> _Kernel:
     )
 
 
-class _Rate(BlockSource):
-    """Spikes keep their exact times: the kernel is interpolated between grid points."""
+class _FiringRateSource(BlockSource):
+    """A source that sums a kernel at each spike.
 
-    def __init__(self, positions: Floats, kernel: _Kernel, sigma: float, length: int) -> None:
+    Spikes keep their exact times: the kernel is interpolated between grid points.
+    """
+
+    def __init__(self, positions: Floats, kernel: _RateKernel, sigma: float, length: int) -> None:
         super().__init__(length, 2**16)
         self._next_samples = np.ceil(positions - 1e-6).astype(np.int64)
         self._leads = (self._next_samples - positions).clip(0, 1)

@@ -1,4 +1,4 @@
-"""The rectified area under the curve (RAUC), bin by bin, as lazy signals."""
+"""Computes the rectified area under the curve (RAUC) lazily, bin by bin."""
 
 import threading
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ def rauc(signals: Sequence[Signal], bin_duration: float, baseline: str | None) -
             f'a bin of {bin_duration:g} s holds fewer than two samples of "{first.name}", so that '
             f"channel has no RAUC. Use {2 / first.rate:g} s or more."
         )
-    source = _Rauc(signals, size, baseline)
+    source = _RaucSource(signals, size, baseline)
     return [
         replace(
             signal,
@@ -78,8 +78,8 @@ def _rests_flat(whole: Signal, sound: Signal) -> bool:
     return len(edges) >= 2 and bool(np.quantile(edges, 0.75) < _SMOOTH * (high - low))
 
 
-class _Rauc(BlockSource):
-    """The last bin is padded with zeros."""
+class _RaucSource(BlockSource):
+    """A source with the RAUC of one bin in each sample. The last bin is padded with zeros."""
 
     def __init__(self, parents: Sequence[Signal], size: int, baseline: str | None) -> None:
         rows = min(parents[0].chunk_size, _BLOCK_VALUES // len(parents))

@@ -1,4 +1,4 @@
-"""Power spectral density over time, averaged down to about a given number of columns."""
+"""Computes power spectral density over time, averaged to about a given number of columns."""
 
 import math
 import time
@@ -20,6 +20,8 @@ _BLOCK_SAMPLES = 2**19
 
 @dataclass(frozen=True)
 class Spectrogram:
+    """The power spectral density of a signal at each frequency and time."""
+
     power: Floats  # frequencies × times, in units²/Hz; row k is at k × `step_hz`
     step_hz: float
     start: float  # s, the outer edges of the columns
@@ -82,8 +84,8 @@ def spectrogram(
     return Spectrogram(power.T, signal.rate / size, left, right, done == len(missing))
 
 
-class _Columns(BlockSource):
-    """A "sample" is the mean of `averaged` windows, and its columns are frequencies."""
+class _SpectrumSource(BlockSource):
+    """A source of spectra: a sample averages `averaged` windows, and a column is a frequency."""
 
     def __init__(self, signal: Signal, size: int, hop: int, averaged: int, rows: int) -> None:
         self.stride, self.rows = hop * averaged, rows
@@ -114,4 +116,4 @@ class _Columns(BlockSource):
         return total / counts / (self._signal.rate * (taper @ taper))
 
 
-_columns = lru_cache(maxsize=256)(_Columns)
+_columns = lru_cache(maxsize=256)(_SpectrumSource)

@@ -1,4 +1,4 @@
-"""Window discriminators."""
+"""Detects spikes as the peaks whose amplitudes lie within a window."""
 
 import numpy as np
 from numpy.typing import NDArray

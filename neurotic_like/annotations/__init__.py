@@ -1,1 +1,1 @@
-"""One model for epochs, events and detections; its tables; and the store that keeps edits."""
+"""Models epochs, events and detections as annotations, and reads, edits and saves them."""

@@ -1,4 +1,4 @@
-"""How well raters agree. docs/annotation.md defines the measures."""
+"""Measures how well raters agree. docs/annotation.md defines the measures."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -22,7 +22,11 @@ Raters = Mapping[str, Sequence[Annotation]]
 
 @dataclass(frozen=True)
 class Scores:
-    """NaN where a measure is not defined. With more than two raters, means over their pairs."""
+    """The measures of agreement on one type of mark.
+
+    A measure that is not defined is NaN. With more than two raters, the pairwise measures are means
+    over their pairs.
+    """
 
     type: str
     cohen: float
@@ -32,13 +36,15 @@ class Scores:
 
 @dataclass(frozen=True)
 class Agreement:
+    """The result of comparing raters: their scores, and the marks on which they differ."""
+
     scores: list[Scores]  # of each type, then of all together
     disagreements: list[Annotation]  # the label says who marked it
     told_apart: list[str]  # the columns in which marks must be equal in order to agree
     ignored: list[str]  # those that could not count, because some rater left them empty
 
 
-class _Tally(NamedTuple):
+class _RaterTally(NamedTuple):
     """What the raters marked on one channel and subject."""
 
     presences: dict[str, NDArray[np.bool_]]  # by type: raters × stretches of time
@@ -75,7 +81,7 @@ def compare(
         for row in rows:
             track = tuple(field(row) for field in fields.values())
             tracks.setdefault(track, {rater: [] for rater in raters})[name].append(row)
-    tallies: dict[str, list[_Tally]] = {}
+    tallies: dict[str, list[_RaterTally]] = {}
     differences = []
     for track, marks in tracks.items():
         own, differing = _compare_track(marks, span, tolerance)
@@ -122,7 +128,7 @@ _FIELDS: dict[str, Callable[[Annotation], str]] = {
 
 def _compare_track(
     raters: Raters, span: tuple[float, float], tolerance: float
-) -> tuple[dict[str, _Tally], list[Annotation]]:
+) -> tuple[dict[str, _RaterTally], list[Annotation]]:
     """The tally of each type and the disagreements, for the marks of one channel and subject."""
     times = [time for rows in raters.values() for row in rows for time in row[:2]]
     edges = np.unique(np.clip([*span, *times], *span))
@@ -132,14 +138,14 @@ def _compare_track(
         marks = {name: [row for row in rows if row.type == kind] for name, rows in raters.items()}
         present = np.array([_covered(rows, edges) for rows in marks.values()])
         matched, unmatched = _match_all(marks, tolerance)
-        tallies[kind] = _Tally({kind: present}, lengths, matched)
+        tallies[kind] = _RaterTally({kind: present}, lengths, matched)
         differences += _differing(kind, list(raters), present, edges, tolerance, unmatched)
     presences = {kind: tally.presences[kind] for kind, tally in tallies.items()}
     matches = np.sum([tally.matches for tally in tallies.values()], axis=0)
-    return tallies | {ALL_TYPES: _Tally(presences, lengths, matches)}, differences
+    return tallies | {ALL_TYPES: _RaterTally(presences, lengths, matches)}, differences
 
 
-def _pooled(kind: str, tallies: Sequence[_Tally]) -> Scores:
+def _pooled(kind: str, tallies: Sequence[_RaterTally]) -> Scores:
     """Every moment of every track is an item, whose category is the set of types marked."""
     types = sorted({name for tally in tallies for name in tally.presences})
     parts = []

@@ -1,4 +1,4 @@
-"""Dated copies of an epoch table."""
+"""Makes and lists dated copies of an epoch table."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""BIDS events.tsv: onsets count from the first sample, and n/a stands for an empty cell."""
+"""Reads and writes BIDS events.tsv, where onsets count from the first sample and n/a is empty."""
 
 import json
 from collections.abc import Sequence

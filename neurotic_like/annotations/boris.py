@@ -1,4 +1,4 @@
-"""Exports of BORIS, whose tabular events give an interval as a START row and a STOP row."""
+"""Reads the tabular exports of BORIS, which give an interval as a START and a STOP row."""
 
 from dataclasses import replace
 

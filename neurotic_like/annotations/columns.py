@@ -1,4 +1,4 @@
-"""The columns of annotation tables: ours, and what people and other programs call them."""
+"""Names the columns of annotation tables, and recognizes what other programs call them."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -43,6 +43,8 @@ _SECONDS = {
 
 @dataclass(frozen=True)
 class Header:
+    """The header row of an annotation table, translated to our names of columns."""
+
     names: list[str]  # ours where there is one; all distinct
     seconds: dict[str, float]  # the unit of each column of times
     renamed: dict[str, str]  # what the file calls the columns that we know

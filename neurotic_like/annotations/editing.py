@@ -1,4 +1,4 @@
-"""The edits that people make, as pure functions.
+"""Computes the edits that people make, such as splitting and joining, as pure functions.
 
 Times are copied, never summed, so edges that touch stay equal to the last bit.
 """

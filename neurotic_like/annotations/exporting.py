@@ -1,4 +1,4 @@
-"""Annotations to CSV, Excel and BIDS files, each of which reads back unchanged."""
+"""Exports annotations to CSV, Excel and BIDS files, each of which reads back unchanged."""
 
 from collections.abc import Iterable
 from pathlib import Path

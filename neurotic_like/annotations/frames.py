@@ -1,4 +1,4 @@
-"""Annotations as pandas DataFrames, for scripts."""
+"""Gives annotations to scripts as pandas DataFrames."""
 
 import logging
 import os

@@ -1,4 +1,4 @@
-"""What makes an annotation a high-frequency oscillation: its types, and its features' columns."""
+"""Defines the types and the feature columns that make an annotation an HFO."""
 
 from collections.abc import Sequence
 from functools import lru_cache

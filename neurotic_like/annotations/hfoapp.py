@@ -25,6 +25,8 @@ LOCATION = "EventLocation(sample)"
 
 @dataclass(frozen=True)
 class Event:
+    """One event as HFOApp stores it, with its trial, channel, samples and features."""
+
     trial: int
     channel: str
     first: int
@@ -35,7 +37,7 @@ class Event:
 
 @dataclass(frozen=True)
 class Sheet:
-    """An events file or a summary."""
+    """The header values and the rows of HFOApp's text file of events, or of its summary."""
 
     rate: float | None
     seconds: float | None  # of one trial
@@ -94,7 +96,7 @@ def read_text_events(content: str, path: Path, recording: Recording | None) -> T
 
 
 def read_mat_events(path: Path, recording: Recording | None) -> Table:
-    from neurotic_like.readers.formats.mat.loading import load
+    from neurotic_like.readers.formats.mat.loader import load
 
     variables, notices = load(path, Job())
     try:

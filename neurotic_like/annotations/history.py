@@ -1,4 +1,4 @@
-"""The history of an epoch table: one log of revisions for each computer that edits it.
+"""Models the history of an epoch table, as one log of revisions for each computer.
 
 The table holds no identifiers, so a row is known by its value. Each row has a generation, which
 goes up by one whenever the number of such rows changes. Of two statements about a row the higher
@@ -53,7 +53,7 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True)
 class Revision:
-    """One line of a log."""
+    """One line of a log, which records one edit, merge, save or reading of the table."""
 
     kind: str
     changes: tuple[Change, ...] = ()
@@ -142,7 +142,7 @@ class Log:
 
 
 class Place(NamedTuple):
-    """Where a revision stands."""
+    """The log that holds a revision, and its position there."""
 
     log: Log
     position: int

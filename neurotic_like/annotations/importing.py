@@ -1,4 +1,4 @@
-"""Annotations from a file of any kind that we know."""
+"""Reads annotations from a file in any of our formats, or in one that a plug-in adds."""
 
 from contextlib import suppress
 from dataclasses import replace

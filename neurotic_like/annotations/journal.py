@@ -1,4 +1,4 @@
-"""The journal of edits that are not yet in the table. docs/saving.md gives its format.
+"""Journals the edits that are not yet in the table. docs/saving.md gives the format.
 
 A record says how many of each row there are after an edit, not what was added. Applying it twice
 therefore does no harm, which covers a crash between saving the table and clearing the journal.
@@ -25,6 +25,8 @@ _SEALED = "journal-*.jsonl"
 
 
 class Record(NamedTuple):
+    """One edit in the journal, with its time and its writer."""
+
     time: int  # ns since 1970
     writer: str
     counts: dict[Annotation, int]
@@ -49,8 +51,11 @@ def history_of(table: Path) -> Path:
 
 
 class Journal:
-    """Shared by all that edit one table. Records are appended to the active file; a save seals
-    that file, applies the sealed ones to the table, and only then removes them."""
+    """The files of unsaved edits, which all who edit one table share.
+
+    Records are appended to the active file. A save seals that file, applies the sealed ones to the
+    table, and only then removes them.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder

@@ -1,4 +1,4 @@
-"""The logs of an epoch table's history, on disk.
+"""Reads and writes the logs of an epoch table's history.
 
 This computer's log lies in the user's own folder, where no sync client can touch it. A copy goes
 into the hidden folder beside the table, under a name that no other computer writes to, and the

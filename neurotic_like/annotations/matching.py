@@ -51,7 +51,7 @@ def match_rows(
     `known` holds every mark that there has been, and a `current` one wins over a former one.
     Another copy of this program neither rounds nor converts times, so its rows get fewer tests.
     """
-    matcher = _Matcher(rows, known, current)
+    matcher = _RowMatcher(rows, known, current)
     matcher.take_same(spellings)
     if matcher.rows and is_from_spreadsheet:
         matcher.take_rounded()
@@ -78,8 +78,8 @@ def _distance(a: Annotation, b: Annotation, offset: float = 0.0) -> float:
     return max(abs(a.start + offset - b.start), abs(a.end + offset - b.end))
 
 
-class _Matcher:
-    """The rows and the known marks that are still unmatched."""
+class _RowMatcher:
+    """Pairs a table's rows with known marks, and keeps those that are still unmatched."""
 
     def __init__(
         self, rows: Iterable[Annotation], known: Counter[Annotation], current: Container[Annotation]

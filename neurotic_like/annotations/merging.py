@@ -1,4 +1,4 @@
-"""The three-way merge of marks, with a table that was saved elsewhere and with other logs.
+"""Merges marks three ways, with a table that was saved elsewhere and with other logs.
 
 A table does not say which version its author started from, but its rows bear witness: one that has
 a mark descends from the moment when that mark was made. What it lacks from before that moment was
@@ -31,7 +31,7 @@ from neurotic_like.annotations.model import Annotation, Edit
 
 @dataclass
 class Overruled:
-    """Where the merged marks differ from the table that was read."""
+    """The ways in which the merged marks differ from the table that was read."""
 
     kept: list[Annotation] = field(default_factory=list)  # it lacked them
     dropped: list[Annotation] = field(default_factory=list)  # it still had them
@@ -40,7 +40,7 @@ class Overruled:
 
 
 class CommonBase:
-    """What the author of a table had surely seen, judged by the rows that the table holds."""
+    """The revisions that a table's author had surely seen, judged by the rows that it holds."""
 
     def __init__(self, history: History, witnesses: Iterable[Annotation]) -> None:
         self._history = history
@@ -73,7 +73,7 @@ class CommonBase:
                     yield Place(log, position)
 
 
-class _Draft:
+class _DraftRevision:
     """Changes to our own log that are still being put together."""
 
     def __init__(self, history: History) -> None:
@@ -202,7 +202,7 @@ def merge_table(
     base = CommonBase(history, _witnesses(history, matches))
     if not history.edits:  # nobody has marked anything in this program, so the file counts
         matches = [match._replace(meant=match.row) for match in matches]
-    draft, overruled = _Draft(history), Overruled()
+    draft, overruled = _DraftRevision(history), Overruled()
     held = Counter(match.known for match in matches)
     exact = Counter(match.known for match in matches if match.meant == match.known)
     # A table that has an earlier form of a mark has neither deleted it nor added another.
@@ -241,7 +241,7 @@ def merge_copy(history: History, rows: Sequence[Annotation]) -> Edit:
     matches, new = _match(history, rows, is_from_spreadsheet=True)
     # A copy holds work that was done apart, so a row that is merely like one of ours is added.
     new += [match.row for match in matches if match.likeness is Likeness.SIMILAR]
-    draft = _Draft(history)
+    draft = _DraftRevision(history)
     draft.settle([match for match in matches if match.likeness is not Likeness.SIMILAR])
     for row in new:
         draft.add(row)
@@ -432,7 +432,7 @@ def _recognized(history: History, place: Place) -> tuple[Change, ...]:
         and any(first_known(o, match.known) < first_known(o, match.row) for o in others)
         and (match.likeness is Likeness.ROUNDED or (match.known, 1) in history.edits)
     ]
-    draft = _Draft(history)
+    draft = _DraftRevision(history)
     for match in matches:
         draft.add(match.row, -1)
     draft.settle(matches)

@@ -1,4 +1,4 @@
-"""Proposals of detectors, and a person's decisions on them.
+"""Matches the proposals of detectors with a person's decisions on them.
 
 Only decisions are stored. A decision stands for a proposal of the same detector and channel that is
 much the same as itself. So it outlives a new run of the detector, but hides nothing that is new.
@@ -42,6 +42,8 @@ def gathered(proposals: Mapping[str, list[Annotation]]) -> AnnotationSet:
 
 
 class Review:
+    """The proposals of the detectors, and which of them are still open for a decision."""
+
     def __init__(
         self,
         proposals: Mapping[str, list[Annotation]],

@@ -1,4 +1,4 @@
-"""Rows of cells to annotations and back. What cannot be understood is kept for the next save."""
+"""Converts rows of cells to annotations and back, and keeps what it cannot understand."""
 
 import re
 from collections.abc import Callable
@@ -17,6 +17,8 @@ _NEGATIVE = re.compile(r"-\d+([.,]\d+)?([eE][-+]?\d+)?")
 
 @dataclass
 class Table:
+    """The annotations that were read from a file, with what is needed to save it alike."""
+
     rows: list[Annotation] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)  # beyond start, end and type, in their order
     unreadable: list[dict[str, str]] = field(default_factory=list)  # cells by column

@@ -1,4 +1,4 @@
-"""An epoch table on disk, which other windows, programs and computers may change at any time.
+"""Loads and saves an epoch table that other windows, programs and computers may change.
 
 An edit goes to the journal at once. An update then moves it into this computer's log, merges what
 has come from elsewhere, and writes the table if it differs from the result.

@@ -1,4 +1,4 @@
-"""Annotation tables in Excel's files."""
+"""Reads and writes annotation tables as Excel workbooks."""
 
 import datetime
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Results kept on disk to save time.
+"""Keeps computed results on disk, so that they need not be computed again.
 
 Any of them may vanish or be damaged, and is then made anew.
 """

@@ -1,4 +1,4 @@
-"""Numbers and times in table cells, in the notations of different countries."""
+"""Parses and formats numbers and times in table cells, in the notations of many countries."""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""Colours as people write them."""
+"""Converts the colours that people write to hexadecimal codes."""
 
 import re
 

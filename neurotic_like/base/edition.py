@@ -1,4 +1,4 @@
-"""Whether this is the program of an installer, to which pip cannot add anything."""
+"""Tells whether the program came from an installer, in which case pip cannot add to it."""
 
 import os
 import sys

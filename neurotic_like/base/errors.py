@@ -1,4 +1,4 @@
-"""The one error that is the user's to mend, and help with wording it."""
+"""Defines the error for input that the user must mend, and helps to word its messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches

@@ -1,4 +1,4 @@
-"""Whether a file still holds what it held when it was opened."""
+"""Checks whether a file still holds what it held when it was opened."""
 
 import os
 import time
@@ -16,14 +16,16 @@ _EXCERPTS, _EXCERPT_BYTES = 32, 2**14  # what is compared of the larger ones
 _TICK = 20_000_000  # ns within which two writes may get the same date
 
 
-class _Status(NamedTuple):
+class _FileStatus(NamedTuple):
+    """The size, times and inode that the file system reports for a file."""
+
     size: int
     modified: int
     changed: int
     inode: int
 
     @classmethod
-    def of(cls, path: Path) -> "_Status":
+    def of(cls, path: Path) -> "_FileStatus":
         status = os.stat(path)  # noqa: PTH116 (quicker, and called for every read)
         return cls(status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
 
@@ -34,7 +36,7 @@ class _Status(NamedTuple):
 
 
 class FileState:
-    """A file as it is now, to compare it with later. Any thread may compare.
+    """A record of a file's present state, which any thread may compare with the file later.
 
     Size and dates tell that nothing has happened, at the cost of one `stat`. If something has, the
     content decides: all of it up to `most` bytes, and otherwise a number of `excerpts`.
@@ -42,7 +44,7 @@ class FileState:
 
     def __init__(self, path: Path, most: int = MAX_COMPARED, excerpts: int = _EXCERPTS) -> None:
         self.path = path.absolute()
-        self._first = _Status.of(self.path)
+        self._first = _FileStatus.of(self.path)
         self._accepted = self._first if self._first.is_settled else None
         self.size = size = self._first.size
         self._is_whole = size <= max(most, excerpts * _EXCERPT_BYTES)
@@ -60,7 +62,7 @@ class FileState:
     def is_untouched(self) -> bool:
         """Whether even its dates are the same."""
         try:
-            return _Status.of(self.path) == self._first
+            return _FileStatus.of(self.path) == self._first
         except OSError:
             return False
 
@@ -86,13 +88,13 @@ class FileState:
         if not self._is_whole and now != self._first:
             raise self._in_doubt()
 
-    def _status(self) -> _Status:
+    def _status(self) -> _FileStatus:
         try:
-            return _Status.of(self.path)
+            return _FileStatus.of(self.path)
         except OSError as error:
             raise self._unreadable(error) from error
 
-    def _compare(self, now: _Status) -> None:
+    def _compare(self, now: _FileStatus) -> None:
         try:
             if now.size < self.size or self._read_checksum() != self._checksum:
                 raise changed_since_opened(self.path)

@@ -1,4 +1,4 @@
-"""Finding files, and writing them so that a crash leaves the old content or the new."""
+"""Finds files, and writes them so that a crash leaves the old content or the new."""
 
 import hashlib
 import os

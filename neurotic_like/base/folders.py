@@ -1,4 +1,4 @@
-"""Where the program keeps its own files.
+"""Locates the folders for the program's own configuration, data, cache and log.
 
 Setting NEUROTIC_LIKE_HOME puts them all under one folder, for portable use and for tests.
 """

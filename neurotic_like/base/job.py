@@ -1,4 +1,4 @@
-"""Progress and cancellation for long work, with no knowledge of who is watching."""
+"""Lets long work report its progress and be cancelled, whoever is watching it."""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -9,11 +9,17 @@ T = TypeVar("T")
 
 
 class Cancelled(BaseException):
-    """Raised inside work whose job was cancelled. Not an `Exception`, so nothing swallows it."""
+    """Raised inside work whose job was cancelled.
+
+    It is not an `Exception`, so that no general handler swallows it.
+    """
 
 
 class Job:
-    """Handed to long work, which calls `report` or `check` often. Any thread may `cancel`."""
+    """The progress and the cancellation of one piece of long work.
+
+    The work calls `report` or `check` often. Any thread may call `cancel`.
+    """
 
     def __init__(self, on_progress: Callable[[float, str], None] | None = None) -> None:
         self._on_progress = on_progress

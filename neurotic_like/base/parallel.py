@@ -1,4 +1,4 @@
-"""Work on all cores. Threads suffice: reading, NumPy and our kernels all release the GIL."""
+"""Runs work on all cores. Threads suffice, since reading, NumPy and our kernels free the GIL."""
 
 import os
 from collections import deque

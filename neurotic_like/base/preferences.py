@@ -1,4 +1,4 @@
-"""The user's own options: from a TOML file that they edit, and as last chosen in the menus."""
+"""Loads and saves the user's options, from their TOML file and their choices in the menus."""
 
 import json
 import logging
@@ -27,6 +27,8 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Preferences:
+    """The user's options for the program, which apply to every dataset."""
+
     file: str | None = None
     dataset: str | None = None
     debug: bool = False

@@ -1,4 +1,4 @@
-"""What a bug report needs to say about this installation."""
+"""Describes this installation for a bug report."""
 
 import os
 import platform

@@ -1,4 +1,4 @@
-"""Delimited text to rows of cells and back, however a person or a spreadsheet saved it."""
+"""Reads and writes delimited text as rows of cells, however it was saved."""
 
 import csv
 import io
@@ -22,6 +22,8 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 @dataclass(frozen=True)
 class Rows:
+    """The rows of cells in a delimited text, with the separator that was found."""
+
     rows: list[Row]  # without blank ones
     separator: str
     doubt: str | None = None  # about the encoding

@@ -1,4 +1,4 @@
-"""Bytes to text, for every file that a person may have saved with any editor."""
+"""Decodes text files in whatever encoding an editor may have saved them."""
 
 import codecs
 import locale
@@ -29,6 +29,8 @@ codecs.register_error("stray", _as_western)
 
 @dataclass(frozen=True)
 class Text:
+    """The decoded content of a text file, with its encoding."""
+
     content: str  # every line ends with \n alone
     encoding: str
     guessed: bool  # the file neither marks its encoding nor is UTF-8

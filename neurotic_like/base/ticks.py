@@ -1,4 +1,4 @@
-"""Round numbers for an axis."""
+"""Chooses round numbers for the ticks of an axis."""
 
 import math
 

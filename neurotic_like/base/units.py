@@ -1,4 +1,4 @@
-"""Physical units. They travel as text; `quantities` is asked only what the text means."""
+"""Tidies and converts physical units, which are kept as text and interpreted by `quantities`."""
 
 import re
 from functools import cache, lru_cache

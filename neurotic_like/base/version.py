@@ -1,3 +1,5 @@
+"""States the version of this program, and that of neurotic which it supports."""
+
 VERSION = "0.2.0"
 
 # The neurotic release whose descriptors and API are supported.

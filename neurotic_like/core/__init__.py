@@ -1,1 +1,1 @@
-"""The nouns that every layer shares: signals, channels, recordings, spike trains and intervals."""
+"""Defines what every layer shares: signals, channels, recordings, spike trains and intervals."""

@@ -1,4 +1,4 @@
-"""Stretches of samples or of time, as rows of (first, last). Both ends belong to a stretch."""
+"""Finds, unites and compares intervals, given as rows of (first, last) with both ends included."""
 
 from typing import Any
 

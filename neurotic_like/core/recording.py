@@ -1,4 +1,4 @@
-"""What every reader gives: sweeps of signals, events and spikes, all on one clock."""
+"""Defines what every reader returns: sweeps of signals, events and spikes, on one clock."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
@@ -19,7 +19,7 @@ _CHUNK_VALUES = 2**23
 
 @dataclass(frozen=True, eq=False)
 class RecordedEvents:
-    """Marks of one kind that a file holds. Instants have no `ends`."""
+    """The events of one kind that are stored in a recording. Instants have no `ends`."""
 
     name: str
     starts: Floats
@@ -49,7 +49,7 @@ class SpikeTrain:
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """A stretch with no gap. Its channels keep their own rates, starts and units."""
+    """A part of a recording with no gap. Its channels keep their own rates, starts and units."""
 
     signals: Sequence[Signal] = ()
     events: Sequence[RecordedEvents] = ()
@@ -96,7 +96,7 @@ class Channel:
 
 @dataclass(frozen=True)
 class SeriesPart:
-    """One recording of a series, and its stretch of the clock."""
+    """One recording of a series, with the times at which it starts and stops."""
 
     name: str
     value: float | None
@@ -106,6 +106,8 @@ class SeriesPart:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
+    """The sweeps and events of a recording on one clock, with its date and its files."""
+
     sweeps: Sequence[Sweep]
     format: str = ""
     # Events that belong to the recording as a whole, not to a sweep.

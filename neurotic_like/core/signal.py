@@ -1,4 +1,4 @@
-"""A stretch of one channel whose samples are read only when asked for."""
+"""Defines the signal: a continuous part of one channel, whose samples are read on demand."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,7 +15,7 @@ Indexes = NDArray[np.int64]
 
 
 class SampleSource(Protocol):
-    """Samples of channels that share a rate: a file, an array, or a step on other signals."""
+    """Anything that reads samples of channels with one rate: a file, an array or a lazy step."""
 
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
         """Samples × columns in physical units, for a range that is within bounds and not empty.
@@ -27,7 +27,7 @@ class SampleSource(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class ArraySource:
-    """Samples × channels from anything that slices like an array, such as a memory map."""
+    """A source that reads from anything that slices like an array of samples × channels."""
 
     array: Any
     gain: float | Floats = 1.0  # one for all, or one for each column
@@ -51,7 +51,7 @@ class ArraySource:
 
 @dataclass(frozen=True, eq=False)
 class OffsetSource:
-    """Another source from its sample `first` on, such as one sweep of a longer block."""
+    """A source that reads another from its sample `first` on, as for one sweep of a file."""
 
     source: SampleSource
     first: int
@@ -102,7 +102,7 @@ def in_units(samples: Any, gain: Any, offset: Any) -> Floats:
 
 @dataclass(eq=False)
 class SourceInfo:
-    """Shared by the signals of one source."""
+    """The width, cache key and overview that all the signals of one source share."""
 
     width: int  # one more than its last column in use
     key: str | None = None  # names its samples in the cache; None if they come from no file
@@ -111,6 +111,8 @@ class SourceInfo:
 
 @dataclass(frozen=True, eq=False)
 class Signal:
+    """Evenly spaced samples of one channel, which are read from their source on demand."""
+
     name: str
     units: str  # empty if unknown
     rate: float  # Hz

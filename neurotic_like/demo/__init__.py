@@ -1,4 +1,4 @@
-"""Synthetic datasets, made on the spot, so that there is something to open at first start."""
+"""Generates synthetic datasets, so that there is something to open at first start."""
 
 from neurotic_like.demo.make import DEMOS, make_demo
 

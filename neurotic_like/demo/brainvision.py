@@ -1,4 +1,4 @@
-"""The three files of a 16-bit multiplexed BrainVision recording."""
+"""Writes the three files of a 16-bit multiplexed BrainVision recording."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ from neurotic_like.base.files import write_atomically
 
 @dataclass(frozen=True)
 class Channel:
+    """The name, unit and resolution of a channel to be written."""
+
     name: str
     units: str
     step: float  # units per count of the digitizer

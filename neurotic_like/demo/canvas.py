@@ -1,4 +1,4 @@
-"""A video frame that is repainted patch by patch.
+"""Paints video frames patch by patch.
 
 Converting every whole frame from RGB to the encoder's YUV takes longer than encoding it.
 """
@@ -15,6 +15,8 @@ from neurotic_like.demo.sketch import Box, Sprite
 
 
 class Canvas:
+    """A video frame with a fixed backdrop, of which only the changing patches are repainted."""
+
     def __init__(self, backdrop: Image) -> None:
         self._backdrop = backdrop
         # One for each size of patch, since setting one up is slow.

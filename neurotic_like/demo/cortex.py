@@ -1,4 +1,4 @@
-"""A simulated probe through the cortex, stimulated at four intensities."""
+"""Simulates a probe through the cortex, stimulated at four intensities."""
 
 from datetime import datetime, timedelta
 from functools import partial

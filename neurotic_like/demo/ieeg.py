@@ -1,4 +1,4 @@
-"""A synthetic depth electrode with ripples, fast ripples, and sharp spikes that only look alike."""
+"""Simulates a depth electrode with ripples, fast ripples, and sharp spikes that look like them."""
 
 from datetime import datetime
 from pathlib import Path

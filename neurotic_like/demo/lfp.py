@@ -1,4 +1,4 @@
-"""Two synthetic field potentials of a moving animal, with loud artifacts and quiet ones."""
+"""Simulates two field potentials of a moving animal, with loud artifacts and quiet ones."""
 
 from datetime import datetime
 from pathlib import Path

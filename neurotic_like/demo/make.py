@@ -1,4 +1,4 @@
-"""The demo's folder: whichever of its files are missing get made."""
+"""Makes whichever files are missing from the demo's folder."""
 
 import os
 from importlib.resources import files

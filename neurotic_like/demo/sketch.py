@@ -1,4 +1,4 @@
-"""Anti-aliased drawing. Pillow's shapes have hard edges, so they are drawn large and shrunk."""
+"""Draws anti-aliased shapes, by drawing Pillow's hard-edged ones large and shrinking them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ Box = tuple[int, int, int, int]  # left, top, right, bottom
 
 @dataclass(frozen=True, eq=False)  # hashed by identity, to key caches
 class Sprite:
+    """A partly transparent image, with its position in the picture."""
+
     image: Image.Image  # RGBA
     corner: tuple[int, int]
 

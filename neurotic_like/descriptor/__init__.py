@@ -1,4 +1,4 @@
-"""YAML descriptors to typed, validated settings."""
+"""Reads YAML descriptors into typed, validated settings."""
 
 from neurotic_like.descriptor.entry import Entry
 from neurotic_like.descriptor.file import DESCRIPTOR_SUFFIXES, Descriptor, read_descriptor

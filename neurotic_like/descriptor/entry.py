@@ -1,4 +1,4 @@
-"""One dataset of a descriptor: its settings, its files, and where each key was written."""
+"""Gives the settings and files of one dataset, and the line where each key was written."""
 
 import copy
 import os
@@ -33,7 +33,10 @@ def is_recording(key: Key) -> bool:
 
 
 class Entry:
-    """`given` is a tree from a descriptor, or a dictionary from a program."""
+    """One dataset of a descriptor, with its settings, its files and its problems.
+
+    `given` is a tree from a descriptor, or a dictionary from a program.
+    """
 
     def __init__(
         self,

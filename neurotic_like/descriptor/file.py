@@ -1,4 +1,4 @@
-"""A descriptor file: named datasets, and the settings that they share."""
+"""Reads a descriptor file, which holds named datasets and the settings that they share."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +24,8 @@ _EXAMPLE = 'Start with a line like "my dataset:", and indent "data_file: …" be
 
 @dataclass(frozen=True)
 class Descriptor:
+    """A descriptor file that has been read, with an entry for each dataset."""
+
     path: Path
     entries: dict[str, Entry]
     problems: list[Problem]  # of the file as a whole; each entry has its own

@@ -1,4 +1,4 @@
-"""YAML values that remember their lines and exactly what was typed."""
+"""Defines YAML values that remember their lines and exactly what was typed."""
 
 import re
 from typing import Any
@@ -32,12 +32,16 @@ class Plain(str):
 
 
 class Mapping(dict[str, Any]):
+    """A YAML mapping that knows the line of each key."""
+
     def __init__(self) -> None:
         super().__init__()
         self.lines: dict[str, int] = {}
 
 
 class Sequence(list[Any]):
+    """A YAML list that knows the line of each item."""
+
     def __init__(self) -> None:
         super().__init__()
         self.lines: dict[int, int] = {}

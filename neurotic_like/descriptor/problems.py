@@ -1,4 +1,4 @@
-"""What is wrong with a descriptor, and where."""
+"""Describes what is wrong with a descriptor, and where."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,6 +11,8 @@ Key = tuple[str | int, ...]
 
 @dataclass(frozen=True)
 class Problem:
+    """An error or a warning about a descriptor, with its file, line, dataset and key."""
+
     text: str
     file: str | None = None
     line: int | None = None
@@ -35,6 +37,8 @@ class Problem:
 
 
 class DescriptorError(InputError):
+    """Raised for a descriptor that cannot be used. It lists all the problems."""
+
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = list(problems)
         super().__init__("\n".join(map(str, self.problems)))

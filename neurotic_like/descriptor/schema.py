@@ -1,4 +1,4 @@
-"""A JSON Schema of descriptors, with which an editor offers keys and marks mistakes."""
+"""Builds the JSON Schema of descriptors, with which an editor offers keys and marks mistakes."""
 
 from typing import Any
 

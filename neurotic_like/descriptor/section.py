@@ -1,4 +1,4 @@
-"""The base of every group of descriptor keys."""
+"""Defines the base class of every group of descriptor keys."""
 
 from collections.abc import Iterator
 from typing import Any, ClassVar, get_args, get_origin
@@ -11,7 +11,7 @@ from neurotic_like.descriptor.problems import Key
 
 
 class Section(BaseModel):
-    """Unknown keys are kept, and a key with no value counts as absent.
+    """A group of descriptor keys. Unknown keys are kept, and an empty key counts as absent.
 
     A subclass's docstring explains its keys to users, in the manual, the schema and the form.
     """

@@ -1,4 +1,4 @@
-"""YAML text to a tree of nodes, within limits. Nothing is constructed and no alias is copied."""
+"""Parses YAML into a tree of nodes, within limits. It constructs no object and copies no alias."""
 
 from collections.abc import Iterator
 from typing import Any, NoReturn
@@ -20,11 +20,13 @@ _SAFE_TAGS = {"str", "int", "float", "bool", "null", "timestamp", "map", "seq", 
 
 def build_tree(text: str, file: str) -> tuple[Any, list[Problem]]:
     """The tree, and a problem for each duplicate key. Bad syntax raises `yaml.YAMLError`."""
-    builder = _Builder(yaml.parse(text, Loader=_LOADER), file)
+    builder = _TreeBuilder(yaml.parse(text, Loader=_LOADER), file)
     return builder.document(), builder.duplicates
 
 
-class _Builder:
+class _TreeBuilder:
+    """Builds the tree of nodes from the YAML parser's events."""
+
     def __init__(self, events: Iterator[Any], file: str) -> None:
         self.duplicates: list[Problem] = []
         self._events = events

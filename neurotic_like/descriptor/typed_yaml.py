@@ -1,4 +1,4 @@
-"""YAML as people type it: tabs, Windows paths in quotes, colours without them."""
+"""Repairs common slips in typed YAML: tabs, quoted Windows paths and unquoted colours."""
 
 import re
 from typing import Any

@@ -16,7 +16,10 @@ _SLIP = 0.8  # how alike an unknown key and a known one must be to earn a warnin
 
 
 class Validated(Generic[S]):
-    """`section` is None if there are errors; `usable` then has the keys that are in order."""
+    """The result of checking the keys of one section.
+
+    `section` is None if there are errors; `usable` then has the keys that are in order.
+    """
 
     def __init__(self, model: type[S], given: Any, locate: Callable[..., Problem]) -> None:
         self.problems = [

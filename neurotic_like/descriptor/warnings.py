@@ -1,4 +1,4 @@
-"""Warnings about keys that are each in order, but doubtful together."""
+"""Warns of keys that are each valid, but doubtful together."""
 
 import re
 from collections.abc import Iterator

@@ -24,7 +24,7 @@ def splice(text: str, old: Any, new: Any) -> str:
     text = text if text.endswith("\n") else text + "\n"
     events = yaml.parse(text, Loader=yaml.SafeLoader)
     root = _span(next(e for e in events if isinstance(e, yaml.CollectionStartEvent)), events)
-    return _applied(text, list(_Splicer(text).changes(root, old, new)))
+    return _applied(text, list(_TextEditor(text).changes(root, old, new)))
 
 
 def _applied(text: str, splices: list[Splice]) -> str:
@@ -68,7 +68,7 @@ def flow(value: Any) -> str:
     """On one line."""
     dumped = yaml.dump(
         [value],
-        Dumper=_Dumper,
+        Dumper=_ValueDumper,
         default_flow_style=True,
         allow_unicode=True,
         sort_keys=False,
@@ -77,7 +77,9 @@ def flow(value: Any) -> str:
     return dumped.strip()[1:-1]
 
 
-class _Dumper(yaml.SafeDumper):
+class _ValueDumper(yaml.SafeDumper):
+    """Writes new values as YAML, without anchors or aliases."""
+
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
@@ -89,30 +91,34 @@ class _Dumper(yaml.SafeDumper):
         return self.represent_scalar("tag:yaml.org,2002:str", value, style)
 
 
-_Dumper.add_representer(str, _Dumper.text)
-_Dumper.add_multi_representer(str, _Dumper.text)
-_Dumper.add_multi_representer(dict, _Dumper.represent_dict)
-_Dumper.add_multi_representer(list, _Dumper.represent_list)
-_Dumper.add_multi_representer(float, lambda dumper, value: dumper.represent_float(float(value)))
+_ValueDumper.add_representer(str, _ValueDumper.text)
+_ValueDumper.add_multi_representer(str, _ValueDumper.text)
+_ValueDumper.add_multi_representer(dict, _ValueDumper.represent_dict)
+_ValueDumper.add_multi_representer(list, _ValueDumper.represent_list)
+_ValueDumper.add_multi_representer(
+    float, lambda dumper, value: dumper.represent_float(float(value))
+)
 
 
 @dataclass
-class _Span:
+class _NodeSpan:
+    """The place of a YAML node, and of its children, in the text."""
+
     start: int
     end: int
     anchor: str | None
     is_block: bool = False
     keys: list[tuple[str, int]] = field(default_factory=list)  # of a mapping, with their starts
-    children: list["_Span"] = field(default_factory=list)
+    children: list["_NodeSpan"] = field(default_factory=list)
 
 
 def _is_end(event: Any) -> bool:
     return isinstance(event, yaml.CollectionEndEvent)
 
 
-def _span(event: Any, events: Iterator[Any]) -> _Span:
+def _span(event: Any, events: Iterator[Any]) -> _NodeSpan:
     anchor = None if isinstance(event, yaml.AliasEvent) else event.anchor
-    span = _Span(event.start_mark.index, event.end_mark.index, anchor)
+    span = _NodeSpan(event.start_mark.index, event.end_mark.index, anchor)
     if isinstance(event, yaml.CollectionStartEvent):
         span.is_block = not event.flow_style
         while not _is_end(inner := next(events)):
@@ -125,11 +131,13 @@ def _span(event: Any, events: Iterator[Any]) -> _Span:
     return span
 
 
-class _Splicer:
+class _TextEditor:
+    """Works out which pieces of a YAML text to replace in order to change its values."""
+
     def __init__(self, text: str) -> None:
         self._text = text
 
-    def changes(self, span: _Span, old: Any, new: Any) -> Iterator[Splice]:
+    def changes(self, span: _NodeSpan, old: Any, new: Any) -> Iterator[Splice]:
         if same(old, new):
             return
         if span.is_block and span.keys and isinstance(new, dict) and new:
@@ -158,16 +166,16 @@ class _Splicer:
     def _line_start(self, index: int) -> int:
         return self._text.rfind("\n", 0, index) + 1
 
-    def _has_own_lines(self, sequence: _Span) -> bool:
+    def _has_own_lines(self, sequence: _NodeSpan) -> bool:
         """Not so the inner list of `- - 1`."""
         first = sequence.children[0].start
         return self._text[self._line_start(first) : first].count("-") < 2
 
-    def _line_after(self, span: _Span) -> int:
+    def _line_after(self, span: _NodeSpan) -> int:
         return self._text.index("\n", span.end - 1) + 1
 
     def _in_mapping(
-        self, span: _Span, old: dict[str, Any], new: dict[str, Any]
+        self, span: _NodeSpan, old: dict[str, Any], new: dict[str, Any]
     ) -> Iterator[Splice]:
         own = {key: (at, child) for (key, at), child in zip(span.keys, span.children, strict=True)}
         indent = span.keys[0][1] - self._line_start(span.keys[0][1])
@@ -190,7 +198,7 @@ class _Splicer:
         if added:
             yield self._line_after(span), self._line_after(span), added
 
-    def _in_sequence(self, span: _Span, old: list[Any], new: list[Any]) -> Iterator[Splice]:
+    def _in_sequence(self, span: _NodeSpan, old: list[Any], new: list[Any]) -> Iterator[Splice]:
         dashes = [self._text.rindex("-", 0, child.start) for child in span.children]
         indent = " " * (dashes[0] - self._line_start(dashes[0]))
         starts = [self._line_start(dash) for dash in dashes]
@@ -233,7 +241,7 @@ class _Splicer:
     def _bare(self, start: int, end: int) -> str:
         return _COMMENT.sub("", self._text[start:end])
 
-    def _comments_in(self, span: _Span) -> list[str]:
+    def _comments_in(self, span: _NodeSpan) -> list[str]:
         """Those between its values."""
         edges = [span.start, *(at for c in span.children for at in (c.start, c.end)), span.end]
         gaps = zip(edges[::2], edges[1::2], [*span.children, None], strict=True)
@@ -245,7 +253,7 @@ class _Splicer:
         ]
 
 
-def _in_step(span: _Span, old: Any, new: Any) -> list[tuple[Any, Any]]:
+def _in_step(span: _NodeSpan, old: Any, new: Any) -> list[tuple[Any, Any]]:
     """The old and the new value of each child in brackets, if none is added or removed."""
     if span.is_block:
         return []

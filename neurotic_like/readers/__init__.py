@@ -1,1 +1,1 @@
-"""Files to recordings."""
+"""Reads files of many formats as recordings."""

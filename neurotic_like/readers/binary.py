@@ -1,4 +1,4 @@
-"""Samples that lie in a file as one block, read lazily."""
+"""Reads rows of samples lazily from a binary file."""
 
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from neurotic_like.base.files import changed_since_opened
 
 
 class FileArray:
-    """Rows of fixed size in a file. Slice it by rows, as `ArraySource` does.
+    """An array whose rows have a fixed size and lie one after another in a file.
 
     Unlike a memory map it holds no file open, so there may be thousands; and a file that shrinks
     or is unplugged gives an error, not a crash.

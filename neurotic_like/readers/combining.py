@@ -1,4 +1,4 @@
-"""Several recordings on one clock."""
+"""Combines several recordings on one clock."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,6 +9,8 @@ from neurotic_like.core.recording import Channel, Recording, Sweep, distinct
 
 @dataclass(frozen=True)
 class Part:
+    """A recording to be combined with others, with its time offset and its channel prefix."""
+
     recording: Recording
     offset: float = 0.0  # s, added to its own times
     prefix: str | None = None  # put before the names of its channels

@@ -1,4 +1,4 @@
-"""Which format a file or folder has, and which of its files is the main one."""
+"""Detects the format of a file or folder, and which of its files is the main one."""
 
 import os
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,4 @@
-"""Digital lines: one bit of a word as a channel, and changes of state as events."""
+"""Makes channels from the bits of a digital word, and events from their changes of state."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from neurotic_like.core.signal import Floats, Indexes, Signal
 
 @dataclass(frozen=True, eq=False)
 class BitSource:
-    """Column k is bit k of `word`, as 0 or 1."""
+    """A source whose column k is bit k of `word`, as 0 or 1."""
 
     word: Signal
 

@@ -50,6 +50,8 @@ def guarded(recording: Recording, states: Mapping[Path, FileState], reading: Rea
 
 
 class _GuardedSource:
+    """A source that refuses to read from files that have changed since they were opened."""
+
     def __init__(
         self, source: Any, states: Sequence[FileState], reading: Reading, *, checks_all: bool
     ) -> None:
@@ -81,6 +83,8 @@ class _GuardedSource:
 
 
 class _GuardedStoredSource(_GuardedSource):
+    """A guarded source that also gives the samples as they are stored, unscaled."""
+
     def read_stored(self, start: int, stop: int, columns: Sequence[int]) -> tuple[Any, Any, Any]:
         return self._checked(
             lambda: tuple(map(_unmapped, self._source.read_stored(start, stop, columns)))

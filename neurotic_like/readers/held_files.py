@@ -1,4 +1,4 @@
-"""Which files a reader's objects read from. Neo's readers, and a plug-in's, do not say."""
+"""Finds the files that a reader's objects read from, since Neo and plug-ins do not say."""
 
 import os
 from collections import deque

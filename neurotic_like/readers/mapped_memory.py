@@ -47,7 +47,9 @@ class MappedFiles:
                 raise changed_since_opened(self._path)
 
 
-class _Action(ctypes.Structure):
+class _SignalAction(ctypes.Structure):
+    """The C library's `struct sigaction`, which installs a signal handler."""
+
     _fields_ = (
         ("handler", ctypes.c_void_p),
         ("mask", ctypes.c_ulong * 16),
@@ -56,14 +58,16 @@ class _Action(ctypes.Structure):
     )
 
 
-class _Fault(ctypes.Structure):
+class _FaultInfo(ctypes.Structure):
+    """The start of the C library's `siginfo_t`, which gives the address of a fault."""
+
     _fields_ = (("numbers", ctypes.c_int * 3), ("address", ctypes.c_size_t))
 
 
-_earlier = _Action()
+_earlier = _SignalAction()
 
 
-@ctypes.CFUNCTYPE(None, ctypes.c_int, ctypes.POINTER(_Fault), ctypes.c_void_p)
+@ctypes.CFUNCTYPE(None, ctypes.c_int, ctypes.POINTER(_FaultInfo), ctypes.c_void_p)
 def _on_bus_error(number: int, fault: Any, _: object) -> None:
     if files := getattr(_reading, "files", None):
         files.has_lost_page = True
@@ -84,8 +88,8 @@ def _put_zeros_at(page: int) -> bool:
 
 def _install() -> None:
     """Not with `signal.signal`, whose handlers wait for the faulty instruction to end."""
-    ours = _Action(ctypes.cast(_on_bus_error, ctypes.c_void_p), flags=_SA_SIGINFO)
-    sigaction, present = ctypes.CDLL(None).sigaction, _Action()
+    ours = _SignalAction(ctypes.cast(_on_bus_error, ctypes.c_void_p), flags=_SA_SIGINFO)
+    sigaction, present = ctypes.CDLL(None).sigaction, _SignalAction()
     with _installing:
         sigaction(signal.SIGBUS, None, ctypes.byref(present))
         if present.handler != ours.handler:

@@ -1,4 +1,4 @@
-"""Plain columns of numbers to a recording. Text, spreadsheets, MAT, NumPy and HDF5 share this."""
+"""Makes a recording from plain columns of numbers, for text, Excel, MAT, NumPy and HDF5."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -22,6 +22,8 @@ _GAP = 1.5  # sample intervals
 
 @dataclass(frozen=True)
 class Column:
+    """One column of numbers that becomes a channel, with its name and unit."""
+
     name: str  # "Column 0", "Column 1"… where the file has no names, as in neurotic
     source: SampleSource
     index: int = 0

@@ -1,4 +1,4 @@
-"""Which of Neo's classes is for a file or folder that none of our formats has claimed."""
+"""Chooses a Neo IO class for a file or folder that none of our formats has claimed."""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Neo's objects, in memory or as proxies, to a recording."""
+"""Converts Neo's objects, in memory or as proxies, to a recording."""
 
 import threading
 from collections.abc import Sequence
@@ -97,6 +97,8 @@ def _channel_names(analog: Any, width: int) -> list[str]:
 
 
 class _ProxySource:
+    """A source that loads samples from one of Neo's signal proxies."""
+
     _lock = threading.Lock()  # proxies of one file share its handle
 
     def __init__(self, proxy: Any, scale: float) -> None:

@@ -1,4 +1,4 @@
-"""A Neo `RawIO` to a recording whose samples stay in the file."""
+"""Converts a Neo `RawIO` to a recording whose samples stay in the file."""
 
 import threading
 from collections.abc import Sequence
@@ -106,6 +106,8 @@ def _signals(rawio: Any, lock: threading.Lock, where: dict[str, int]) -> list[Si
 
 @dataclass(frozen=True, eq=False)
 class _StreamSource:
+    """A source that reads one signal stream of one segment from a `RawIO`."""
+
     rawio: Any
     lock: threading.Lock  # Neo's readers are not safe across threads
     where: dict[str, int]

@@ -1,4 +1,4 @@
-"""The one way in for recordings of every format."""
+"""Opens a recording of any format. All other layers read recordings through this module."""
 
 import logging
 import time

@@ -1,4 +1,4 @@
-"""What a reader asks when a file does not say. Nothing is ever assumed in its place."""
+"""Lets a reader ask the user for what a file does not state, so that nothing is assumed."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ MIN_RATE, MAX_RATE = 1e-6, 1e8  # Hz
 
 @dataclass(frozen=True)
 class Question:
+    """An option that a reader needs from the user, such as the sampling rate."""
+
     key: str  # in `io_args`
     title: str  # beside its field in the dialog
     example: str  # a value, as it would be typed in YAML
@@ -25,7 +27,9 @@ UNITS = Question("units", "Unit", "mV", is_required=False)
 
 
 class NeedsOptions(InputError):
-    """The window shows the questions in a dialog; elsewhere the message names `io_args`.
+    """Raised if a file cannot be read until the user answers some questions.
+
+    The window shows the questions in a dialog; elsewhere the message names `io_args`.
 
     `reason` follows the file's name, as in "does not state its sampling rate". `preview` is a few
     rows of cells, the first of them headings.

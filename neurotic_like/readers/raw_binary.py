@@ -1,4 +1,4 @@
-"""Interleaved samples with no header. Only the user can tell their rate and layout."""
+"""Reads interleaved samples with no header, whose rate and layout the user must give."""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Ways of opening a file that could run code. A descriptor from a colleague is untrusted."""
+"""Refuses files and options that could run code, since a descriptor is untrusted."""
 
 import re
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""The formats that we read ourselves, or through Neo with corrections. Neo gets all others.
+"""Lists the formats that we read ourselves or correct after Neo. Neo reads all others.
 
 A format's module is imported when a file has one of its suffixes. It provides:
 
@@ -26,6 +26,8 @@ _PACKAGE = "neurotic_like.readers.formats."
 
 @dataclass(frozen=True)
 class Format:
+    """A file format, with its suffixes and the module that reads it."""
+
     name: str
     module_name: str
     suffixes: str  # in lower case, without dots, between spaces

@@ -1,4 +1,4 @@
-"""Spikes sorted by tridesclous: a table of sample index and cluster."""
+"""Reads spikes sorted by tridesclous, from a table of sample indexes and clusters."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

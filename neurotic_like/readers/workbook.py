@@ -1,4 +1,4 @@
-"""The cells of Excel's files, old and new."""
+"""Reads the cells of Excel workbooks, in the old and the new format."""
 
 import io
 import re
@@ -22,6 +22,8 @@ _OLD_EXCEL = re.compile(rb"\x09[\x00\x02\x04\x08].\x00", re.S)  # before Excel 5
 
 @dataclass(frozen=True)
 class Sheet:
+    """One sheet of a workbook, whose rows are read on demand."""
+
     name: str
     is_visible: bool
     length: int  # as the file states it; only for progress

@@ -1,1 +1,1 @@
-"""Downloads of the files that a descriptor names."""
+"""Downloads the files that a descriptor names."""

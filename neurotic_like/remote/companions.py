@@ -1,4 +1,4 @@
-"""The other files of a recording, of which a descriptor names only one."""
+"""Names the other files of a recording, of which a descriptor gives only one."""
 
 import posixpath
 import re

@@ -1,4 +1,4 @@
-"""Fetches a dataset's files. One gets its name only when it is complete."""
+"""Downloads a dataset's files. Each gets its final name only when it is complete."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -23,6 +23,8 @@ _EPOCHS, _TABLE = ("epoch_encoder_file",), ("annotations_file",)
 
 
 class NeedsConsent(InputError):
+    """Raised if a download would write a hidden file, or one outside the descriptor's folder."""
+
     def __init__(self, entry: Entry, paths: Sequence[Path]) -> None:
         self.question = (
             f"This would write {listing(map(str, paths), 4)}, which is hidden or outside "
@@ -35,7 +37,9 @@ class NeedsConsent(InputError):
 
 
 @dataclass(frozen=True)
-class _Wanted:
+class _WantedFile:
+    """A file to download, with the key that names it and whether it may be absent."""
+
     name: str
     key: Key
     may_be_absent: bool = False
@@ -68,7 +72,7 @@ def download(
     def is_due(path: Path) -> bool:
         return not os.path.exists(path) or may_replace(path)  # noqa: PTH110 (never raises)
 
-    def fetch_all(wanted: list[_Wanted], job: Job) -> None:
+    def fetch_all(wanted: list[_WantedFile], job: Job) -> None:
         due = [one for one in wanted if is_due(entry.located(one.name))]
         if not entry.remote_dir:
             due = [one for one in due if not one.may_be_absent]
@@ -92,7 +96,7 @@ def download(
     fetch_all(named, job.part(0, share))
     fetch_all(
         [
-            _Wanted(name, one.key, not is_needed)
+            _WantedFile(name, one.key, not is_needed)
             for one in named
             for name, is_needed in companions.named_in(one.name, entry.located(one.name))
             if is_needed or entry.located(one.name) in fetched
@@ -115,7 +119,7 @@ def is_inside(path: Path, folder: Path) -> bool:
     return not any(path.is_relative_to(own) and not folder.is_relative_to(own) for own in ours)
 
 
-def _named(entry: Entry, only: Key | None, is_due: Callable[[Path], bool]) -> list[_Wanted]:
+def _named(entry: Entry, only: Key | None, is_due: Callable[[Path], bool]) -> list[_WantedFile]:
     listed, wanted = {name: entry.located(name) for name in entry.checksums()}, []
     for key in [only] if only else [key for key in entry.paths() if key[0] != "checksums"]:
         if (name := entry.file_name(key)) is None:
@@ -124,22 +128,22 @@ def _named(entry: Entry, only: Key | None, is_due: Callable[[Path], bool]) -> li
         if inside := [
             n for n, other in listed.items() if other != path and other.is_relative_to(path)
         ]:
-            wanted += [_Wanted(n, key) for n in inside]
+            wanted += [_WantedFile(n, key) for n in inside]
             continue
         if is_recording(key) and is_due(path):  # its companions come first, lest it seem whole
             wanted += [
-                _Wanted(n, key, True, True)
+                _WantedFile(n, key, True, True)
                 for n in companions.likely_beside(name)
                 if n not in listed
             ]
-        wanted.append(_Wanted(name, key, key == _EPOCHS))
+        wanted.append(_WantedFile(name, key, key == _EPOCHS))
     is_new = not only and any(is_due(entry.located(one.name)) for one in wanted if not one.is_guess)
     if is_new and not entry.file_name(_EPOCHS) and (table := entry.epoch_table_name()):
-        wanted.append(_Wanted(table, _EPOCHS, may_be_absent=True, is_guess=True))
-    return wanted + [_Wanted(name, ("checksums", name)) for name in listed if not only]
+        wanted.append(_WantedFile(table, _EPOCHS, may_be_absent=True, is_guess=True))
+    return wanted + [_WantedFile(name, ("checksums", name)) for name in listed if not only]
 
 
-def _server(entry: Entry, first: _Wanted) -> Server:
+def _server(entry: Entry, first: _WantedFile) -> Server:
     remote = entry.remote_dir or ""
     match remote.partition("://")[0].lower():
         case "gdrive":
@@ -170,7 +174,7 @@ def _server(entry: Entry, first: _Wanted) -> Server:
     raise InputError(str(entry.problem(first.key, text)))
 
 
-def _fetch(entry: Entry, server: Server, one: _Wanted, job: Job, replaces: bool) -> bool:
+def _fetch(entry: Entry, server: Server, one: _WantedFile, job: Job, replaces: bool) -> bool:
     target = entry.located(one.name).resolve()
     source = f"{without_login(entry.remote_dir or '').rstrip('/')}/{one.name}"
     checksum = next(

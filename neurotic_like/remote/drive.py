@@ -1,4 +1,4 @@
-"""Google Drive, by version 3 of its API: gdrive://<My Drive, or a shared drive>/<folders>."""
+"""Downloads from gdrive://<My Drive, or a shared drive>/<folders>, by version 3 of the API."""
 
 import json
 import posixpath
@@ -28,6 +28,8 @@ _signed_in: list[Any] = []
 
 
 class DriveServer:
+    """A folder on Google Drive, from which files are downloaded."""
+
     def __init__(self, folder: str) -> None:
         self._drive, _, self._folder = folder.partition("://")[2].partition("/")
         self._web = WebServer(API)

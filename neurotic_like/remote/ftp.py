@@ -1,4 +1,4 @@
-"""FTP, anonymous unless the server wants a login."""
+"""Downloads by FTP, anonymously unless the server asks for a login."""
 
 import ftplib
 import socket
@@ -20,6 +20,8 @@ _LOST = (OSError, EOFError, ftplib.error_temp, ftplib.error_reply, ftplib.error_
 
 
 class FtpServer:
+    """A folder on an FTP server, from which files are downloaded."""
+
     def __init__(self, folder: str) -> None:
         self._origin, self._parts = (
             logins.origin_of(folder),

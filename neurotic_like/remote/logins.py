@@ -1,4 +1,4 @@
-"""Passwords: in memory while the program runs, and in the system's keyring if the user wishes.
+"""Keeps passwords in memory, and in the system's keyring if the user wishes.
 
 Each belongs to one origin (scheme, host and port), and is given to no other.
 """
@@ -21,11 +21,15 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Login:
+    """A user name and a password for one server."""
+
     user: str
     password: str = field(repr=False)
 
 
 class NeedsLogin(InputError):
+    """Raised if a server asks for a login, or refuses the one that it was given."""
+
     def __init__(self, origin: str, refused: Login | None) -> None:
         self.origin, self.user = origin, refused.user if refused else ""
         self.question = f"{origin} " + (

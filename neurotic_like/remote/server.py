@@ -1,4 +1,4 @@
-"""What every kind of server gives, and the ways in which it can fail."""
+"""Defines what every kind of server provides, and the ways in which it can fail."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
@@ -13,6 +13,8 @@ CHUNK = 2**18
 
 @dataclass(frozen=True)
 class ServerResponse:
+    """The bytes of a file as a server sends them, with the file's size and version."""
+
     chunks: Iterator[bytes]
     offset: int  # of the first byte that comes
     size: int | None  # of the whole file
@@ -20,6 +22,8 @@ class ServerResponse:
 
 
 class Server(Protocol):
+    """A remote folder whose files can be read, from their start or from a given byte."""
+
     def open(
         self, name: str, offset: int, version: str | None
     ) -> AbstractContextManager[ServerResponse]:
@@ -34,11 +38,11 @@ class FileMissing(InputError):
 
 
 class AccessRefused(InputError):
-    """Which some servers also say of a file that they do not have."""
+    """The server refuses access. Some servers also say this of a file that they do not have."""
 
 
 class TransferInterrupted(InputError):
-    """Trying again may help."""
+    """A download was interrupted, and trying again may help."""
 
     def __init__(self, text: str, wait: float = 0.0) -> None:
         super().__init__(text)

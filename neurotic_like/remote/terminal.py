@@ -1,4 +1,4 @@
-"""Downloading from a terminal or a notebook, where questions are typed."""
+"""Downloads from a terminal or a notebook, where the user types the answers to questions."""
 
 import getpass
 import sys

@@ -1,4 +1,4 @@
-"""One file from a server, through a hidden partial file that a later try goes on from."""
+"""Downloads one file into a hidden partial file, from which a later attempt can resume."""
 
 import json
 import re
@@ -24,15 +24,15 @@ _POINTER = re.compile(rb"version https://git-lfs|(\.\./)*(\.git)?/annex/objects/
 
 
 class NotTheData(InputError):
-    pass
+    """The server sent something other than the file that was asked for."""
 
 
-class _Changed(Exception):
-    pass
+class _ChangedOnServer(Exception):
+    """The file on the server no longer matches the part that was downloaded."""
 
 
 class PartialFile:
-    """`source` is the address that it comes from."""
+    """The hidden file that holds an unfinished download from the address `source`."""
 
     def __init__(self, target: Path, source: str) -> None:
         self.path = target.with_name(f".{key_of(target.name)}.part")
@@ -83,7 +83,7 @@ def transfer(
                         "author whether the file has changed"
                     )
                 was_resumed = False
-            except _Changed:
+            except _ChangedOnServer:
                 partial.discard()
             except TransferInterrupted as error:
                 was_resumed = True
@@ -117,12 +117,12 @@ def _attempt(server: Server, name: str, partial: PartialFile, is_checked: bool, 
             partial.size,
             partial.version,
         ):
-            raise _Changed
+            raise _ChangedOnServer
         with partial.path.open("r+b") as file:
             file.seek(answer.offset)
             for chunk in answer.chunks if answer.offset else _if_data(answer.chunks, name):
                 if not chunk.startswith(known := file.read(len(chunk))):
-                    raise _Changed
+                    raise _ChangedOnServer
                 file.write(chunk[len(known) :])
                 job.report(
                     file.tell() / (answer.size or float("inf")), f"Downloading {Path(name).name}"

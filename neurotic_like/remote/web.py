@@ -1,4 +1,4 @@
-"""HTTP, HTTPS and WebDAV. Redirects are followed by hand, so a login stays with its origin."""
+"""Downloads by HTTP, HTTPS and WebDAV. A login is never sent on to another origin."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -30,6 +30,8 @@ Authorize = Callable[[requests.PreparedRequest], requests.PreparedRequest]
 
 
 class WebServer:
+    """A folder on a web server, from which files are downloaded."""
+
     def __init__(self, folder: str) -> None:
         self._folder = quote(without_login(folder).rstrip("/"), safe="%/:@[]")
         self._session = requests.Session()

@@ -1,1 +1,1 @@
-"""Lazy steps: each takes a signal and gives one, and computes nothing until it is read."""
+"""Holds the lazy steps, which derive signals from others and compute only what is read."""

@@ -1,4 +1,4 @@
-"""The base of steps that compute fixed blocks and keep the recent ones in memory.
+"""Defines the base of lazy steps that compute fixed blocks and cache the recent ones.
 
 Blocks lie on a fixed grid, so a sample has the same value to the last bit whichever range asked
 for it. That is what makes lazy and eager loading give the same spikes.
@@ -17,8 +17,8 @@ from neurotic_like.core.signal import Floats
 MAX_BYTES = 128 * 2**20
 
 
-class _Recent:
-    """Blocks of all steps under one cap; the least recently used go first."""
+class _BlockCache:
+    """The computed blocks of all steps, under one memory limit. The least recent go first."""
 
     def __init__(self) -> None:
         self._blocks: OrderedDict[Hashable, Floats] = OrderedDict()
@@ -40,11 +40,13 @@ class _Recent:
                 self._bytes -= self._blocks.popitem(last=False)[1].nbytes
 
 
-_recent = _Recent()
+_recent = _BlockCache()
 _serials = itertools.count()
 
 
 class BlockSource(ABC):
+    """A source that computes its samples in fixed blocks, and caches the recent ones."""
+
     def __init__(self, length: int, block_size: int) -> None:
         self.length, self.block_size = length, block_size
         self._serial = next(_serials)

@@ -1,4 +1,4 @@
-"""Current source density: minus the second difference of the potential along a probe."""
+"""Computes current source density: minus the second difference of the potential along a probe."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ _NEGLIGIBLE = 1e-13  # a spline's weights fall to a quarter with each channel
 
 
 class ProbeGeometry:
-    """Evenly spaced channels, of which some are bad.
+    """The evenly spaced channels of a probe, of which some may be bad.
 
     A bad one between good ones is replaced by a not-a-knot cubic spline through the good ones. A
     straight line would force its CSD to 0. One at an end is dropped, since to extrapolate would
@@ -54,12 +54,14 @@ def csd_signals(signals: Sequence[Signal], depths: ProbeGeometry) -> list[Signal
     scales = np.array([units.factor(signal.units, "V") or 1.0 for signal in signals])
     weights = (depths.weights * scales).tocsr()
     recipe = weights.data.tolist(), weights.indices.tolist(), depths.has_csd.tolist()
-    outputs = derived(signals, _Csd(signals, weights, depths.has_csd), "csd", *recipe)
+    outputs = derived(signals, _CsdSource(signals, weights, depths.has_csd), "csd", *recipe)
     return [replace(output, units="V/mm**2") for output in outputs]
 
 
 @dataclass(frozen=True, eq=False)
-class _Csd:
+class _CsdSource:
+    """A source that gives current source density as weighted sums of the probe's channels."""
+
     parents: Sequence[Signal]
     weights: Any
     has_csd: Any

@@ -1,4 +1,4 @@
-"""Filter designs, as second-order sections. Cutoffs are where one pass has lost 3 dB."""
+"""Designs filters as second-order sections. Cutoffs are where one pass has lost 3 dB."""
 
 import math
 

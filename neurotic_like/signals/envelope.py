@@ -18,7 +18,10 @@ from neurotic_like.signals.overview import BINS, TILE, overview_of, scaled
 
 @dataclass(frozen=True)
 class MinMaxBand:
-    """Pixel columns lie on a fixed grid of time, so the picture does not shimmer as it scrolls."""
+    """The minimum and the maximum of some channels in each pixel column.
+
+    Pixel columns lie on a fixed grid of time, so the picture does not shimmer as it scrolls.
+    """
 
     first: int  # the first column starts at first × step
     step: float  # s

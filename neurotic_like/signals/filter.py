@@ -1,4 +1,4 @@
-"""Zero-phase filters as lazy steps. They give what SciPy's `sosfiltfilt` gives on the whole."""
+"""Applies zero-phase filters lazily, with the result of SciPy's `sosfiltfilt` on the whole."""
 
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -19,7 +19,9 @@ _WORTH_COMPILING = 2**21  # samples in all of a step's channels
 def filtered(signals: Sequence[Signal], sections: Floats) -> list[Signal]:
     """The signals must be of one rate and length."""
     margin = margin_of(sections)
-    source = (_Filtered if margin <= _MOST_MARGIN else SlowlySettling)(signals, sections, margin)
+    source = (_FilteredSource if margin <= _MOST_MARGIN else SlowlySettling)(
+        signals, sections, margin
+    )
     return derived(signals, source, "filter", sections.tolist())
 
 
@@ -32,8 +34,8 @@ def _kernel() -> Callable[..., None] | None:
     return filter_blocks
 
 
-class _Filtered(BlockSource):
-    """Each block is filtered alone, with a margin on both sides."""
+class _FilteredSource(BlockSource):
+    """A source that filters each block by itself, with a margin on both sides."""
 
     def __init__(self, parents: Sequence[Signal], sections: Floats, margin: int) -> None:
         length = parents[0].length
@@ -41,8 +43,8 @@ class _Filtered(BlockSource):
         super().__init__(length, 2 ** max(13 if self._is_large else 16, (6 * margin).bit_length()))
         self.parents, self._sections, self._margin = parents, sections, margin
 
-    def with_parents(self, parents: Sequence[Signal]) -> "_Filtered":
-        return _Filtered(parents, self._sections, self._margin)
+    def with_parents(self, parents: Sequence[Signal]) -> "_FilteredSource":
+        return _FilteredSource(parents, self._sections, self._margin)
 
     def compute(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
         from scipy.signal import sosfilt_zi

@@ -1,4 +1,4 @@
-"""Channels that share a source are read together: one pass over the file serves them all."""
+"""Reads channels that share a source together, so that one pass over the file serves all."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Holes are runs of missing samples (NaN). Short ones are bridged, so that filters do not ring."""
+"""Bridges short holes, which are runs of missing samples (NaN), so that filters do not ring."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""The compiled zero-phase filter. It is imported only when a recording is long enough to gain.
+"""Holds the compiled zero-phase filter, which is imported only for long recordings.
 
 A recursive filter cannot be vectorized along time, so many blocks, of one channel or of several,
 are filtered side by side.

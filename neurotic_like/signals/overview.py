@@ -1,4 +1,4 @@
-"""The minimum and maximum of every bin of a source, at four sizes of bin, built tile by tile."""
+"""Keeps the minimum and maximum of a source in bins of four sizes, for drawing long spans."""
 
 import threading
 from collections.abc import Iterable, Iterator, Sequence
@@ -36,12 +36,14 @@ def overview_of(signal: Signal) -> "Overview | None":
 
 
 class Overview:
+    """The minima and maxima of one source's bins, which are built and stored tile by tile."""
+
     def __init__(self, signal: Signal, width: int, key: str | None) -> None:
         self._source, self._length, self._width = signal.source, signal.length, width
         self._chunk_size = signal.chunk_size
         self.tiles = -(-signal.length // TILE)
         is_kept = key is not None and signal.length * width >= _WORTH_KEEPING
-        self._shelves = {
+        self._stores = {
             size: TileStore(
                 self.tiles,
                 width,
@@ -57,7 +59,7 @@ class Overview:
         self, size: int, first: int, last: int, columns: Sequence[int]
     ) -> tuple[Extremes, NDArray[np.bool_]]:
         """Bins of `size` in these tiles, NaN where they are not built; and which tiles are."""
-        values, is_there = self._shelves[size].read(first, last, columns)
+        values, is_there = self._stores[size].read(first, last, columns)
         both = np.ascontiguousarray(
             values.reshape(last - first, len(columns), 2, -1).transpose(2, 0, 3, 1)
         )
@@ -68,7 +70,7 @@ class Overview:
 
     def missing(self, columns: Sequence[int]) -> list[int]:
         return np.flatnonzero(
-            ~self._shelves[TILE].read(0, self.tiles, columns)[1].all(axis=1)
+            ~self._stores[TILE].read(0, self.tiles, columns)[1].all(axis=1)
         ).tolist()
 
     def build(self, tiles: Iterable[int], columns: Sequence[int], job: Job) -> Iterator[int]:
@@ -108,7 +110,7 @@ class Overview:
                 _folded(lows, size // finer, np.fmin),
                 _folded(highs, size // finer, np.fmax),
             )
-            self._shelves[size].write(tile, columns, np.concatenate([lows, highs]).T)
+            self._stores[size].write(tile, columns, np.concatenate([lows, highs]).T)
 
 
 def scaled(lows: Any, highs: Any, gain: Any, offset: Any) -> tuple[Any, Any]:

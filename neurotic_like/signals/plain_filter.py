@@ -1,4 +1,4 @@
-"""SciPy's zero-phase filter, for samples that may be few or partly missing."""
+"""Applies SciPy's zero-phase filter to samples that may be few or partly missing."""
 
 from collections.abc import Sequence
 

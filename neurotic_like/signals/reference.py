@@ -1,4 +1,4 @@
-"""Re-referencing as lazy steps: against the common average or median, or in pairs of channels."""
+"""Re-references channels lazily, to their common average or median, or in bipolar pairs."""
 
 import re
 from collections.abc import Sequence
@@ -22,7 +22,10 @@ def referenced(signals: Sequence[Signal], kind: str) -> list[Signal]:
     scales = _scales(signals)
     if kind != "bipolar":
         return derived(
-            signals, _Common(signals, scales, _Centre(signals, scales, kind)), kind, scales.tolist()
+            signals,
+            _CommonReferenceSource(signals, scales, _ReferenceSource(signals, scales, kind)),
+            kind,
+            scales.tolist(),
         )
     return [*_differences(signals, scales, list(pairwise(range(len(signals))))), signals[-1]]
 
@@ -73,7 +76,10 @@ def _scales(signals: Sequence[Signal]) -> Floats:
 def _differences(
     signals: Sequence[Signal], scales: Floats, pairs: Sequence[tuple[int, int]]
 ) -> list[Signal]:
-    firsts, source = [signals[a] for a, _ in pairs], _Bipolar(signals, scales, np.array(pairs))
+    firsts, source = (
+        [signals[a] for a, _ in pairs],
+        _BipolarSource(signals, scales, np.array(pairs)),
+    )
     made = derived([*firsts, *signals], source, "pairs", pairs, scales.tolist(), count=len(pairs))
     return [
         replace(
@@ -86,8 +92,8 @@ def _differences(
     ]
 
 
-class _Centre(BlockSource):
-    """The mean or the median over the channels, in the first one's unit.
+class _ReferenceSource(BlockSource):
+    """A source of the mean or the median over channels, in the first one's unit.
 
     A channel that drops out moves it, and so every other channel. Short holes are therefore
     bridged, and only longer ones skipped.
@@ -115,13 +121,17 @@ class _Centre(BlockSource):
 
 
 @dataclass(frozen=True, eq=False)
-class _Common:
+class _CommonReferenceSource:
+    """A source that subtracts the common average or median from each channel."""
+
     parents: Sequence[Signal]
     scales: Floats
-    centre: _Centre
+    centre: _ReferenceSource
 
-    def with_parents(self, parents: Sequence[Signal]) -> "_Common":
-        return _Common(parents, self.scales, _Centre(parents, self.scales, self.centre.kind))
+    def with_parents(self, parents: Sequence[Signal]) -> "_CommonReferenceSource":
+        return _CommonReferenceSource(
+            parents, self.scales, _ReferenceSource(parents, self.scales, self.centre.kind)
+        )
 
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
         centre, scales = self.centre.read(start, stop, [0]), self.scales[list(columns)]
@@ -130,12 +140,14 @@ class _Common:
 
 
 @dataclass(frozen=True, eq=False)
-class _Bipolar:
+class _BipolarSource:
+    """A source that gives the difference within each pair of channels."""
+
     parents: Sequence[Signal]
     scales: Floats
     pairs: Indexes
 
-    def with_parents(self, parents: Sequence[Signal]) -> "_Bipolar":
+    def with_parents(self, parents: Sequence[Signal]) -> "_BipolarSource":
         return replace(self, parents=parents)
 
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:

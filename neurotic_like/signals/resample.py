@@ -1,4 +1,4 @@
-"""Another sampling rate, as a lazy step. Nothing above half the new rate folds back."""
+"""Resamples signals lazily. Nothing above half the new rate is aliased."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -40,7 +40,7 @@ def resampled(signals: Sequence[Signal], rate: float) -> list[Signal]:
     taps = firwin(count | 1, (1 + _PASSED) / 2 / max(up, down), window=("kaiser", beta))
     for phase in range(up):  # so that an offset stays exactly level
         taps[phase::up] /= up * taps[phase::up].sum()
-    made = derived(signals, _Resampled(signals, up, down, taps), "resample", up, down)
+    made = derived(signals, _ResampledSource(signals, up, down, taps), "resample", up, down)
     size = max(min(first.chunk_size * up // down, first.chunk_size), 64)
     exact = first.rate * up / down
     exact = rate if abs(exact / rate - 1) < 1e-12 else exact
@@ -48,7 +48,9 @@ def resampled(signals: Sequence[Signal], rate: float) -> list[Signal]:
 
 
 @dataclass(frozen=True, eq=False)
-class _Resampled:
+class _ResampledSource:
+    """A source that resamples its parents by the ratio `up` / `down`."""
+
     parents: Sequence[Signal]
     up: int
     down: int

@@ -1,4 +1,4 @@
-"""Zero-phase filters that settle slowly, such as a 0.1 Hz high-pass at 30 kHz.
+"""Applies zero-phase filters that settle slowly, such as a 0.1 Hz high-pass at 30 kHz.
 
 Their margins run to millions of samples, too many to read for each block or to hold for many
 channels. So one pass over a long stretch notes the filter's state at the edges of its blocks, in
@@ -20,6 +20,8 @@ _BLOCK = 2**15
 
 
 class SlowlySettling(BlockSource):
+    """A filtered source that keeps the filter's state at each block, instead of a margin."""
+
     def __init__(self, parents: Sequence[Signal], sections: Floats, margin: int) -> None:
         super().__init__(parents[0].length, _BLOCK)
         self.parents, self._sections = parents, sections

@@ -1,4 +1,4 @@
-"""The mean and the median of a whole signal, exactly and in bounded memory. NaNs are skipped."""
+"""Computes a whole signal's mean and median exactly, in bounded memory, skipping NaNs."""
 
 from collections.abc import Iterator, Sequence
 

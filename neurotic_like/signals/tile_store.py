@@ -1,4 +1,4 @@
-"""Tiles × channels of fixed-size records, in the cache or in memory.
+"""Stores the tiles of an overview, in the disk cache or in memory.
 
 Each record has a checksum, so one that is unwritten, half written or damaged is simply missing.
 """
@@ -18,6 +18,8 @@ _SEED = 0x9E3779B9  # so that a record of zeros does not pass
 
 
 class TileStore:
+    """A store with one record of fixed size for each tile and channel."""
+
     def __init__(self, tiles: int, width: int, size: int, path: Path | None) -> None:
         """A record holds `size` float32 values. With no `path`, or no room, memory is used."""
         self._shape = tiles, width, size + 1

@@ -1,4 +1,4 @@
-"""Frame-exact access to video files, and the clock that ties one to a recording."""
+"""Gives frame-exact access to video files, and ties their clocks to a recording's."""
 
 from neurotic_like.video.clock import VideoClock
 from neurotic_like.video.formats import VIDEO_SUFFIXES

@@ -22,6 +22,8 @@ _AMBIGUOUS = (
 
 @dataclass(frozen=True)
 class ClockFit:
+    """A fitted video clock, with the moments that it was fitted to and their residuals."""
+
     clock: VideoClock
     times: Floats  # of the matched moments, on the recording's clock
     residuals: Floats  # s by which the video shows each later than the clock says

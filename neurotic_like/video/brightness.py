@@ -1,4 +1,4 @@
-"""How bright one part of the picture is in each frame, for finding the flashes of a lamp."""
+"""Measures the brightness of a part of each frame, for finding the flashes of a lamp."""
 
 import math
 from contextlib import closing
@@ -30,7 +30,7 @@ def measure(path: Path, index: FrameIndex, box: Box, job: Job) -> NDArray[np.flo
         with closing(sweep(path, index, job.part(0, 1, f"Measuring {path.name}"))) as frames:
             for number, frame in frames:
                 if meter is None or meter.kind != _kind(frame):
-                    meter = _Meter(frame, stored, size)
+                    meter = _BrightnessMeter(frame, stored, size)
                 values[number] = meter.read(frame)
     except av.FFmpegError as error:
         raise InputError(
@@ -57,8 +57,8 @@ def _kind(frame: av.VideoFrame) -> tuple[int, int, str]:
     return frame.width, frame.height, frame.format.name
 
 
-class _Meter:
-    """Cuts the box out of frames like `first` before converting their colours."""
+class _BrightnessMeter:
+    """Measures a box in frames like `first`. It crops before it converts the colours."""
 
     def __init__(self, first: av.VideoFrame, box: Box, size: Size) -> None:
         self.kind = _kind(first)

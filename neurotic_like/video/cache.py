@@ -1,4 +1,4 @@
-"""Recently decoded frames, so that a step backwards seldom decodes anything."""
+"""Caches recently decoded frames, so that a step backwards seldom decodes anything."""
 
 from collections import OrderedDict
 
@@ -11,6 +11,8 @@ MAX_FRAMES = 1024  # tiny frames cost more in overhead than in pixels
 
 
 class FrameCache:
+    """The most recently decoded frames by their numbers, within a limit of memory."""
+
     def __init__(self) -> None:
         self._frames: OrderedDict[int, av.VideoFrame] = OrderedDict()
         self._bytes = 0

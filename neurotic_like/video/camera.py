@@ -1,4 +1,4 @@
-"""One camera on the recording's clock: its consecutive files, and when each frame shows."""
+"""Places the frames of one camera's consecutive files on the recording's clock."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -16,7 +16,10 @@ _BREAK = 5  # usual intervals between two stamps, beyond which the camera had st
 
 @dataclass(frozen=True, eq=False)
 class Camera:
-    """Frames are numbered from 0, on through the files, and so is video time."""
+    """The video files of one camera, and the recording time of each frame.
+
+    Frame numbers and video time start at 0 and run on through the files.
+    """
 
     name: str
     videos: Sequence[Video]

@@ -1,4 +1,4 @@
-"""From the recording's clock to a video's, and back."""
+"""Converts between the recording's clock and a video's."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,10 @@ from neurotic_like.base.errors import InputError
 
 @dataclass(frozen=True)
 class VideoClock:
-    """Video time counts seconds from the first frame, whatever that frame's timestamp."""
+    """The offset, drift and jumps that relate video time to recording time.
+
+    Video time counts seconds from the first frame, whatever that frame's timestamp.
+    """
 
     offset: float = 0.0  # recording time of the first frame, before any jump
     rate: float = 1.0  # seconds of video in one second of recording

@@ -1,4 +1,4 @@
-"""Opening an untrusted path as one local video file and nothing else."""
+"""Opens an untrusted path as one local video file, and as nothing else."""
 
 import os
 from pathlib import Path

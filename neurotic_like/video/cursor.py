@@ -1,4 +1,4 @@
-"""A place in a video, from which a frame is reached by decoding onwards or after a seek."""
+"""Reaches a frame by decoding onwards from the present place, or after a seek."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -16,7 +16,10 @@ _WORTH_A_SEEK = 8  # frames that it must save decoding
 
 
 class DecodeCursor:
-    """Frames that it passes on the way to a goal go into the cache, from `keep_from` on."""
+    """A decoder's present place in a video.
+
+    Frames that it passes on the way to a goal go into the cache, from `keep_from` on.
+    """
 
     def __init__(self, decoder: Decoder, index: FrameIndex, cache: FrameCache) -> None:
         self._decoder, self._index, self._cache = decoder, index, cache

@@ -1,4 +1,4 @@
-"""Decoding from any key packet, with every picture traced to the packet it came from.
+"""Decodes from any key packet, and traces every picture to the packet that it came from.
 
 FFmpeg's seeks land only near their target, and the timestamps that follow may be guesses. So
 packets are recognised by their content and counted, and timestamps serve only to aim the seek.
@@ -20,7 +20,7 @@ Decoded = tuple[int, av.VideoFrame | None]  # packet number; None if the packet 
 
 
 class Decoder:
-    """An open file. Starting a `run` spoils the one before."""
+    """The decoder of one open video file. Starting a `run` ends the one before."""
 
     def __init__(self, path: Path, packets: Packets) -> None:
         self._path, self._packets = path, packets

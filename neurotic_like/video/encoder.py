@@ -1,4 +1,4 @@
-"""Pictures, and perhaps sound, to an MP4 file."""
+"""Encodes pictures, and optionally sound, as an MP4 file."""
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""The kinds of file that count as video."""
+"""Lists the suffixes, containers and codecs that count as video."""
 
 VIDEO_SUFFIXES = frozenset({
     ".3gp", ".asf", ".avi", ".dv", ".flv", ".h264", ".h265", ".hevc", ".m2ts", ".m4v", ".mj2",

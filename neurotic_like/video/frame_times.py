@@ -1,4 +1,4 @@
-"""The recording time of each frame, from a file of times or from the camera's trigger pulses."""
+"""Finds each frame's recording time, from a file of times or the camera's trigger pulses."""
 
 import re
 from pathlib import Path

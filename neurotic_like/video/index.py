@@ -1,4 +1,4 @@
-"""Which packets become frames, in what order and at what times."""
+"""Finds which packets become frames, in what order and at what times."""
 
 from contextlib import closing
 from dataclasses import dataclass
@@ -19,6 +19,8 @@ from neurotic_like.video.timing import Timing, find_timing
 
 @dataclass(frozen=True)
 class FrameIndex:
+    """The packets of a video, and the number and time of the frame that each gives."""
+
     packets: Packets
     timing: Timing
     orientation: Orientation

@@ -1,4 +1,4 @@
-"""Keeping an index on disk, since making one reads the whole file."""
+"""Caches a video's frame index on disk, since making one reads the whole file."""
 
 import json
 from dataclasses import fields

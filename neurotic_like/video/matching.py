@@ -22,6 +22,8 @@ _GIVE_UP = 8  # misses beyond the matches, at which growing stops
 
 @dataclass(frozen=True)
 class PulseMatch:
+    """The pulses of a channel, each paired with a flash in the video."""
+
     pulses: Floats  # s on the recording's clock
     flashes: Floats  # s of video time, one for each
     stretches: Indexes  # a number for each, which rises at each pause
@@ -29,7 +31,9 @@ class PulseMatch:
 
 
 @dataclass(frozen=True)
-class _Seed:
+class _SeedMatch:
+    """The places where a short run of pulses fits the flashes best, and how well it fits."""
+
     first: int  # the run's first pulse
     score: int
     rival: int  # the score of the best other place
@@ -88,7 +92,7 @@ def nearest(flashes: Floats, times: Floats) -> Indexes:
     return after - (times - flashes[after - 1] < flashes[after] - times)
 
 
-def _seed(scaled: Floats, flashes: Floats, first: int, run: int, reach: float) -> _Seed:
+def _seed(scaled: Floats, flashes: Floats, first: int, run: int, reach: float) -> _SeedMatch:
     """Each of two pulses of the run is laid on every flash: one of them may have none."""
     here = scaled[first : first + run]
     shifts = np.concatenate([flashes - here[i] for i in (run // 2, run // 2 - 1)])
@@ -100,7 +104,7 @@ def _seed(scaled: Floats, flashes: Floats, first: int, run: int, reach: float) -
     # Of equally good places, those that lay the two whole trains over each other come first.
     centred = (flashes[0] + flashes[-1] - scaled[0] - scaled[-1]) / 2
     others = good[np.argsort(np.abs(good - centred))][:20]
-    return _Seed(first, int(scores[best]), int(rival), np.append(shifts[best], others))
+    return _SeedMatch(first, int(scores[best]), int(rival), np.append(shifts[best], others))
 
 
 def _rough_rate(

@@ -1,4 +1,4 @@
-"""Giving decoded pictures their frame numbers. One whose number is not certain is left out."""
+"""Gives decoded pictures their frame numbers, and leaves out any whose number is uncertain."""
 
 from collections.abc import Iterator
 from itertools import chain, islice

@@ -1,4 +1,4 @@
-"""Turning a stored picture the way that the camera asks for."""
+"""Rotates and mirrors a stored picture as the video's metadata ask."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ Box = tuple[int, int, int, int]  # left, top, right, bottom; the last two lie ju
 
 @dataclass(frozen=True)
 class Orientation:
-    """Quarter turns and mirror images, as steps applied in this order."""
+    """A quarter turn or a mirror image, as three steps that are applied in this order."""
 
     transpose: bool = False
     reverse_rows: bool = False

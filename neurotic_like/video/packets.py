@@ -1,4 +1,4 @@
-"""The table of a video's packets. A packet's number is its place in the file, from 0."""
+"""Lists the packets of a video. A packet's number is its place in the file, from 0."""
 
 import zlib
 from array import array
@@ -27,7 +27,7 @@ _VP8_SHOW_FRAME = 0x10
 
 @dataclass(frozen=True)
 class Packets:
-    """One entry for each packet. Stamps are in ticks; what the file leaves out is NaN."""
+    """A table with one entry for each packet. Stamps are in ticks, and absent ones are NaN."""
 
     demuxer: str
     codec: str

@@ -1,4 +1,4 @@
-"""The onsets of pulses, in a channel and in the brightness of a light."""
+"""Finds the onsets of pulses in a channel, and of flashes in the brightness of a light."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Faster decoding, for as long as a file is sound."""
+"""Decodes faster than the plain decoder, for as long as the file is undamaged."""
 
 import os
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ _MOST_THREADS = 6  # each holds pictures of its own, and must be fed before the 
 
 
 class QuickDecoder(Decoder):
-    """Decodes several frames at once, and can pass over those that nothing leans on.
+    """A decoder that works on several frames at once, and can skip unreferenced ones.
 
     Frame threads report an error against a later packet and lose the pictures that came with it.
     So a run ends at the first sign of damage, and leaves that stretch to a plain `Decoder`.

@@ -1,4 +1,4 @@
-"""Fetching a picture by its number: from the cache, the quick way, or failing that the sure way."""
+"""Fetches a picture by its number: from the cache, the quick decoder or else the plain one."""
 
 from pathlib import Path
 
@@ -21,7 +21,7 @@ _QUICK_TRIES = 2  # in an open GOP, the key before the nearest may be needed
 
 
 class FrameReader:
-    """Holds the file open. For one thread at a time."""
+    """Reads the pictures of one video. It holds the file open, and serves one thread at a time."""
 
     def __init__(self, path: Path, index: FrameIndex) -> None:
         self._path, self._index = path, index

@@ -1,4 +1,4 @@
-"""A video's sound, as mono samples at one rate and in video time."""
+"""Reads a video's sound as mono samples, at one rate and in video time."""
 
 import math
 import threading
@@ -49,7 +49,10 @@ def _decodes(video: Video, number: int) -> bool:
 
 
 class Sound:
-    """Made by `open_sound`. It has the file to itself, so it never waits for a picture."""
+    """The sound of a video, as `open_sound` returns it.
+
+    It opens the file for itself, so it never waits for a picture.
+    """
 
     def __init__(self, video: Video, number: int) -> None:
         self._path, self._index, self._number = video.path, video.index, number

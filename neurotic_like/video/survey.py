@@ -1,4 +1,4 @@
-"""Finding the packets that give no frame. Only the start and the doubtful ones are decoded."""
+"""Finds the packets that give no frame, by decoding only the start and the doubtful ones."""
 
 from collections import deque
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ from neurotic_like.video.packets import REORDER_SPAN, Packets
 
 @dataclass(frozen=True)
 class PacketSurvey:
+    """What trial decoding found: the packets that give frames, and the frames' shape."""
+
     shown: NDArray[np.intp]  # the packets that give a frame, in the file's order
     head: list[int]  # the packets of the first frames, in the order shown
     spoilt: int  # frames at the end that a cut has made untrustworthy

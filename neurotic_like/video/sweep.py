@@ -1,4 +1,4 @@
-"""One pass through a whole video, which carries on beyond any damage."""
+"""Decodes a whole video in one pass, and carries on beyond any damage."""
 
 from collections.abc import Generator
 from contextlib import closing

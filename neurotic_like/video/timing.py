@@ -1,4 +1,4 @@
-"""From the stamps on packets to the times of frames."""
+"""Derives the times of frames from the time stamps of packets."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -12,6 +12,8 @@ from neurotic_like.video.packets import REORDER_SPAN, Packets
 
 @dataclass(frozen=True)
 class Timing:
+    """The time of each frame of a video, and where its joined clips start."""
+
     times: NDArray[np.float64]  # s from the first frame, strictly increasing
     duration: float
     # For each clip that the file was joined from, as a rule one: its first packet, and what its

@@ -1,4 +1,4 @@
-"""Decoding a video's sound from any moment on, with every sample placed in video time."""
+"""Decodes a video's sound from any moment on, and places every sample in video time."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -89,7 +89,7 @@ def _decode(packets: Iterable[_Stamped]) -> Iterator[tuple[av.AudioFrame, float 
 
 
 def _resample(frames: Iterable[tuple[av.AudioFrame, float | None]], rate: int) -> Iterator[Piece]:
-    stretch: _Stretch | None = None
+    stretch: _SoundStretch | None = None
     for frame, t in frames:
         if t is None and stretch:
             t = stretch.end
@@ -97,7 +97,7 @@ def _resample(frames: Iterable[tuple[av.AudioFrame, float | None]], rate: int) -
             continue
         if stretch is None or stretch.kind != _kind(frame) or abs(t - stretch.end) > _SLACK:
             yield from stretch.add(None) if stretch else ()
-            stretch = _Stretch(frame, t, rate)
+            stretch = _SoundStretch(frame, t, rate)
         yield from stretch.add(frame)
     yield from stretch.add(None) if stretch else ()
 
@@ -106,8 +106,8 @@ def _kind(frame: av.AudioFrame) -> tuple[str, str, int]:
     return frame.format.name, frame.layout.name, frame.sample_rate
 
 
-class _Stretch:
-    """Unbroken sound, whose samples are counted from its first stamp."""
+class _SoundStretch:
+    """A stretch of unbroken sound, whose samples are counted from its first stamp."""
 
     def __init__(self, first: av.AudioFrame, start: float, rate: int) -> None:
         self.kind, self.end = _kind(first), start

@@ -1,4 +1,4 @@
-"""A video file as numbered frames at known times."""
+"""Opens a video file as numbered frames at known times."""
 
 import math
 import operator
@@ -44,7 +44,7 @@ def open_video(path: str | os.PathLike[str], job: Job | None = None) -> "Video":
 
 
 class Video:
-    """Made by `open_video`. Frames are numbered from 0, in the order in which they are shown."""
+    """A video file, as `open_video` returns it. Frames are numbered from 0, as they are shown."""
 
     def __init__(self, path: Path, index: "FrameIndex", state: FileState) -> None:
         self.path = path

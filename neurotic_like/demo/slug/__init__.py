@@ -1,1 +1,1 @@
-"""A made-up sea slug that swallows a strip of seaweed tied to a force transducer."""
+"""Simulates a sea slug that swallows a strip of seaweed tied to a force transducer."""

@@ -1,4 +1,4 @@
-"""The slug from the side, its head cut away to show the grasper."""
+"""Draws the slug from the side, with its head cut away to show the grasper."""
 
 import numpy as np
 

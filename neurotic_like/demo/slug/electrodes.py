@@ -1,4 +1,4 @@
-"""What the amplifiers would record of the simulation."""
+"""Computes the signals that the amplifiers would record from the simulation."""
 
 import numpy as np
 

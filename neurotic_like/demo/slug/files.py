@@ -1,4 +1,4 @@
-"""The files that demo.yml names for this dataset."""
+"""Writes the files that demo.yml names for the sea slug."""
 
 from collections.abc import Callable
 from datetime import datetime

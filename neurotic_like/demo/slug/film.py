@@ -1,4 +1,4 @@
-"""The video's pictures: the moving parts posed over the scenery."""
+"""Makes the video's pictures, by posing the moving parts over the scenery."""
 
 from collections.abc import Iterator
 from functools import cache

@@ -1,4 +1,4 @@
-"""The seaweed, and the spring and transducer that it is tied to."""
+"""Draws the seaweed, and the spring and transducer that it is tied to."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The tank, and the writing over it."""
+"""Draws the tank and the captions over it."""
 
 import numpy as np
 from PIL import Image

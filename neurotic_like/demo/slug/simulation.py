@@ -1,4 +1,4 @@
-"""What the animal does: the ground truth behind the recording, the video and the tables."""
+"""Simulates the behaviour that is the ground truth of the recording, video and tables."""
 
 from dataclasses import dataclass
 
@@ -29,6 +29,8 @@ class Swallow:
 
 @dataclass(frozen=True)
 class Simulation:
+    """The swallows, spikes, force and grasper movements of the simulated animal."""
+
     swallows: list[Swallow]
     spikes: dict[str, Floats]  # by unit; s, each exactly on a sample
     # The rest have one value for each sample of the recording.

@@ -1,4 +1,4 @@
-"""The annotations, and the epoch table that the user is invited to finish."""
+"""Makes the annotations, and the epoch table that the user is invited to finish."""
 
 from neurotic_like.base.table import to_csv
 from neurotic_like.demo.slug.simulation import WEAK_SWALLOW, Simulation

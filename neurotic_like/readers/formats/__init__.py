@@ -1,1 +1,1 @@
-"""One module for each format that needs care. `readers/registry.py` says what a module provides."""
+"""Holds a reader for each format that needs care. `readers/registry.py` gives their interface."""

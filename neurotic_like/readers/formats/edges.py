@@ -1,4 +1,4 @@
-"""TTL lines that a file stores as changes of state, made into channels."""
+"""Makes channels from TTL lines that a file stores as changes of state."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +10,8 @@ from neurotic_like.core.signal import Floats, Indexes, Signal
 
 @dataclass(frozen=True, eq=False)
 class _EdgeSource:
+    """A source that gives the level of a TTL line at the sample times of another signal."""
+
     times: Floats
     levels: Floats  # before the first edge, and after each
     grid: Signal

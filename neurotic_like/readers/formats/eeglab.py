@@ -1,4 +1,4 @@
-"""EEGLAB datasets: a MAT file named .set, with the samples inside it or in an .fdt beside it."""
+"""Reads EEGLAB datasets: a MAT file named .set, with its samples inside or in an .fdt file."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -11,7 +11,7 @@ from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats.arrays.streams import InFile
 from neurotic_like.readers.formats.mat import eeg_struct
-from neurotic_like.readers.formats.mat.loading import load
+from neurotic_like.readers.formats.mat.loader import load
 
 OPTIONS = ()
 MAX_SEARCHED = 2**23  # bytes of .set files that are read to find the owner of a renamed .fdt

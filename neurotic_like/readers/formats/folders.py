@@ -1,4 +1,4 @@
-"""The files of a recording that is a folder, whatever their letter case."""
+"""Finds the files of a recording in their folder, whatever their letter case."""
 
 import re
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Plain datasets in an HDF5 file, described by their attributes or by the datasets beside them."""
+"""Reads plain HDF5 datasets, as described by their attributes or by the datasets beside them."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,7 +10,7 @@ from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats import nwb
 from neurotic_like.readers.formats.arrays import h5
 from neurotic_like.readers.formats.arrays.assembly import OPTIONS, from_arrays
-from neurotic_like.readers.formats.arrays.stored import Stored
+from neurotic_like.readers.formats.arrays.lazy_array import Stored
 from neurotic_like.readers.formats.arrays.values import MAX_DEPTH, one_text, texts, typed
 
 __all__ = ["OPTIONS", "locate", "read"]

@@ -1,4 +1,4 @@
-"""Samples stored row by row, with one value of every channel in each row."""
+"""Helps the readers of files that store one value of every channel in each row."""
 
 from pathlib import Path
 

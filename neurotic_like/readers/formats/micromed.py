@@ -1,4 +1,4 @@
-"""Micromed System98 and SystemPLUS (.trc, header type 4).
+"""Reads Micromed's System98 and SystemPLUS files (.trc, header type 4).
 
 Neo's parser is one function that fails on a truncated file or an accent, so it is not used.
 """

@@ -1,4 +1,4 @@
-"""Files name months in English. `strptime` would expect the user's language."""
+"""Parses English month names, where `strptime` would expect the user's language."""
 
 _NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 

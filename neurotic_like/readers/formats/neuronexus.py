@@ -1,4 +1,6 @@
-"""NeuroNexus Allego: NAME.xdat.json, NAME_data.xdat (float32) and NAME_timestamp.xdat (int64).
+"""Reads NeuroNexus Allego: NAME.xdat.json, NAME_data.xdat and NAME_timestamp.xdat.
+
+The samples are float32, and the time stamps int64.
 
 Neo fails on a name with a dot and on a truncated file, and it closes gaps.
 """
@@ -102,8 +104,8 @@ def _stretches(path: Path, length: int, job: Job) -> dict[int, int]:
 
 
 @dataclass(frozen=True, eq=False)
-class _Word:
-    """Digital channels as the bits of one, so that the file is read once for all of them."""
+class _DigitalWordSource:
+    """A source that packs the digital channels into one word, so that one pass reads all."""
 
     source: SampleSource
     lines: Sequence[int]
@@ -117,7 +119,11 @@ def _events(sweep: Sweep, job: Job) -> list[RecordedEvents]:
     digital, events = [signal for signal in sweep.signals if not signal.units], []
     for first in range(0, len(digital), _LINES_PER_WORD):
         lines = digital[first : first + _LINES_PER_WORD]
-        word = replace(lines[0], source=_Word(lines[0].source, [s.column for s in lines]), column=0)
+        word = replace(
+            lines[0],
+            source=_DigitalWordSource(lines[0].source, [s.column for s in lines]),
+            column=0,
+        )
         at, values = changes(word, job)
         events += [
             high_spans(line.name, word.time_of(at), values >> bit & 1, word.t_stop)

@@ -1,4 +1,4 @@
-"""NumPy's .npy and .npz. Only headers are parsed, so nothing can be unpickled."""
+"""Reads NumPy's .npy and .npz files. Only headers are parsed, so nothing can be unpickled."""
 
 import io
 import struct
@@ -14,7 +14,7 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats.arrays.assembly import OPTIONS, from_arrays
-from neurotic_like.readers.formats.arrays.stored import Unreadable, in_stream
+from neurotic_like.readers.formats.arrays.lazy_array import Unreadable, in_stream
 from neurotic_like.readers.formats.arrays.streams import InFile, Inflated, Stream
 from neurotic_like.readers.formats.arrays.values import typed
 from neurotic_like.readers.refusals import PICKLE

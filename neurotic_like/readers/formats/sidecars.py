@@ -1,4 +1,4 @@
-"""The header that lies beside a file of bare samples: finding it, and reading its values."""
+"""Finds and reads the header file that lies beside a file of bare samples."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""Excel workbooks. A sheet is written out as text, so its rows mean what they do there."""
+"""Reads Excel workbooks, by turning a sheet into text for the reader of text tables."""
 
 import re
 from collections.abc import Mapping
@@ -26,7 +26,7 @@ def locate(path: Path) -> Path | None:
 
 
 def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
-    from neurotic_like.readers.formats.rows.reading import read_rows
+    from neurotic_like.readers.formats.rows.reader import read_rows
 
     raw = read_bytes(path, MAX_BYTES)
     if not is_workbook(raw):

@@ -1,4 +1,4 @@
-"""From time-stamped samples to gap-free stretches, and from those to sweeps."""
+"""Splits time-stamped samples into stretches without gaps, and groups those into sweeps."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
@@ -19,6 +19,8 @@ _SCANNED_WHOLE = 256  # rows
 
 
 class Run(NamedTuple):
+    """A range of samples with no gap, and the value of the file's counter at its start."""
+
     first: int
     stop: int
     counter: int  # at `first`

@@ -1,4 +1,4 @@
-"""Columns of numbers in a text file, however they are separated and encoded."""
+"""Reads columns of numbers from a text file, however they are separated and encoded."""
 
 import re
 from collections.abc import Mapping
@@ -32,7 +32,7 @@ def locate(path: Path) -> Path | None:
 
 
 def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
-    from neurotic_like.readers.formats.rows.reading import read_rows
+    from neurotic_like.readers.formats.rows.reader import read_rows
 
     job.report(0.0, f"Reading {path.name}")
     text = read_text(path, MAX_BYTES)

@@ -1,4 +1,4 @@
-"""Texts inside binary files, which are ended or padded by zero bytes."""
+"""Decodes the texts inside binary files, which are ended or padded by zero bytes."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""WEEGIT: a .lfp of 16-bit samples (sweeps × samples × channels) and its JSON header."""
+"""Reads WEEGIT's .lfp of 16-bit samples (sweeps × samples × channels) and its JSON header."""
 
 from collections.abc import Mapping
 from contextlib import suppress

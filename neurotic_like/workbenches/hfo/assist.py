@@ -1,4 +1,4 @@
-"""Help with marking by eye: HFOApp's Hilbert tests on a short stretch, against a baseline."""
+"""Assists marking by eye, with HFOApp's Hilbert tests on a short stretch against a baseline."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Band-passed channels to look at, as a lazy step."""
+"""Band-passes channels lazily for display."""
 
 from collections.abc import Sequence
 
@@ -24,13 +24,18 @@ def bandpassed(
     for group in ([pieces[i] for i in places] for places in groups_of(pieces)):
         passband = Passband.of(group[0], band, keys)
         steps = derived(
-            group, _Bandpassed(undamaged(group, strays=False), passband), "hfo", repr(passband)
+            group,
+            _BandpassedSource(undamaged(group, strays=False), passband),
+            "hfo",
+            repr(passband),
         )
         made.update(zip(group, steps, strict=True))
     return [Channel(c.name, [made[p] for p in c.pieces if p in made]) for c in channels]
 
 
-class _Bandpassed(BlockSource):
+class _BandpassedSource(BlockSource):
+    """A source that filters its parents with the band-pass that the detectors use."""
+
     def __init__(self, parents: Sequence[Signal], passband: Passband) -> None:
         super().__init__(parents[0].length, 2 ** max(14, (3 * passband.margin).bit_length()))
         self._parents, self._passband = parents, passband

@@ -1,4 +1,4 @@
-"""Runs one detector over its channels, and keeps what long runs found."""
+"""Runs one detector over its channels, and caches the results of long runs."""
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
@@ -27,12 +27,16 @@ _WORTH_KEEPING = 2**20  # samples
 
 @dataclass(frozen=True)
 class SearchedSignal:
+    """A signal to search, with the spans that are excluded from the search."""
+
     signal: Signal
     excluded: Spans = field(default_factory=lambda: NONE)
 
 
 @dataclass(frozen=True)
 class ChannelEvents:
+    """The events that were found in one signal, and how many of its samples were searched."""
+
     events: Events
     lacking: int  # samples that are missing or flat
     searched: int

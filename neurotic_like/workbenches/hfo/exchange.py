@@ -1,4 +1,4 @@
-"""Writes HFOApp's three files, reads its summary, and makes sense of HFOs in BIDS events."""
+"""Writes HFOApp's three files, reads its summary, and interprets HFOs in BIDS events."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""HFOApp's Gabor wavelet transform: at frequency f, a Gaussian with an SD of 3/f s."""
+"""Computes HFOApp's Gabor transform, whose window at frequency f is a Gaussian of SD 3/f s."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,8 @@ _PADDING = 1.0  # s on each side, at least: the transform is circular
 
 @dataclass(frozen=True)
 class Gabor:
+    """The magnitudes of a Gabor transform at each frequency and time."""
+
     times: Floats
     hertz: Floats
     magnitudes: Floats  # frequencies × times

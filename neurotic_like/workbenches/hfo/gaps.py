@@ -1,4 +1,4 @@
-"""Stretches with no signal, whose edges would ring. In `undamaged` signals they are all missing."""
+"""Finds stretches with no signal, whose edges would ring. `undamaged` makes them all NaN."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,6 +16,8 @@ NONE = np.empty((0, 2), np.int64)
 
 @dataclass(frozen=True)
 class GapSurvey:
+    """The mean of a whole signal, and the spans of its gaps."""
+
     mean: float
     gaps: Spans
 

@@ -1,4 +1,4 @@
-"""HFOApp's zero-phase band-pass and its analytic signal, as one convolution done by FFT."""
+"""Computes HFOApp's zero-phase band-pass and its analytic signal, as one FFT convolution."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,6 +21,8 @@ _HILBERT_ORDERS = 50  # the Hilbert transformer reaches this many FIR orders to 
 
 @dataclass(frozen=True)
 class Passband:
+    """A band-pass filter for one sampling rate, with optional notches at the mains frequency."""
+
     rate: float
     low: float
     high: float

@@ -1,4 +1,4 @@
-"""Between events, which count samples, and annotations."""
+"""Converts between detected events, which count samples, and annotations."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Passes over channels of any length, block by block and on all cores."""
+"""Scans channels of any length, block by block and on all cores."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -47,6 +47,8 @@ class Levels:
 
 @dataclass(frozen=True)
 class Spread:
+    """The mean and the standard deviation in each of a channel's windows, for z-scores."""
+
     mean: Levels
     sd: Levels
 
@@ -58,7 +60,7 @@ class Spread:
 
 
 class Scan:
-    """Of signals that are read together. A result has one item for each of them."""
+    """Makes passes over signals that are read together, with one result for each signal."""
 
     def __init__(
         self, signals: Sequence[Signal], surveys: Sequence[GapSurvey], passband: Passband, job: Job

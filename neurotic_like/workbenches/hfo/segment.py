@@ -1,4 +1,4 @@
-"""A stretch of one band-passed channel, with what the detectors derive from it."""
+"""Band-passes a stretch of one channel, and derives its envelope, RMS and event features."""
 
 from collections.abc import Callable, Hashable
 from typing import Any
@@ -18,7 +18,9 @@ CYCLES, PEAK = 3, 4
 
 
 class BandSegment:
-    """Samples `first` to before `stop`. `samples` reach a margin further, where the record does.
+    """One band-passed channel from sample `first` to before `stop`.
+
+    `samples` reach a margin further, where the record does.
 
     Gaps are bridged by a straight line, and they and the ringing beside them are not `valid`.
     Lone missing samples are restored from their neighbours.

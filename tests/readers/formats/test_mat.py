@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.readers.formats.arrays import streams
-from neurotic_like.readers.formats.mat.loading import load
+from neurotic_like.readers.formats.mat.loader import load
 from neurotic_like.readers.opening import open_recording
 from neurotic_like.readers.questions import NeedsOptions
 from tests.making import analog, block_of

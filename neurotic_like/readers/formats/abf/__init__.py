@@ -1,4 +1,4 @@
-"""Axon Binary Format, versions 1 and 2, from pCLAMP and AxoScope.
+"""Reads the Axon Binary Format, versions 1 and 2, of pCLAMP and AxoScope.
 
 Neo's parser is not used: it misplaces ABF1's tags, takes samples for gains in the short header of
 old files, and stops at a truncated file.

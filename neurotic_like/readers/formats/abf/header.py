@@ -1,4 +1,4 @@
-"""The headers of ABF1 and ABF2, in one form.
+"""Reads the headers of ABF1 and ABF2 into one form.
 
 Byte offsets follow the structures of Axon's file support library, whose field names are in the
 comments; scaling follows its ABFH_GetADCtoUUFactors.
@@ -24,6 +24,8 @@ MAX_SECTION_BYTES = 2**20
 
 @dataclass(frozen=True)
 class Input:
+    """The name, unit and scaling of one recorded channel."""
+
     name: str
     units: str
     gain: float
@@ -32,6 +34,8 @@ class Input:
 
 @dataclass(frozen=True)
 class Header:
+    """What an ABF header says of the channels, the sweeps and their places in the file."""
+
     version: float
     mode: int  # nOperationMode
     started: datetime | None
@@ -56,8 +60,8 @@ def damaged(path: Path, cause: str) -> InputError:
     )
 
 
-class _Part:
-    """Bytes of the file. Calling it gives the value, or values, at an offset."""
+class _HeaderBytes:
+    """Bytes of the header. Calling it gives the value, or values, at an offset."""
 
     def __init__(self, path: Path, at: int, size: int) -> None:
         self.path = path
@@ -74,7 +78,7 @@ class _Part:
 
 
 def read_header(path: Path) -> Header:
-    head = _Part(path, 0, 12 * BLOCK)
+    head = _HeaderBytes(path, 0, 12 * BLOCK)
     parse = {b"ABF ": _version_1, b"ABF2": _version_2}.get(head.raw[:4])
     if parse is None:
         raise damaged(path, 'it does not begin with "ABF"')
@@ -86,7 +90,7 @@ def read_header(path: Path) -> Header:
     return header
 
 
-def _version_1(head: _Part) -> Header:
+def _version_1(head: _HeaderBytes) -> Header:
     count = _channel_count(head.path, head("h", 120))
     sequence = head("16h", 410)[:count]  # nADCSamplingSeq: the physical input of each column
     if len(set(sequence) & set(range(16))) < count:  # some exporters leave it blank
@@ -130,20 +134,22 @@ def _version_1(head: _Part) -> Header:
     )
 
 
-def _version_2(head: _Part) -> Header:
+def _version_2(head: _HeaderBytes) -> Header:
     def section(number: int) -> tuple[int, int, int]:
         block, entry_bytes, entries = head("IIq", 76 + 16 * number)
         return block * BLOCK, entry_bytes, entries
 
     path, dtype = head.path, _dtype(head.path, head("H", 30))
-    protocol = _Part(path, section(0)[0], BLOCK)
+    protocol = _HeaderBytes(path, section(0)[0], BLOCK)
     strings_at, size, _ = section(9)
-    pool = _Part(path, strings_at, size)(f"44x{max(size - 44, 0)}s", 0)  # after its own header
+    pool = _HeaderBytes(path, strings_at, size)(
+        f"44x{max(size - 44, 0)}s", 0
+    )  # after its own header
     strings = dict(enumerate(pool.lstrip(b"\0").split(b"\0"), start=1))
     inputs_at, size, count = section(1)
     channels = []
     for i in range(_channel_count(path, count)):
-        adc = _Part(path, inputs_at + i * size, size)
+        adc = _HeaderBytes(path, inputs_at + i * size, size)
         name, unit = (text_of(strings.get(index, b"")) for index in adc("2i", 74))
         telegraph = adc("f", 6) if adc("h", 2) else 1.0
         digitizer = protocol("f", 110), protocol("i", 118), protocol("h", 138)

@@ -1,4 +1,4 @@
-"""Where each sweep of an ABF file lies among its samples, and when it began."""
+"""Finds where each sweep of an ABF file lies among its samples, and when it began."""
 
 import math
 from pathlib import Path
@@ -15,6 +15,8 @@ _VARIABLE_LENGTH, _GAP_FREE, _EPISODIC = 1, 3, 5
 
 
 class Stretch(NamedTuple):
+    """A run of samples with no gap and one rate, and the time at which it starts."""
+
     first: int
     length: int
     start: float  # s

@@ -1,1 +1,4 @@
-"""Named arrays to a recording. MAT, NumPy and HDF5 share this; EEGLAB and NWB use its parts."""
+"""Makes a recording from the named arrays of a MAT, NumPy or HDF5 file.
+
+The EEGLAB and NWB readers use parts of it.
+"""

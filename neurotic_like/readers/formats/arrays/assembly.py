@@ -8,9 +8,9 @@ from neurotic_like.base import units
 from neurotic_like.base.errors import InputError
 from neurotic_like.core.recording import Recording, Sweep
 from neurotic_like.readers import matrix
-from neurotic_like.readers.formats.arrays.choosing import choose
 from neurotic_like.readers.formats.arrays.layout import CHANNELS_IN, MAX_CHANNELS, planes_of
-from neurotic_like.readers.formats.arrays.stored import Plane
+from neurotic_like.readers.formats.arrays.lazy_array import Plane
+from neurotic_like.readers.formats.arrays.selection import choose
 from neurotic_like.readers.formats.arrays.timing import states_timing, time_vector, timing_for
 from neurotic_like.readers.formats.arrays.truncation import what_is_there
 from neurotic_like.readers.formats.arrays.values import texts

@@ -1,4 +1,4 @@
-"""HDF5 for the formats built on it. Nothing outside the file is ever opened."""
+"""Reads HDF5 for the formats built on it. Nothing outside the file is ever opened."""
 
 import math
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.errors import InputError, cause
-from neurotic_like.readers.formats.arrays.stored import Box, Stored, Unreadable, in_memory
+from neurotic_like.readers.formats.arrays.lazy_array import Box, Stored, Unreadable, in_memory
 from neurotic_like.readers.formats.arrays.values import MAX_DEPTH
 
 ELSEWHERE = Unreadable("is kept in another file, which is not followed. Open that file itself")
@@ -86,11 +86,11 @@ def stored(path: Path, dataset: Any) -> Stored | Unreadable:
     shape, dtype = dataset.shape, dataset.dtype
     if math.prod(shape) * dtype.itemsize <= _SMALL:
         return in_memory(np.asarray(dataset[()]))
-    return Stored(shape, dtype, _Dataset(path, dataset, bool(filters)).take)
+    return Stored(shape, dtype, _DatasetReader(path, dataset, bool(filters)).take)
 
 
-class _Dataset:
-    """Opens the file for each read, so that it is never held."""
+class _DatasetReader:
+    """Reads an HDF5 dataset. It opens the file for each read, so that it never holds it."""
 
     def __init__(self, path: Path, dataset: Any, is_compressed: bool) -> None:
         self._path, self._name, self._shape = path, dataset.name, dataset.shape
@@ -122,5 +122,5 @@ class _Dataset:
 
 
 @lru_cache(maxsize=4)
-def _cached(dataset: _Dataset, bounds: tuple[tuple[int, int], ...]) -> Any:
+def _cached(dataset: _DatasetReader, bounds: tuple[tuple[int, int], ...]) -> Any:
     return dataset.read(tuple(slice(*side) for side in bounds))

@@ -1,4 +1,4 @@
-"""Which axis of an array is time, which is channels, and which is sweeps."""
+"""Decides which axis of an array is time, which is channels, and which is sweeps."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from neurotic_like.base.errors import InputError
-from neurotic_like.readers.formats.arrays.stored import Plane, Stored
+from neurotic_like.readers.formats.arrays.lazy_array import Plane, Stored
 from neurotic_like.readers.questions import NeedsOptions, Question
 
 CHANNELS_IN = Question("channels_in", "Channels are in", "rows", ("rows", "columns"))

@@ -1,4 +1,4 @@
-"""Bytes that can be read from any position, whether in memory, in a file or compressed."""
+"""Reads bytes from any position, whether they are in memory, in a file or compressed."""
 
 import zlib
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ _BLOCK = 2**20
 
 
 class Stream(Protocol):
+    """Bytes of a known size that can be read from any position."""
+
     @property
     def size(self) -> int: ...
 
@@ -27,6 +29,8 @@ class Stream(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class InMemory:
+    """A stream of bytes that are in memory."""
+
     content: bytes
 
     @property
@@ -38,7 +42,7 @@ class InMemory:
 
 
 class InFile:
-    """Holds no file open."""
+    """A stream of the bytes of a file, which is open only during a read."""
 
     def __init__(self, path: Path, end: int | None = None) -> None:
         self.path, size = path, path.stat().st_size
@@ -56,7 +60,10 @@ class InFile:
 
 
 class Inflated:
-    """A deflated part of a file. One pass notes the states from which to resume anywhere."""
+    """A stream of the decompressed bytes of a deflated part of a file.
+
+    One pass notes the states from which to resume anywhere.
+    """
 
     def __init__(
         self, path: Path, start: int, end: int, job: Job, zip_checksum: int | None = None

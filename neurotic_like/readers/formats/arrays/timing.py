@@ -1,4 +1,4 @@
-"""The rate and the times that a file states for an array."""
+"""Finds the sampling rate and the times that a file states for an array."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,7 +8,7 @@ import numpy as np
 from neurotic_like.base import units
 from neurotic_like.base.cells import parse_number
 from neurotic_like.core.signal import Floats
-from neurotic_like.readers.formats.arrays.stored import Plane, Stored
+from neurotic_like.readers.formats.arrays.lazy_array import Plane, Stored
 from neurotic_like.readers.formats.arrays.values import number, numbers
 from neurotic_like.readers.formats.arrays.variables import Fact, Key, Variables
 from neurotic_like.readers.questions import RATE, NeedsOptions
@@ -21,6 +21,8 @@ _SPELLINGS = {"khz": "kHz", "seconds": "s", "second": "s", "milliseconds": "ms"}
 
 @dataclass
 class Timing:
+    """The sampling rate and start of an array, or the time of each of its samples."""
+
     rate: float | None = None
     times: Floats | None = None  # s
     t_start: float = 0.0

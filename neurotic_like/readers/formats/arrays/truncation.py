@@ -1,4 +1,4 @@
-"""What is left of an array whose file ends early."""
+"""Finds what can still be read of an array whose file ends early."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +8,7 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.core.recording import Sweep
 from neurotic_like.core.signal import OffsetSource, Signal
 from neurotic_like.readers.binary import cut_short
-from neurotic_like.readers.formats.arrays.stored import Plane
+from neurotic_like.readers.formats.arrays.lazy_array import Plane
 
 
 def what_is_there(path: Path, sweeps: Sequence[Sweep]) -> tuple[list[Sweep], list[str]]:

@@ -1,4 +1,4 @@
-"""What the parsers give, and the small facts in it.
+"""Extracts numbers, texts and lists from the values that the file parsers return.
 
 A value is a dict (struct or group), a list (cell or struct array), a `str`, a `Stored` array,
 a NumPy array (an attribute, which is never a signal), or `Unreadable`.
@@ -10,7 +10,7 @@ import numpy as np
 
 from neurotic_like.base import text
 from neurotic_like.core.signal import Floats
-from neurotic_like.readers.formats.arrays.stored import Stored, Unreadable
+from neurotic_like.readers.formats.arrays.lazy_array import Stored, Unreadable
 
 MAX_DEPTH = 32  # structs or groups inside one another
 MAX_ITEMS = 2_000_000  # variables, fields and cells in a file

@@ -1,4 +1,4 @@
-"""The variables of a file by their full names, and which of them describe which."""
+"""Lists the variables of a file by their full names, and finds which describe which."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from neurotic_like.readers.formats.arrays.stored import Stored, Unreadable
+from neurotic_like.readers.formats.arrays.lazy_array import Stored, Unreadable
 
 Key = tuple[str, ...]
 
@@ -30,12 +30,16 @@ _INDEX = re.compile(r"\{\d+\}$")
 
 @dataclass(frozen=True)
 class Fact:
+    """A variable or attribute that describes an array, such as its sampling rate."""
+
     key: Key
     value: Any
     unit: str  # from its name or its own attribute; empty if neither tells
 
 
 class Variables:
+    """All the variables of a file, which can be searched for signals and facts about them."""
+
     def __init__(self, tree: Mapping[Any, Any], separator: str) -> None:
         """A variable's attributes are in `tree` beside it, under (its name, theirs)."""
         self._separator = separator

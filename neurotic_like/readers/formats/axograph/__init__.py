@@ -1,4 +1,4 @@
-"""AxoGraph: chart recordings and episodes, with notes, tags and interval bars."""
+"""Reads AxoGraph's chart recordings and episodes, with their notes, tags and interval bars."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""The columns of an AxoGraph file, after AxoGraph_ReadWrite.h. All numbers are big-endian.
+"""Reads the big-endian columns of an AxoGraph file, as AxoGraph_ReadWrite.h describes them.
 
 Neo's walk over them cannot be corrected from outside: it keeps a file open for each column, takes
 32-bit integers for 64-bit ones, and fails on a file that is cut short.
@@ -26,6 +26,8 @@ _DTYPES = {4: ">i2", 5: ">i4", 6: ">f4", 7: ">f8", _SCALED: ">i2"}
 
 @dataclass(frozen=True)
 class Column:
+    """One column of an AxoGraph file: stored values, or an evenly spaced series."""
+
     name: str
     units: str
     length: int  # as stated; a truncated file holds fewer
@@ -34,7 +36,10 @@ class Column:
 
 
 class Fields:
-    """Reads by `struct` codes, with Neo's two additions: S for text and Z for a 4-byte flag."""
+    """Reads the values of a file in turn, by `struct` codes.
+
+    It has Neo's two additions: S for text and Z for a 4-byte flag.
+    """
 
     def __init__(self, file: BinaryIO) -> None:
         self.file = file

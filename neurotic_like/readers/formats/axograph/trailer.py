@@ -1,4 +1,4 @@
-"""What follows the columns: notes, traces, tags and intervals, by Neo's tables of its layout."""
+"""Reads the notes, traces, tags and intervals after the columns, by Neo's tables of the layout."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,6 +8,8 @@ from neurotic_like.readers.formats.axograph.columns import Fields
 
 @dataclass
 class Trailer:
+    """The notes, traces, tags and intervals at the end of an AxoGraph file."""
+
     comment: str = ""
     notes: str = ""
     traces: list[dict[str, Any]] = field(default_factory=list)

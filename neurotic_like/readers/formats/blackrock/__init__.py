@@ -1,4 +1,4 @@
-"""Blackrock, specs 2.1 to 3.0: the .nsX files and the .nev that share a name.
+"""Reads the Blackrock .nsX files and the .nev that share a name, in specs 2.1 to 3.0.
 
 The layouts of the .nsX headers are Neo's. Its reader is not used: it needs suffixes in lower case,
 and refuses files that are truncated, differ in their pauses or have events out of order.

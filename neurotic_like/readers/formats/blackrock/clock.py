@@ -1,4 +1,7 @@
-"""The stamps of a set of files, on one clock. A pause keeps the time, but a reset returns to 0."""
+"""Puts the time stamps of a set of files on one clock.
+
+A pause keeps the time running, but a reset returns it to 0.
+"""
 
 from dataclasses import dataclass, field
 
@@ -13,6 +16,8 @@ _LEAST_FALL = 0.1  # s; packets are written a little out of order without any re
 
 @dataclass
 class Clock:
+    """The times of the signals and the event packets of a set of files, on one clock."""
+
     origin: int = 0  # ns; stamps of the Precision Time Protocol are too large for float64 seconds
     starts: list[list[tuple[float, Stretch]]] = field(default_factory=list)  # for each stream
     packet_times: Floats = field(default_factory=lambda: np.empty(0))  # NaN: before the recording

@@ -1,4 +1,4 @@
-"""A .nev file: spikes, changes at the digital inputs, and comments."""
+"""Reads the spikes, digital input changes and comments of a .nev file."""
 
 import struct
 from dataclasses import dataclass
@@ -32,6 +32,8 @@ _KEPT = np.dtype([("stamp", "i8"), ("id", "u2"), ("code", "u1"), ("value", "u4")
 
 @dataclass(frozen=True)
 class Nev:
+    """The header values and the packets of a .nev file."""
+
     resolution: int  # time stamps a second
     started: datetime | None
     gains: dict[int, float]  # µV per step, by electrode

@@ -1,4 +1,4 @@
-"""One .nsX file: channels at one rate, in packets that each state their time."""
+"""Reads a .nsX file, which holds channels at one rate in time-stamped packets."""
 
 import struct
 from dataclasses import dataclass, field
@@ -25,6 +25,8 @@ _SCANNED_WHOLE = 2048  # rows
 
 
 class Channel(NamedTuple):
+    """The electrode, name, unit and scaling of one channel."""
+
     electrode: int
     name: str
     units: str = ""
@@ -33,12 +35,16 @@ class Channel(NamedTuple):
 
 
 class Stretch(NamedTuple):
+    """A run of samples with no gap, and the time stamp of its first."""
+
     stamp: int
     array: Any  # samples × channels
 
 
 @dataclass
 class Stream:
+    """The channels and the runs of samples of one .nsX file."""
+
     path: Path
     rate: float
     resolution: int  # time stamps a second
@@ -154,7 +160,9 @@ def _limit(pauses: int) -> None:
 
 
 @dataclass(frozen=True)
-class _Samples:
+class _PacketSamples:
+    """An array of the samples in packets of one sample each, without their stamps."""
+
     rows: FileArray
 
     def __len__(self) -> int:
@@ -187,7 +195,7 @@ def _split_stamped_samples(
     spans, dtype = list(pairwise([*cuts, len(rows)])), rows[:0].dtype
     for first, stop in spans:
         part = FileArray(path, dtype, None, offset + first * dtype.itemsize, stop - first)
-        stream.stretches.append(Stretch(stamp(first), _Samples(part)))
+        stream.stretches.append(Stretch(stamp(first), _PacketSamples(part)))
     stream.notices += [cut_short(path, len(rows) / stream.rate)] if rows.spare_bytes else []
     # The sampling clock runs free of the stamps' clock, which is the one that events are on.
     first, stop = max(spans, key=lambda span: span[1] - span[0])

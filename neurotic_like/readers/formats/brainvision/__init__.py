@@ -1,4 +1,4 @@
-"""BrainVision: a text header, a file of samples and a text file of markers.
+"""Reads BrainVision recordings: a text header, a file of samples and a file of markers.
 
 Neo's reader is not used: it leaves floating-point samples unscaled, places markers a sample late,
 and reads neither text samples nor pauses.

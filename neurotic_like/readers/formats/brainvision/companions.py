@@ -1,4 +1,4 @@
-"""The files of one recording. People rename them, and the header keeps the old names."""
+"""Finds the files of one recording, even if they were renamed and the header was not updated."""
 
 from pathlib import Path, PureWindowsPath
 

@@ -1,4 +1,4 @@
-"""The rate and the channels in a BrainVision header."""
+"""Reads the sampling rate and the channels from a BrainVision header."""
 
 import math
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ MAX_CHANNELS = 65_536
 
 @dataclass(frozen=True)
 class Input:
+    """The name, unit and resolution of one recorded channel."""
+
     name: str
     units: str
     resolution: float  # units per stored number, whether that is whole or not
@@ -21,6 +23,8 @@ class Input:
 
 @dataclass(frozen=True)
 class Header:
+    """What a BrainVision header says of the rate, the channels and the order of samples."""
+
     settings: Settings
     rate: float  # Hz
     channels: list[Input]

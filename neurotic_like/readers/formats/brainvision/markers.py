@@ -1,4 +1,4 @@
-"""BrainVision's markers: events, the date, and the places where recording was paused."""
+"""Reads BrainVision's markers, which give the events, the date and the pauses."""
 
 import re
 from dataclasses import dataclass
@@ -19,6 +19,8 @@ _WHOLE = re.compile(r"\+?(\d{1,15})(\.0*)?")
 
 @dataclass(frozen=True)
 class Marker:
+    """One entry of a marker file: an event, or the start of a new segment."""
+
     kind: str
     text: str
     at: int  # sample, from 0

@@ -1,4 +1,4 @@
-"""BrainVision's data file: binary or text, sample by sample or channel by channel."""
+"""Reads BrainVision's data file, which is binary or text, and multiplexed or vectorized."""
 
 import re
 from collections.abc import Sequence
@@ -25,7 +25,9 @@ _TYPES = {
 
 
 @dataclass(frozen=True, eq=False)
-class _Vectors:
+class _VectorizedSource:
+    """A source for a file in which each channel is stored whole, one after another."""
+
     vectors: Sequence[Any]
     gains: Floats
 
@@ -45,7 +47,7 @@ def open_samples(
     stored, is_ragged = _text(path, header, job) if is_text else _binary(path, header)
     source: SampleSource
     if header.is_vectorized:
-        source, lengths = _Vectors(stored, gains), [len(vector) for vector in stored]
+        source, lengths = _VectorizedSource(stored, gains), [len(vector) for vector in stored]
     else:
         source, lengths = ArraySource(stored, gains), [len(stored)] * len(gains)
     if not max(lengths):

@@ -1,4 +1,4 @@
-"""The sections of `key=value` lines that BrainVision's header and marker files are made of."""
+"""Parses the sections of `key=value` lines in BrainVision's header and marker files."""
 
 import math
 import re
@@ -24,7 +24,10 @@ def fields_of(value: str, count: int) -> list[str]:
 
 
 class Settings:
-    """Names are matched in any letter case, since exporters differ."""
+    """The sections and keys of a header or marker file.
+
+    Names are matched in any letter case, since exporters differ.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path, self._text = path, read_text(path, MAX_BYTES)

@@ -1,4 +1,4 @@
-"""Log files of MATLAB's Data Acquisition Toolbox (its legacy interface). A trigger is a sweep."""
+"""Reads logs of MATLAB's legacy Data Acquisition Toolbox. Each trigger starts a sweep."""
 
 from collections.abc import Mapping
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""The blocks of a .daq file. The layout is undocumented; it is the one that daqread.m reads."""
+"""Parses the blocks of a .daq file, in the undocumented layout that daqread.m reads."""
 
 import re
 import struct
@@ -24,6 +24,8 @@ class LayoutError(Exception):
 
 @dataclass
 class Log:
+    """The settings, channels and events of a .daq file, and the places of its samples."""
+
     settings: dict[str, str] = field(default_factory=dict)  # of the input object and the hardware
     channels: list[dict[str, str]] = field(default_factory=list)
     blocks: list[tuple[int, int]] = field(default_factory=list)  # of samples: offset, bytes

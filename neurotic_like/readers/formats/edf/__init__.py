@@ -1,4 +1,4 @@
-"""The European Data Format and its kin: EDF, EDF+ and the 24-bit BDF and BDF+.
+"""Reads the European Data Format and its kin: EDF, EDF+ and the 24-bit BDF and BDF+.
 
 Neo's reader is not used: it cuts 24-bit samples, scales slightly wrongly and refuses EDF+D.
 """

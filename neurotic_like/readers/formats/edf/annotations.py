@@ -1,6 +1,6 @@
-"""The time-stamped annotation lists (TALs) of EDF+ and BDF+.
+"""Reads the time-stamped annotation lists (TALs) of EDF+ and BDF+.
 
-A list is `+onset[\\x15duration]\\x14text\\x14...\\x00`. The first of each record has an empty text,
+A list is `+onset[\x15duration]\x14text\x14...\x00`. The first of each record has an empty text,
 and its onset is the time of that record.
 """
 

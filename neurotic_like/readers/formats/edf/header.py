@@ -1,4 +1,4 @@
-"""The text header of EDF and BDF: 256 bytes for the file, then 256 for each channel."""
+"""Reads the text header of EDF and BDF: 256 bytes for the file, then 256 for each channel."""
 
 import math
 import re
@@ -38,6 +38,8 @@ class Slot:
 
 @dataclass(frozen=True)
 class Header:
+    """What an EDF or BDF header says of the data records and the channels in them."""
+
     sample_bytes: int
     has_gaps: bool
     started: datetime | None

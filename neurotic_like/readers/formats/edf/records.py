@@ -1,4 +1,4 @@
-"""The data records of EDF and BDF, in which the channels take turns."""
+"""Reads the data records of EDF and BDF, each of which holds a few samples of every channel."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,6 +16,8 @@ _WORTH_A_SEEK = 2**13  # unwanted bytes in each record
 
 
 class Records:
+    """The data records of one file, from which the bytes of chosen channels are read."""
+
     def __init__(self, path: Path, header: Header) -> None:
         self.path, self.header = path, header
         self._at = 256 * (len(header.slots) + 1)
@@ -41,7 +43,7 @@ class Records:
 
 @dataclass(frozen=True, eq=False)
 class RecordSource:
-    """Column k is `slots[k]`. Columns that are read together must share a rate."""
+    """A source whose column k is `slots[k]`. Columns that are read together share a rate."""
 
     records: Records
     slots: Sequence[Slot]

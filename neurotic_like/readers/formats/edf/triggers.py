@@ -1,4 +1,4 @@
-"""Events from a Status or trigger channel: one wherever it takes a new code."""
+"""Makes an event wherever a Status or trigger channel takes a new code."""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Intan RHD and RHS, in the traditional layout and in the two with .dat files.
+"""Reads Intan RHD and RHS, in the traditional layout and in the two with .dat files.
 
 Neo's reader is not used: it fails on temperature sensors, gaps, truncated files and the older
 names of channel files, and has the wrong rate for auxiliary.dat and sign for DC amplifiers.

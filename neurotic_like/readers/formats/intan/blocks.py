@@ -1,4 +1,4 @@
-"""The traditional layout: after the header, blocks that each hold a few samples of everything."""
+"""Reads the traditional layout, in which each block holds a few samples of every signal."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _WORTH_SKIPPING = 2**13  # bytes of each block that are not wanted
 
 @dataclass(frozen=True, eq=False)
 class _BlockSource:
-    """One kind of signal. In a block, each channel's samples lie together."""
+    """A source for one kind of signal. In a block, each channel's samples lie together."""
 
     path: Path
     offset: int  # of this kind in the first block

@@ -1,4 +1,4 @@
-"""The layouts with .dat files beside the header: one for each type of signal, or each channel."""
+"""Reads the layouts that have a .dat file for each type of signal, or for each channel."""
 
 import math
 import re

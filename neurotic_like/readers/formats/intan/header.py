@@ -1,4 +1,4 @@
-"""The header of RHD and RHS files, and the kinds of signal that it declares."""
+"""Reads the header of RHD and RHS files, and the kinds of signal that it declares."""
 
 import struct
 from dataclasses import dataclass, replace
@@ -14,6 +14,8 @@ MAX_COUNT = 4096  # of groups, of channels in a group, or of temperature sensors
 
 @dataclass(frozen=True)
 class Kind:
+    """A type of signal, such as amplifier or digital input, and how it is stored and scaled."""
+
     file: str  # its name where there is one file for each type of signal
     prefix: str  # of its files' names where there is one for each channel
     units: str = ""
@@ -30,6 +32,8 @@ class Kind:
 
 @dataclass(frozen=True)
 class Entry:
+    """One channel in the header, with its native name and the name that the user gave it."""
+
     native: str
     name: str
     bit: int = 0
@@ -37,6 +41,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class Header:
+    """What an Intan header says of the rate, the blocks and the channels of each kind."""
+
     path: Path
     size: int
     rate: float
@@ -60,7 +66,9 @@ _DIGITAL_IN, _DIGITAL_OUT = Kind("digitalin", "board"), Kind("digitalout", "boar
 
 
 @dataclass(frozen=True)
-class _Fields:
+class _HeaderReader:
+    """Reads the numbers and texts of a header in turn."""
+
     path: Path
     file: BinaryIO
 
@@ -87,7 +95,7 @@ class _Fields:
 
 def read_header(path: Path) -> Header:
     with path.open("rb") as file:
-        fields = _Fields(path, file)
+        fields = _HeaderReader(path, file)
         magic, major, minor, rate = fields.take("Ihhf")
         if magic not in (RHD, RHS):
             raise InputError(f"{path} is no Intan RHD or RHS file. Check that it is the right one.")
@@ -139,7 +147,7 @@ def read_header(path: Path) -> Header:
     return Header(path, size, rate, block, time_dtype, [g for g in groups if g[1]], about, notices)
 
 
-def _entries(fields: _Fields, is_rhs: bool) -> dict[int, list[Entry]]:
+def _entries(fields: _HeaderReader, is_rhs: bool) -> dict[int, list[Entry]]:
     """The enabled channels by their signal type."""
     entries: dict[int, list[Entry]] = {t: [] for t in ((0, 3, 4, 5, 6) if is_rhs else range(6))}
     for _ in range(fields.count()):

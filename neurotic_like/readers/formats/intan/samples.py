@@ -1,4 +1,4 @@
-"""Stored Intan values to channels, in any of the layouts."""
+"""Converts stored Intan values to channels, in any of the layouts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ from neurotic_like.readers.formats.intan.header import Entry, Kind
 
 @dataclass
 class Stored:
-    """What a layout gives: whole channels from 0 s on, with no regard yet to gaps."""
+    """The whole channels that were read from a layout, before they are split at gaps."""
 
     times: Signal | None  # sample numbers
     files: list[Path]
@@ -22,7 +22,9 @@ class Stored:
 
 
 @dataclass(frozen=True, eq=False)
-class _Scaled:
+class _ScaledSource:
+    """A source that converts stored values to the unit of their kind of signal."""
+
     raw: SampleSource
     kind: Kind
 
@@ -43,7 +45,7 @@ def channels(
     first: int = 0,
 ) -> list[Signal]:
     """The entries are the columns of `raw` from `first` on or, if digital, the bits of its one."""
-    source: SampleSource = _Scaled(raw, kind)
+    source: SampleSource = _ScaledSource(raw, kind)
     if kind.is_digital:
         source = BitSource(Signal(kind.file, "", rate, 0.0, length, raw))
     return [

@@ -1,4 +1,4 @@
-"""MATLAB's MAT files: plain matrices, HFOApp's data, Neo's blocks and EEGLAB's struct."""
+"""Reads MAT files that hold plain matrices, HFOApp's signals, Neo's blocks or EEGLAB's struct."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,9 +9,9 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats.arrays.assembly import OPTIONS, from_arrays
-from neurotic_like.readers.formats.arrays.stored import Stored
+from neurotic_like.readers.formats.arrays.lazy_array import Stored
 from neurotic_like.readers.formats.mat import eeg_struct
-from neurotic_like.readers.formats.mat.loading import load
+from neurotic_like.readers.formats.mat.loader import load
 from neurotic_like.readers.formats.mat.neo_layout import from_block, is_neo_block
 from neurotic_like.readers.questions import NeedsOptions
 

@@ -1,10 +1,10 @@
-"""What the versions of the MAT format have in common."""
+"""Defines the MATLAB classes and the text decoding that all versions of MAT files share."""
 
 from typing import Any
 
 import numpy as np
 
-from neurotic_like.readers.formats.arrays.stored import Unreadable
+from neurotic_like.readers.formats.arrays.lazy_array import Unreadable
 
 OBJECT = Unreadable(
     "is a MATLAB object, such as a table or a string, and is not read. Save it as a matrix, "

@@ -1,4 +1,4 @@
-"""EEGLAB's `EEG` struct, as its tutorial's chapter "Data Structures" describes it."""
+"""Reads EEGLAB's `EEG` struct, as its tutorial's chapter "Data Structures" describes it."""
 
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -11,7 +11,7 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.core.recording import RecordedEvents, Recording, Sweep
 from neurotic_like.core.signal import Signal
 from neurotic_like.readers.formats.arrays.layout import sweeps_of
-from neurotic_like.readers.formats.arrays.stored import Plane, Stored, in_stream
+from neurotic_like.readers.formats.arrays.lazy_array import Plane, Stored, in_stream
 from neurotic_like.readers.formats.arrays.streams import InFile
 from neurotic_like.readers.formats.arrays.truncation import what_is_there
 from neurotic_like.readers.formats.arrays.values import items, number, numbers, one_text, texts

@@ -1,4 +1,4 @@
-"""The struct `block` that Neo's NeoMatlabIO writes.
+"""Reads the struct `block` that Neo's NeoMatlabIO writes.
 
 Neo's own reader hands the file's unit texts to an evaluator, loses a date that has no fraction
 of a second, and cannot read version 7.3.
@@ -16,7 +16,7 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.core.recording import RecordedEvents, Recording, SpikeTrain, Sweep
 from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.readers.formats.arrays.layout import sweeps_of
-from neurotic_like.readers.formats.arrays.stored import Plane, Stored
+from neurotic_like.readers.formats.arrays.lazy_array import Plane, Stored
 from neurotic_like.readers.formats.arrays.values import items, numbers, one_text, texts
 
 

@@ -1,4 +1,4 @@
-"""MAT files of version 4: matrices one after another, each behind five integers and its name."""
+"""Parses MAT files of version 4, in which each matrix follows five integers and its name."""
 
 import struct
 from pathlib import Path
@@ -8,7 +8,7 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.readers.formats.arrays.stored import in_stream
+from neurotic_like.readers.formats.arrays.lazy_array import in_stream
 from neurotic_like.readers.formats.arrays.streams import InFile
 from neurotic_like.readers.formats.arrays.values import COMPLEX
 from neurotic_like.readers.formats.mat.classes import SPARSE, characters

@@ -1,4 +1,4 @@
-"""MAT files of versions 5 to 7, after MathWorks' "MAT-File Format".
+"""Parses MAT files of versions 5 to 7, as MathWorks' "MAT-File Format" describes them.
 
 SciPy's reader loads every variable whole, gives nothing of a truncated one, and can crash the
 interpreter on a damaged one.
@@ -15,7 +15,7 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.readers.formats.arrays.stored import in_memory, in_stream
+from neurotic_like.readers.formats.arrays.lazy_array import in_memory, in_stream
 from neurotic_like.readers.formats.arrays.streams import InFile, Inflated, InMemory, Stream
 from neurotic_like.readers.formats.arrays.values import COMPLEX, MAX_DEPTH, MAX_ITEMS, TOO_DEEP
 from neurotic_like.readers.formats.mat.classes import OBJECT, SPARSE, characters
@@ -32,19 +32,21 @@ _IS_COMPLEX = 0x800
 _SMALL = 2**16  # bytes; a smaller array is parsed in memory
 
 
-class _Element(NamedTuple):
+class _DataElement(NamedTuple):
+    """The type of a data element, and the place of its bytes."""
+
     type: int
     start: int
     size: int
 
 
-class _Ended(Exception):
+class _EndedEarly(Exception):
     """The file ends before the samples of an array begin."""
 
 
 def read_v5(path: Path, order: str, job: Job) -> tuple[dict[str, Any], bool]:
     """The variables, and whether the file is whole. `order` is "<" or ">"."""
-    file, parser = InFile(path), _Parser(path, order, job)
+    file, parser = InFile(path), _ElementParser(path, order, job)
     variables: dict[str, Any] = {}
     end = HEADER_BYTES
     for element in parser.elements(file, HEADER_BYTES, file.size):
@@ -55,34 +57,36 @@ def read_v5(path: Path, order: str, job: Job) -> tuple[dict[str, Any], bool]:
                 stream = Inflated(path, element.start, end, job)
                 element = _next(parser.elements(stream, 0, stream.size))
             name, value = parser.array(stream, element, 0)
-        except _Ended:
+        except _EndedEarly:
             return variables, False
         if name:  # the nameless one holds the insides of objects
             variables[name] = value
     return variables, 0 <= file.size - end < 8
 
 
-def _next(elements: Iterator[_Element]) -> _Element:
+def _next(elements: Iterator[_DataElement]) -> _DataElement:
     if (element := next(elements, None)) is None:
-        raise _Ended
+        raise _EndedEarly
     return element
 
 
-class _Parser:
+class _ElementParser:
+    """Parses the data elements of one file into arrays, texts, cells and structs."""
+
     def __init__(self, path: Path, order: str, job: Job) -> None:
         self._path, self._order, self._job, self._count = path, order, job, 0
 
-    def elements(self, stream: Stream, at: int, end: int) -> Iterator[_Element]:
+    def elements(self, stream: Stream, at: int, end: int) -> Iterator[_DataElement]:
         while at + 8 <= min(end, stream.size):
             type, size = struct.unpack(self._order + "II", stream.read(at, 8))
             if type >> 16:  # up to four bytes share their tag's eight
-                yield _Element(type & 0xFFFF, at + 4, min(type >> 16, 4))
+                yield _DataElement(type & 0xFFFF, at + 4, min(type >> 16, 4))
                 at += 8
             else:
-                yield _Element(type, at + 8, size)
+                yield _DataElement(type, at + 8, size)
                 at += 8 + size + (0 if type == _COMPRESSED else -size % 8)
 
-    def array(self, stream: Stream, element: _Element, depth: int) -> tuple[str, Any]:
+    def array(self, stream: Stream, element: _DataElement, depth: int) -> tuple[str, Any]:
         self._count += 1
         self._job.check()
         if self._count > MAX_ITEMS:
@@ -118,7 +122,7 @@ class _Parser:
         return name, in_stream(stream, data.start, dtype, shape, by_column=True)
 
     def _container(
-        self, stream: Stream, parts: Iterator[_Element], kind: int, count: int, depth: int
+        self, stream: Stream, parts: Iterator[_DataElement], kind: int, count: int, depth: int
     ) -> Any:
         fields = []
         if kind == _STRUCT:
@@ -130,7 +134,7 @@ class _Parser:
         try:
             for part in islice(parts, min(count * (len(fields) or kind == _CELL), MAX_ITEMS + 1)):
                 found.append(self.array(stream, part, depth + 1)[1])
-        except _Ended:
+        except _EndedEarly:
             pass  # what came before is kept, and the caller sees that the file is short
         if kind == _CELL:
             return found
@@ -138,21 +142,21 @@ class _Parser:
         structs = [dict(zip(fields, row, strict=False)) for row in rows]
         return structs[0] if count == 1 and structs else structs
 
-    def _text(self, stream: Stream, data: _Element, shape: tuple[int, ...]) -> Any:
+    def _text(self, stream: Stream, data: _DataElement, shape: tuple[int, ...]) -> Any:
         codes = self._values(stream, data)
         if data.type == _UTF8:
             text = codes.tobytes().decode(errors="replace")
             codes = np.frombuffer(text.encode("utf-32-le"), "<u4")
         return characters(codes, math.prod(shape[:-1]))
 
-    def _values(self, stream: Stream, element: _Element) -> Any:
+    def _values(self, stream: Stream, element: _DataElement) -> Any:
         if element.start + element.size > stream.size:
-            raise _Ended
+            raise _EndedEarly
         if element.size > MAX_TEXT_BYTES:
             raise self._damaged(f"it has a name or text of {element.size:,} bytes")
         return np.frombuffer(stream.read(element.start, element.size), self._dtype(element))
 
-    def _dtype(self, element: _Element) -> np.dtype[Any]:
+    def _dtype(self, element: _DataElement) -> np.dtype[Any]:
         if element.type not in _DTYPES:
             raise self._damaged(f"it has values of the unknown type {element.type}")
         return np.dtype(self._order + _DTYPES[element.type])

@@ -1,4 +1,4 @@
-"""MAT files of version 7.3: HDF5, with the axes reversed and cells as references."""
+"""Parses MAT files of version 7.3, which are HDF5 with reversed axes and cells as references."""
 
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.readers.formats.arrays import h5
-from neurotic_like.readers.formats.arrays.stored import Stored, in_memory
+from neurotic_like.readers.formats.arrays.lazy_array import Stored, in_memory
 from neurotic_like.readers.formats.arrays.values import (
     COMPLEX,
     MAX_DEPTH,
@@ -21,10 +21,12 @@ from neurotic_like.readers.formats.mat.classes import OBJECT, SPARSE, characters
 
 def read_v73(path: Path, job: Job, skipped: frozenset[str]) -> dict[str, Any]:
     with h5.opened(path) as file:
-        return _Walk(path, file, job, skipped).group(file, 0)
+        return _GroupReader(path, file, job, skipped).group(file, 0)
 
 
-class _Walk:
+class _GroupReader:
+    """Converts the groups and datasets of one file to MATLAB's variables."""
+
     def __init__(self, path: Path, file: Any, job: Job, skipped: frozenset[str]) -> None:
         self._path, self._file, self._job, self._skipped = path, file, job, skipped
         self._count = 0

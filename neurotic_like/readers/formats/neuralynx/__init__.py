@@ -1,4 +1,4 @@
-"""Neuralynx: a folder with a file for each channel, for events and for each electrode's spikes.
+"""Reads a Neuralynx folder, with its files for channels, events and spikes.
 
 Neo's reader is not used: it refuses jitter, sparse headers and channels with different gaps, and
 it takes the unused end of a partly filled record for samples.

@@ -1,4 +1,4 @@
-"""A .ncs file: records of up to 512 samples, each stamped in microseconds."""
+"""Reads .ncs files, whose records hold up to 512 samples and a stamp in microseconds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -27,7 +27,9 @@ _BATCH = 4096  # records
 
 
 @dataclass(frozen=True, eq=False)
-class _Stamps:
+class _RecordStamps:
+    """The time stamp and the number of valid samples of each record in a file."""
+
     times: Indexes  # µs
     valid: Indexes
     before: Indexes  # the number of samples before each record, and then in all
@@ -44,9 +46,11 @@ class _Stamps:
 
 
 @dataclass(frozen=True, eq=False)
-class _Source:
+class _RecordSource:
+    """A source that reads the valid samples from the records of one file."""
+
     records: FileArray
-    stamps: _Stamps
+    stamps: _RecordStamps
     gain: float
 
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
@@ -60,12 +64,12 @@ class _Source:
 
 @dataclass
 class ChannelReader:
-    """For the .ncs files of one folder."""
+    """Reads the .ncs files of one folder, and reuses the time stamps that they share."""
 
     given_rate: float | None
     gap_tolerance: float | None  # µs
     notices: list[str]
-    _scanned: list[_Stamps] = field(default_factory=list)
+    _scanned: list[_RecordStamps] = field(default_factory=list)
 
     def read(self, header: Header, job: Job) -> list[tuple[int, Signal]]:
         """The gap-free stretches, each with its time stamp. Their `t_start` is yet to be set."""
@@ -103,7 +107,7 @@ class ChannelReader:
             self.notices.append(f"Damaged records of {path.name} are left out: {stamps.damaged}.")
         if records.spare_bytes:
             self.notices.append(cut_short(path, length / rate))
-        whole = Signal(header.name, units, rate, 0.0, length, _Source(records, stamps, gain))
+        whole = Signal(header.name, units, rate, 0.0, length, _RecordSource(records, stamps, gain))
         firsts = np.append(0, breaks)
         limits = pairwise([*offsets[firsts].tolist(), length])
         return [
@@ -112,7 +116,7 @@ class ChannelReader:
         ]
 
 
-def _scan(records: FileArray, job: Job) -> _Stamps:
+def _scan(records: FileArray, job: Job) -> _RecordStamps:
     times, valid = np.empty((2, len(records)), np.int64)
     for first in range(0, len(records), _BATCH):
         job.report(first / len(records))
@@ -121,7 +125,7 @@ def _scan(records: FileArray, job: Job) -> _Stamps:
         times[rows], valid[rows] = batch["time"], batch["valid"]
     damaged = (valid > SLOTS) | (times < 0)
     valid[damaged] = 0
-    return _Stamps(times, valid, np.append(0, np.cumsum(valid)), int(damaged.sum()))
+    return _RecordStamps(times, valid, np.append(0, np.cumsum(valid)), int(damaged.sum()))
 
 
 def _timing(

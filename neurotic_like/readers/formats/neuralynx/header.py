@@ -1,4 +1,4 @@
-"""The text at the start of every Neuralynx file. Any of its properties may be absent."""
+"""Reads the text at the start of every Neuralynx file. Any of its properties may be absent."""
 
 import math
 import re
@@ -20,6 +20,8 @@ _OPENED = [
 
 @dataclass(frozen=True)
 class Header:
+    """The properties in the header of one Neuralynx file."""
+
     path: Path
     properties: dict[str, str]  # by name in lower case
     opened: datetime | None

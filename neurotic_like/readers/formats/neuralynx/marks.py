@@ -1,4 +1,4 @@
-"""Event files (.nev) and spike files (.nse, .nst, .ntt)."""
+"""Reads Neuralynx's event files (.nev) and spike files (.nse, .nst, .ntt)."""
 
 import re
 from collections.abc import Sequence

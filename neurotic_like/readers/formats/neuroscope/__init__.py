@@ -1,4 +1,6 @@
-"""NeuroScope: BASE.xml describes BASE.dat (wide band) and BASE.lfp or BASE.eeg (field potentials).
+"""Reads NeuroScope sessions, in which BASE.xml describes the files of samples.
+
+These are BASE.dat (wide band) and BASE.lfp or BASE.eeg (field potentials).
 
 Neo gives field potentials the wide-band rate, reads 16 bits only, and has no events or spikes.
 """

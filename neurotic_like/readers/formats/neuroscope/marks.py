@@ -1,4 +1,4 @@
-"""A session's events (BASE.ID.evt) and sorted spikes (BASE.N.res with BASE.N.clu).
+"""Reads a session's events (BASE.ID.evt) and sorted spikes (BASE.N.res with BASE.N.clu).
 
 The last two parts of each name may come in either order.
 """

@@ -1,4 +1,4 @@
-"""Neurodata Without Borders 2, read with h5py alone, after the NWB format specification."""
+"""Reads Neurodata Without Borders 2 with h5py alone, following the NWB format specification."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Recording, SpikeTrain, Sweep, distinct
 from neurotic_like.readers.formats.arrays import h5
-from neurotic_like.readers.formats.arrays.stored import Unreadable
+from neurotic_like.readers.formats.arrays.lazy_array import Unreadable
 from neurotic_like.readers.formats.arrays.values import one_text
 from neurotic_like.readers.formats.nwb.marks import events_of, trains_of
 from neurotic_like.readers.formats.nwb.nodes import Node, walk

@@ -1,4 +1,4 @@
-"""Units as trains; interval tables, event tables and annotations as events."""
+"""Reads NWB units as spike trains, and interval tables, event tables and annotations as events."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import numpy as np
 from neurotic_like.core.recording import RecordedEvents, SpikeTrain
 from neurotic_like.core.signal import Floats
 from neurotic_like.readers.formats.arrays import h5
-from neurotic_like.readers.formats.arrays.stored import Stored
+from neurotic_like.readers.formats.arrays.lazy_array import Stored
 from neurotic_like.readers.formats.arrays.values import numbers, texts
 from neurotic_like.readers.formats.nwb.nodes import Node
 

@@ -1,4 +1,4 @@
-"""Finding the typed groups of an NWB file, and reading their small datasets."""
+"""Finds the typed groups of an NWB file, and reads their small datasets."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ import numpy as np
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.readers.formats.arrays import h5
-from neurotic_like.readers.formats.arrays.stored import Stored, Unreadable
+from neurotic_like.readers.formats.arrays.lazy_array import Stored, Unreadable
 from neurotic_like.readers.formats.arrays.values import MAX_DEPTH, number, one_text
 
 MAX_ROWS = 2**28  # of a column that is read whole, such as all spike times
@@ -22,6 +22,8 @@ _SKIPPED = {"/specifications", "/general", "/stimulus/templates", "/scratch"}
 
 @dataclass(frozen=True)
 class Node:
+    """A group of an NWB file, with access to its type, children, attributes and columns."""
+
     path: Path
     group: Any
 

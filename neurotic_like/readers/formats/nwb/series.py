@@ -1,4 +1,4 @@
-"""A TimeSeries as signals."""
+"""Reads an NWB TimeSeries as signals."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from neurotic_like.base import units
 from neurotic_like.core.signal import OffsetSource, Signal
 from neurotic_like.readers.formats.arrays import h5
 from neurotic_like.readers.formats.arrays.layout import MAX_CHANNELS
-from neurotic_like.readers.formats.arrays.stored import Plane, Stored, Unreadable
+from neurotic_like.readers.formats.arrays.lazy_array import Plane, Stored, Unreadable
 from neurotic_like.readers.formats.arrays.values import number, numbers, texts
 from neurotic_like.readers.formats.nwb.nodes import Node
 from neurotic_like.readers.matrix import timing_of
@@ -26,6 +26,8 @@ Stretches = list[tuple[int, int, float]]  # first row, end row, start time
 
 @dataclass(frozen=True)
 class Series:
+    """The signals of one TimeSeries, with its role and sweep number if it has them."""
+
     stretches: list[list[Signal]]  # the channels of each stretch with no gap
     role: str = ""  # in a patch-clamp experiment: what it has in common with other sweeps
     sweep: float | None = None

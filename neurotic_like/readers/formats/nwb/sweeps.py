@@ -1,4 +1,4 @@
-"""NWB has no sweeps, only series on one clock. Those that run at the same time become one."""
+"""Groups the series that run at the same time into sweeps, since NWB itself has none."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -96,14 +96,14 @@ def _joined(parts: list[Signal]) -> list[Signal]:
         first, *later = same = [part for part in parts if part.rate == rate]
         if later:
             length = round((later[-1].t_start - first.t_start) * rate) + later[-1].length
-            first = replace(first, length=length, source=_Bridged(Channel("", same)), column=0)
+            first = replace(first, length=length, source=_JoinedSource(Channel("", same)), column=0)
         joined.append(first)
     return joined
 
 
 @dataclass(frozen=True, eq=False)
-class _Bridged:
-    """The pieces of a channel on the grid of the first, with NaN between them."""
+class _JoinedSource:
+    """A source that joins the pieces of a channel on the first one's grid, with NaN between."""
 
     channel: Channel
 

@@ -1,4 +1,4 @@
-"""The legacy Open Ephys format, versions 0.4 to 0.6: a folder with a file for each channel.
+"""Reads the legacy Open Ephys format (0.4 to 0.6): a folder with a file for each channel.
 
 Neo's reader is not used: it fails on the names of version 0.5, drops TTL events and messages, and
 fills the time between recordings with zeros.

@@ -1,4 +1,4 @@
-"""A .continuous file: records of 1024 big-endian samples, each with its sample number."""
+"""Reads .continuous files, whose records hold 1024 big-endian samples and a sample number."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -28,7 +28,9 @@ _APART = 2**44  # added to the counter for each recording, so that a new one is 
 
 
 @dataclass(frozen=True, eq=False)
-class _Source:
+class _RecordSource:
+    """A source that reads the samples from the records of one file."""
+
     records: FileArray
     gain: float
 
@@ -62,7 +64,7 @@ def read_channel(file: File, name: str, notices: list[str], job: Job) -> dict[in
     elif records.spare_bytes:
         notices.append(cut_short(path, count * SLOTS / rate))
     unit = unit_of(name, gain)
-    whole = Signal(name, unit, rate, 0.0, count * SLOTS, _Source(records, gain))
+    whole = Signal(name, unit, rate, 0.0, count * SLOTS, _RecordSource(records, gain))
     found: dict[int, list[Signal]] = {}
     for first, stop, counter in runs(path, counters, count, job, SLOTS):
         recording = round(counter / _APART)

@@ -1,4 +1,4 @@
-"""What both Open Ephys formats share: units, dates, TTL lines, and experiments on one clock.
+"""Handles the units, dates, TTL lines and experiments of both Open Ephys formats.
 
 An experiment runs from one start of acquisition, which resets the sample counter, to its stop. It
 has a recording for each time that Record was pressed.
@@ -30,6 +30,8 @@ MAX_TEXT_BYTES = 2**26
 
 @dataclass(frozen=True)
 class Experiment:
+    """The recordings of one Open Ephys experiment, which share a clock."""
+
     recordings: Sequence[Sweep]  # unlike a true sweep, each may hold several pieces of a channel
     begun: datetime | None  # when the first of them began
 

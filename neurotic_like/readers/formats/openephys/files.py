@@ -1,4 +1,4 @@
-"""The headers and names of a legacy folder's files, and the experiment that each belongs to.
+"""Sorts the files of a legacy folder into experiments, by their names and headers.
 
 Channel files are named 100_CH1 (0.4), 100_1 (0.5) or 100_stream_CH1 (0.6), with _2 added for the
 second experiment. A name alone is ambiguous, so the index and the header are asked first.
@@ -21,6 +21,8 @@ DATA_FILES = r".*\.(continuous|events|spikes)"
 
 @dataclass(frozen=True)
 class File:
+    """One file of a legacy folder, with its header and the number of its experiment."""
+
     path: Path
     header: dict[str, str]  # empty for messages, which are plain text
     base: str  # the name without the numbers of the experiment and recording

@@ -1,4 +1,4 @@
-"""TTL events, messages and spikes of the legacy format. All are timed by sample numbers."""
+"""Reads the legacy format's TTL events, messages and spikes, all timed by sample numbers."""
 
 import re
 import struct

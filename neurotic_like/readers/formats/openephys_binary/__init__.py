@@ -1,4 +1,4 @@
-"""The Open Ephys binary format: Record Node N/experimentN/recordingN/structure.oebin.
+"""Reads the Open Ephys binary format: Record Node N/experimentN/recordingN/structure.oebin.
 
 Neo's reader is not used: it ignores gaps, loses TTL pulses that are cut off by the end, takes the
 auxiliary inputs for microvolts, and reads no events from a recording that ended in a crash.

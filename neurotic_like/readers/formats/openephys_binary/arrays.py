@@ -1,4 +1,4 @@
-"""The folders that structure.oebin names, and the .npy files in them."""
+"""Finds the folders that structure.oebin names, and reads the .npy files in them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,12 +14,16 @@ from neurotic_like.readers.formats.folders import contents, lacks_end
 
 @dataclass(frozen=True)
 class Log:
+    """The notices and the files that are collected while a recording is read."""
+
     notices: list[str]
     files: list[Path]
 
 
 @dataclass(frozen=True)
 class Folder:
+    """The folder of one stream, event source or electrode, with its .npy files."""
+
     path: Path
     about: Mapping[str, Any]  # its entry in structure.oebin
     source: str  # the first part of its name, which its stream's other folders share

@@ -1,4 +1,4 @@
-"""TTL events, text events and spikes, each timed by the sample numbers of one stream."""
+"""Reads TTL events, text events and spikes, each timed by the sample numbers of one stream."""
 
 from collections.abc import Sequence
 from pathlib import Path

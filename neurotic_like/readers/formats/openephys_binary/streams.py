@@ -1,4 +1,4 @@
-"""Continuous streams: interleaved 16-bit samples, with a sample number for each."""
+"""Reads continuous streams of interleaved 16-bit samples, each with its sample number."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -21,6 +21,8 @@ MAX_RATE_ERROR = 0.01  # synchronized times that stray further from the stated r
 
 @dataclass(frozen=True)
 class Clock:
+    """Converts the sample numbers of one stream to seconds."""
+
     rate: float
     zero: float = 0.0  # s at sample number 0
 
@@ -30,6 +32,8 @@ class Clock:
 
 @dataclass(frozen=True)
 class Stream:
+    """One continuous stream, with its channels, its runs without gaps and its clock."""
+
     folder: Folder
     wholes: Sequence[Signal]
     stretches: Sequence[Run]

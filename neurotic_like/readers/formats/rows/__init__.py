@@ -1,1 +1,1 @@
-"""What rows of cells mean as a recording. Text files and spreadsheets share this."""
+"""Interprets rows of cells as a recording, for both text files and spreadsheets."""

@@ -1,4 +1,4 @@
-"""The rows of samples to an array: by pandas where they are regular, else one by one."""
+"""Parses the rows of samples into an array: by pandas if they are regular, else one by one."""
 
 import io
 import math
@@ -27,7 +27,10 @@ _SMALL_CHUNK = 2**14  # an irregular chunk is divided until it is no longer than
 
 @dataclass
 class Body:
-    """It has a row for every line, so that messages can name the line."""
+    """The values below a table's header.
+
+    It has a row for every line, so that messages can name the line.
+    """
 
     path: Path
     layout: Layout

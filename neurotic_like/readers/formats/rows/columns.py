@@ -1,4 +1,4 @@
-"""A table that has been read, to channels and events on one clock."""
+"""Converts the columns of a table to channels and events on one clock."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -25,6 +25,8 @@ _TIME_UNITS = Question("time_units", "Unit of the times", "ms", is_required=Fals
 
 @dataclass
 class Table:
+    """A table that has been parsed, from which a recording is made."""
+
     body: Body
     header: Header
     settings: Settings

@@ -1,4 +1,4 @@
-"""A column of text marks the rows at which it says something new."""
+"""Makes an event at each row where a column of text says something new."""
 
 import re
 

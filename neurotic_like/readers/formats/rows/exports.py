@@ -1,4 +1,4 @@
-"""The headers that LabChart, BIOPAC AcqKnowledge and pCLAMP (ATF) put on their text exports."""
+"""Reads the headers of text exports from LabChart, BIOPAC AcqKnowledge and pCLAMP (ATF)."""
 
 import re
 from dataclasses import replace

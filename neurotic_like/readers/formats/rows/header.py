@@ -1,4 +1,4 @@
-"""The rate, names and units that the lines above the samples state."""
+"""Reads the rate, names and units that the lines above the samples state."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -36,6 +36,8 @@ _UNITS = re.compile(r"\W*(?:\w+[ _])?units?\"?\s*(?:[:=]+|[\t,;])(.*)", re.I)
 
 @dataclass
 class Header:
+    """The column labels, sampling rates and date that were found above the samples."""
+
     labels: dict[int, Label] = field(default_factory=dict)  # by column
     rates: set[float] = field(default_factory=set)
     heading_line: int = -1  # which of the header's lines has the names

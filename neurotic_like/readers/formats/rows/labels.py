@@ -1,4 +1,4 @@
-"""What a column's heading says: a name, a unit, and whether it is a time or a counter."""
+"""Parses a column's heading for a name and a unit, and tells times and counters by it."""
 
 import re
 from dataclasses import dataclass
@@ -36,6 +36,8 @@ _COUNTER = re.compile(
 
 @dataclass(frozen=True)
 class Label:
+    """The name and the unit in a column's heading."""
+
     name: str = ""
     units: str = ""
 

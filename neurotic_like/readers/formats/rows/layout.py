@@ -1,4 +1,4 @@
-"""The kind of each column, and which rows fit them."""
+"""Finds the kind of each column, and the rows that fit those kinds."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ STRAY_ROWS = 2  # so few rows of numbers, set apart by text, belong to a header 
 
 @dataclass(frozen=True)
 class Layout:
+    """The separator and decimal mark of a table, and the kind of each of its columns."""
+
     separator: str
     decimal: str
     kinds: list[str]  # of the columns

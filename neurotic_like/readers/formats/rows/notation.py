@@ -1,4 +1,4 @@
-"""Which marks separate a table's cells, and its decimals."""
+"""Detects the separator and the decimal mark of a table."""
 
 import re
 from contextlib import suppress

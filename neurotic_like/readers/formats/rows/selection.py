@@ -1,4 +1,4 @@
-"""Which lines of the body are samples."""
+"""Selects the lines of a table's body that are samples."""
 
 from typing import Any
 

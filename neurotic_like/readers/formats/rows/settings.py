@@ -1,4 +1,4 @@
-"""The `io_args` of a table: those of Neo's AsciiSignalIO, and a few more."""
+"""Reads the `io_args` of a table, which are those of Neo's AsciiSignalIO and a few more."""
 
 import json
 from collections.abc import Mapping
@@ -25,6 +25,8 @@ _MARKS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "point": "."
 
 @dataclass(frozen=True)
 class Settings:
+    """What the user has said about how to read a table."""
+
     separator: str | None
     decimal: str | None
     skiprows: int

@@ -1,4 +1,4 @@
-"""Clock times and dates in cells, to seconds."""
+"""Converts clock times and dates in cells to seconds."""
 
 import math
 import re
@@ -36,8 +36,10 @@ def is_stamp(cell: str) -> bool:
 
 
 class Stamps:
-    """Whether 01/02 is in January shows only once all dates are seen. Until `resolve`, a stamp is
-    its time of day plus a large step for each distinct date, counted from 1.
+    """Parses the clock times and dates of one table.
+
+    Whether 01/02 is in January shows only once all dates are seen. Until `resolve`, a stamp is its
+    time of day plus a large step for each distinct date, counted from 1.
     """
 
     def __init__(self) -> None:

@@ -1,4 +1,4 @@
-"""Where the header ends and the samples begin."""
+"""Finds where a table's header ends and its samples begin."""
 
 import re
 from itertools import islice

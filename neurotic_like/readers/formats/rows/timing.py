@@ -1,4 +1,4 @@
-"""Which columns are times, and what they are in seconds."""
+"""Finds the columns that hold times, and converts them to seconds."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -19,6 +19,8 @@ _UNIX_TIMES = (1e9, 4e9)  # s; the years 2001 to 2096
 
 @dataclass(frozen=True)
 class Times:
+    """A column of times in seconds, with the date on which it starts if that is known."""
+
     seconds: Floats  # for every line of the body
     started: datetime | None = None
     notice: str | None = None

@@ -1,4 +1,4 @@
-"""A line to its cells, and a cell to its kind and value."""
+"""Splits a line into cells, and finds the kind and the value of a cell."""
 
 import csv
 import math

@@ -1,4 +1,4 @@
-"""Spike2's .smr: waveforms at their own rates, events, markers, and wave marks as spikes."""
+"""Reads Spike2's .smr files: waveforms, events, markers, and wave marks as spikes."""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The headers and chains of blocks of CED's 32-bit SON filing system.
+"""Parses the headers and the chains of blocks of CED's 32-bit SON filing system.
 
 The layouts are Neo's. Its walk along the chains is not used: it takes counts as signed, needs all
 channels to pause together, drops marks made in a pause, and fails on a truncated file.
@@ -25,6 +25,8 @@ _BLOCK = struct.Struct("<4xii4x2xH")  # the next block, the first tick, the numb
 
 
 class Block(NamedTuple):
+    """The place, the number of items and the first tick of one block of a channel."""
+
     offset: int
     items: int
     tick: int
@@ -32,6 +34,8 @@ class Block(NamedTuple):
 
 @dataclass
 class Channel:
+    """The header of one channel, and the blocks that hold its data."""
+
     number: int  # from 1, as Spike2 shows it
     kind: int
     title: str
@@ -48,6 +52,8 @@ class Channel:
 
 @dataclass(frozen=True)
 class Son:
+    """The clock, date, comments and channels of a SON file."""
+
     tick_rate: float  # Hz
     duration: float  # s, as stated
     started: datetime | None

@@ -1,4 +1,4 @@
-"""SpikeGLX: a .bin and a .meta for each stream and trigger. One gate is one recording.
+"""Reads one SpikeGLX gate as a recording, from a .bin and .meta for each stream and trigger.
 
 Neo takes the wrong gains where only some channels were saved, scales digital words as voltages,
 and repeats the first trigger's events in every other.

@@ -1,4 +1,4 @@
-"""What a .meta says of each saved channel. The source is SpikeGLX's Metadata_30.md."""
+"""Reads what a .meta file says of each saved channel, following SpikeGLX's Metadata_30.md."""
 
 import re
 from dataclasses import dataclass
@@ -22,6 +22,8 @@ _ONE_GAIN_PROBE = 1110  # its gains are in the heading of the table
 
 @dataclass(frozen=True)
 class Column:
+    """The name, unit and gain of one saved channel."""
+
     name: str
     units: str
     gain: float
@@ -29,6 +31,8 @@ class Column:
 
 
 class Meta:
+    """The keys and values of one .meta file."""
+
     def __init__(self, path: Path) -> None:
         rows = read_text(path, sidecars.MAX_HEADER_BYTES).content.split("\n")
         pairs = (row.partition("=") for row in rows)

@@ -1,4 +1,4 @@
-"""One .bin as signals, and its digital lines as events."""
+"""Reads one .bin file as signals, and its digital lines as events."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,6 +16,8 @@ from neurotic_like.readers.formats.spikeglx.meta import Meta
 
 @dataclass(frozen=True)
 class Stream:
+    """The signals of one .bin file, with its metadata and its start time."""
+
     meta: Meta
     data: Path
     t_start: float

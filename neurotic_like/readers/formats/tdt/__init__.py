@@ -1,4 +1,4 @@
-"""A Tucker-Davis block: a .tsq index with its .tev and .sev files, or .sev files alone.
+"""Reads a Tucker-Davis block: a .tsq index with its .tev and .sev files, or .sev files alone.
 
 Neo opens a block only by its .tsq or its tank, labels volts as microvolts, closes gaps, and gives
 nothing of a block that lacks a .sev file.

@@ -1,4 +1,4 @@
-"""A block's .tsq, which lists every event and chunk of samples, and the store settings in .Tbk."""
+"""Reads a block's .tsq, which lists every event and chunk of samples, and its .Tbk settings."""
 
 import re
 from dataclasses import dataclass, field
@@ -42,6 +42,8 @@ Records = NDArray[Any]
 
 @dataclass
 class Index:
+    """The records of a .tsq file by store, with the block's start and stop."""
+
     start: float | None = None  # s since 1970, UTC
     stop: float = 0.0  # s since the start, as are the records' times
     is_complete: bool = True

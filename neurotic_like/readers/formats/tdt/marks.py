@@ -1,4 +1,4 @@
-"""Epoch and scalar stores as events, and snippet stores as spike trains."""
+"""Reads epoch and scalar stores as events, and snippet stores as spike trains."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-""".sev files: one channel each, as a header of 40 bytes and then samples. Long ones go by hours."""
+"""Reads .sev files, each with a 40-byte header and one channel, or one hour of a long one."""
 
 import re
 import struct
@@ -22,6 +22,8 @@ _LOG = re.compile(r"(.{4})(?:.*-(\d+)h)?.*_log\.txt", re.I)
 
 @dataclass(frozen=True)
 class Sev:
+    """What the name and the header of one .sev file say about its samples."""
+
     path: Path
     store: str
     channel: int
@@ -82,7 +84,7 @@ def read_logs(folder: Path) -> dict[tuple[str, int], tuple[Path, list[tuple[int,
 
 @dataclass(frozen=True, eq=False)
 class Joined:
-    """Arrays one after another. It slices by rows, as they do."""
+    """Several arrays that are sliced by rows as if they were one."""
 
     arrays: Sequence[Any]
 

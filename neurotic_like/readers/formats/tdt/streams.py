@@ -1,4 +1,4 @@
-"""Stream stores as signals, whether their samples are in the .tev or in .sev files."""
+"""Reads stream stores as signals, whether their samples are in the .tev or in .sev files."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -27,6 +27,8 @@ Runs = list[tuple[int, float]]  # the first sample and the time of each stretch 
 
 @dataclass
 class Streams:
+    """Reads all the stream stores of one block."""
+
     main: Path
     tev: Path | None
     index: Index

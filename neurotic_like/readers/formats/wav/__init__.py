@@ -1,4 +1,4 @@
-"""WAV sound files, with the markers that Backyard Brains' Spike Recorder saves beside them.
+"""Reads WAV files, with the markers that Backyard Brains' Spike Recorder saves beside them.
 
 Integer samples are given as counts about 0, and floats as they are. WAV stores no unit.
 """
@@ -66,7 +66,7 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
 
 @dataclass(frozen=True)
 class _ThreeBytes:
-    """24-bit samples, for which NumPy has no type."""
+    """An array of 24-bit samples, for which NumPy has no type."""
 
     array: FileArray
     order: str

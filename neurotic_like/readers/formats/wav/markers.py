@@ -1,4 +1,4 @@
-"""Spike Recorder's "-events.txt": a marker's name and its time in seconds on each line."""
+"""Reads Spike Recorder's "-events.txt", whose lines give a name and a time in seconds."""
 
 import re
 from collections.abc import Sequence

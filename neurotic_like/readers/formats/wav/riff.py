@@ -1,4 +1,4 @@
-"""The chunks of a WAV file: RIFF, its big-endian twin RIFX, and RF64 for files over 4 GiB."""
+"""Parses the chunks of a WAV file: RIFF, big-endian RIFX, or RF64 for files over 4 GiB."""
 
 import re
 import struct
@@ -20,6 +20,8 @@ _ID = re.compile(rb"[A-Za-z_][ -~]{3}")
 
 @dataclass(frozen=True)
 class Wave:
+    """The sample format of a WAV file, the place of its samples, and its cue points."""
+
     order: str  # of bytes, for `struct` and NumPy
     is_float: bool
     width: int  # bytes in a sample

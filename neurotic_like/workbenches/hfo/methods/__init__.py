@@ -1,1 +1,1 @@
-"""The detectors. Each is a function whose keyword parameters are its descriptor keys."""
+"""Holds the detectors. Each is a function whose keyword parameters are its descriptor keys."""

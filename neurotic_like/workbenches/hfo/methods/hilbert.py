@@ -1,4 +1,4 @@
-"""The two detectors on the z-scored envelope: HFOApp's, and RIPPLELAB's (Crépon et al. 2010)."""
+"""Detects HFOs on the z-scored envelope, as HFOApp does or RIPPLELAB (Crépon et al. 2010)."""
 
 from collections.abc import Callable
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""The Montreal Neurological Institute's detector (Zelmann et al. 2012)."""
+"""Detects HFOs by the method of the Montreal Neurological Institute (Zelmann et al. 2012)."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Our methods and those of plug-ins, each with its parameters as read from its signature."""
+"""Lists our detection methods and those of plug-ins, with the parameters in their signatures."""
 
 import inspect
 import logging
@@ -32,6 +32,8 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Parameter:
+    """One keyword parameter of a detection method, with its title, type and default."""
+
     name: str
     title: str
     type: type
@@ -42,6 +44,8 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Method:
+    """A detection method, with its function, its parameters and the model that checks them."""
+
     title: str
     run: Callable[..., list[Events]]  # (scan, **parameters)
     parameters: list[Parameter]

@@ -1,4 +1,4 @@
-"""Short line length (Gardner et al. 2007)."""
+"""Detects HFOs by short line length (Gardner et al. 2007)."""
 
 import math
 from collections.abc import Callable

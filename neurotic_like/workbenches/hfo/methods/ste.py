@@ -1,4 +1,4 @@
-"""Short-time energy (Staba et al. 2002)."""
+"""Detects HFOs by short-time energy (Staba et al. 2002)."""
 
 from typing import Annotated, Any
 

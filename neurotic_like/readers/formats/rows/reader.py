@@ -1,4 +1,4 @@
-"""The text of a table to a recording."""
+"""Reads the text of a table as a recording."""
 
 import re
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""An array in a file, read only where asked, and its channels as a source of samples."""
+"""Reads parts of an array in a file on demand, and offers its channels as a sample source."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -19,11 +19,15 @@ _WORTH_A_SEEK = 2**16  # bytes
 
 @dataclass(frozen=True)
 class Unreadable:
+    """Stands in for a variable that cannot be read, and says why."""
+
     reason: str  # follows its name, as in "is a sparse matrix"
 
 
 @dataclass(frozen=True, eq=False)
 class Stored:
+    """An array of any shape in a file, whose values are read on demand."""
+
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
     take: Callable[[Box], Any]
@@ -96,7 +100,10 @@ def in_stream(
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """Samples × channels of an array. Its other axes stay at 0, or at the sweep's number."""
+    """A source of samples × channels from an array.
+
+    The other axes of the array stay at 0, or at the sweep's number.
+    """
 
     array: Stored
     time_axis: int

@@ -1,4 +1,4 @@
-"""The variables of a MAT file of any version."""
+"""Loads the variables of a MAT file of any version."""
 
 from pathlib import Path
 from typing import Any

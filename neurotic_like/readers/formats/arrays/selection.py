@@ -1,4 +1,4 @@
-"""Which variables of a file are the recording."""
+"""Selects the variables of a file that make up the recording."""
 
 import re
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.errors import InputError, listing, suggest
-from neurotic_like.readers.formats.arrays.stored import Stored
+from neurotic_like.readers.formats.arrays.lazy_array import Stored
 from neurotic_like.readers.formats.arrays.timing import states_timing
 from neurotic_like.readers.formats.arrays.variables import Key, Variables
 from neurotic_like.readers.questions import RATE, UNITS, NeedsOptions, Question
