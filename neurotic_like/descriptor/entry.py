@@ -20,7 +20,7 @@ from neurotic_like.descriptor.settings import (
     with_plugins,
 )
 from neurotic_like.descriptor.validation import Validated
-from neurotic_like.descriptor.warnings import doubts
+from neurotic_like.descriptor.warnings import key_warnings
 
 
 def is_url(text: str) -> bool:
@@ -75,10 +75,11 @@ class Entry:
     @cached_property
     def problems(self) -> list[Problem]:
         """All that can be seen to be wrong without opening a data file."""
-        found = [
-            *self._validated.problems,
-            *(self.problem(key, text, False) for key, text in doubts(self)),
-        ]
+        sources, cameras = self.sources(), self.cameras()
+        warnings = key_warnings(
+            self.usable_settings, sources, cameras, self.remote_dir, self.path, self.is_faulty
+        )
+        found = [*self._validated.problems, *(self.problem(*one, False) for one in warnings)]
         return sorted(found, key=lambda problem: problem.line or 0)
 
     @property

@@ -1,18 +1,22 @@
 """Warns of keys that are each valid, but doubtful together."""
 
 import re
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 
 from neurotic_like.descriptor.problems import Key
-
-if TYPE_CHECKING:
-    from neurotic_like.descriptor.entry import Entry
+from neurotic_like.descriptor.settings import CameraSettings, RecordingSettings, Settings
 
 
-def doubts(entry: "Entry") -> Iterator[tuple[Key, str]]:
-    settings, sources = entry.usable_settings, entry.sources()
-    if settings.remote_data_dir and not entry.remote_dir:
+def key_warnings(
+    settings: Settings,
+    sources: Mapping[Key, RecordingSettings],
+    cameras: Mapping[Key, CameraSettings],
+    remote_dir: str | None,
+    path_of: Callable[[str], Path | None],
+    is_faulty: Callable[[Key], bool],
+) -> Iterator[tuple[Key, str]]:
+    if settings.remote_data_dir and not remote_dir:
         yield (
             ("remote_data_dir",),
             (
@@ -20,15 +24,13 @@ def doubts(entry: "Entry") -> Iterator[tuple[Key, str]]:
                 "before it, so nothing can be downloaded. Give a full URL."
             ),
         )
-    if entry.remote_dir and re.match(r"\w+://[^/]*:[^/]*@", entry.remote_dir):
+    if remote_dir and re.match(r"\w+://[^/]*:[^/]*@", remote_dir):
         yield (
             ("remote_data_dir",),
             "has a password in it, for all who get this file. Remove it: it is asked for "
             "when needed.",
         )
-    if settings.annotations_file and entry.path("annotations_file") == entry.path(
-        "epoch_encoder_file"
-    ):
+    if settings.annotations_file and path_of("annotations_file") == path_of("epoch_encoder_file"):
         yield (
             ("epoch_encoder_file",),
             'is also the "annotations_file", so each mark shows twice. Remove one of the keys.',
@@ -51,7 +53,7 @@ def doubts(entry: "Entry") -> Iterator[tuple[Key, str]]:
                 f'"{search.name}" names another detector too, so they share decisions. Rename one.',
             )
         taken.append(search.name)
-    for key, camera in entry.cameras().items():
+    for key, camera in cameras.items():
         if camera.frame_times_file or camera.frame_trigger:
             if (
                 camera.video_jumps
@@ -63,9 +65,7 @@ def doubts(entry: "Entry") -> Iterator[tuple[Key, str]]:
                     "each frame has its own time, so the other keys for its clock are not "
                     "used. Remove them.",
                 )
-        elif (
-            sources and camera.video_offset is None and not entry.is_faulty((*key, "video_offset"))
-        ):
+        elif sources and camera.video_offset is None and not is_faulty((*key, "video_offset")):
             yield (
                 (*key, "video_file"),
                 (

@@ -3,20 +3,27 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.core.signal import Floats, Signal
+from neurotic_like.descriptor.filters import BUTTERWORTH
 from neurotic_like.signals.design import margin_of
-from neurotic_like.workbenches.hfo.keys import FIR, FilterSettings
 
 MAX_MARGIN = 2**20  # samples
 
 _NOTCH_WIDTH = 4.0  # Hz
 _MOST_NOTCHES = 400
 _HILBERT_ORDERS = 50  # the Hilbert transformer reaches this many FIR orders to each side
+
+
+class FilterChoice(Protocol):
+    """Any settings that choose the design of the band-pass and the notch frequency."""
+
+    filter: str
+    notch: float | None
 
 
 @dataclass(frozen=True)
@@ -26,12 +33,12 @@ class Passband:
     rate: float
     low: float
     high: float
-    design: str = FIR
+    design: str = "fir"  # or BUTTERWORTH
     notch: float | None = None
     tilt: float = 0.0  # the slope of log magnitude against log frequency that is taken out
 
     @classmethod
-    def of(cls, signal: Signal, band: Sequence[float], keys: FilterSettings) -> "Passband":
+    def of(cls, signal: Signal, band: Sequence[float], keys: FilterChoice) -> "Passband":
         made = cls(signal.rate, band[0], band[1], keys.filter, keys.notch)
         if made.high >= made.rate / 2:
             raise InputError(
@@ -81,7 +88,7 @@ def _sections(passband: Passband) -> Floats:
 
     rate, notch, half = passband.rate, passband.notch, _NOTCH_WIDTH / 2
     parts = [np.empty((0, 6))]
-    if passband.design != FIR:
+    if passband.design == BUTTERWORTH:
         parts.append(butter(4, [passband.low, passband.high], "bandpass", fs=rate, output="sos"))
     for hz in np.arange(notch, min(rate / 2 - half, 3 * passband.high), notch) if notch else ():
         parts.append(butter(4, [hz - half, hz + half], "bandstop", fs=rate, output="sos"))
@@ -101,7 +108,7 @@ def _gains(passband: Passband, size: int) -> Floats:
 
     hertz = fft.rfftfreq(size, 1 / passband.rate)
     gains = (hertz.clip(passband.low, passband.high) / passband.low) ** -passband.tilt
-    if passband.design == FIR:
+    if passband.design != BUTTERWORTH:
         band = [passband.low, passband.high]
         taps = signal.firwin(passband.order + 1, band, pass_zero=False, fs=passband.rate)
         gains *= np.abs(fft.rfft(taps, size)) ** 2

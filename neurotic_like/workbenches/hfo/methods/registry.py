@@ -16,7 +16,6 @@ from neurotic_like.base.errors import InputError, cause
 from neurotic_like.core.intervals import Spans, largest, united
 from neurotic_like.descriptor.fields import Flag, Number, Text, Whole, one_of
 from neurotic_like.descriptor.section import Section
-from neurotic_like.workbenches.hfo.keys import HfoDetector
 from neurotic_like.workbenches.hfo.methods.hilbert import envelope_z, hilbert, hilbert_ripplelab
 from neurotic_like.workbenches.hfo.methods.mni import mni
 from neurotic_like.workbenches.hfo.methods.sll import sll
@@ -24,6 +23,7 @@ from neurotic_like.workbenches.hfo.methods.ste import ste
 from neurotic_like.workbenches.hfo.scan import MAX_SPAN, Scan
 from neurotic_like.workbenches.hfo.segment import BandSegment, Events
 
+_DETECTOR_KEYS = ("name", "method", "band", "filter", "notch", "channels", "type")
 _PLAIN = {float: Number, int: Whole, bool: Flag, str: Text}
 _STRETCH = 600.0  # s that a plug-in's function gets at a time, at most
 
@@ -70,7 +70,7 @@ def _method(function: Callable[..., Any], *, is_ours: bool) -> Method:
     hints, parameters = get_type_hints(function, include_extras=True), []
     fields: dict[str, Any] = {}
     for given in list(inspect.signature(function).parameters.values())[1 if is_ours else 2 :]:
-        if given.name in HfoDetector.model_fields or given.default is given.empty:
+        if given.name in _DETECTOR_KEYS or given.default is given.empty:
             raise InputError(f'"{given.name}" needs a default, and a name that is not one of ours')
         hint = hints.get(given.name, type(given.default))
         parameters.append(one := _parameter(given.name, hint, given.default))
