@@ -1,5 +1,6 @@
 """Finds the files of a recording in their folder, whatever their letter case."""
 
+import os
 import re
 from pathlib import Path
 
@@ -10,12 +11,27 @@ def natural(text: str) -> list[str | int]:
     return [int(part) if i % 2 else part for i, part in enumerate(parts)]
 
 
-def contents(folder: Path) -> dict[str, Path]:
-    """By name in lower case; empty if the folder cannot be listed. Hidden files are left out."""
+def names_in(folder: Path) -> list[str]:
+    """Sorted, and without hidden files such as the "._" twins that macOS leaves on shares."""
     try:
-        return {path.name.lower(): path for path in folder.iterdir() if path.name[0] != "."}
+        return sorted(name for name in os.listdir(folder) if name[0] != ".")  # noqa: PTH208 (speed)
     except OSError:
-        return {}
+        return []
+
+
+def contents(folder: Path) -> dict[str, Path]:
+    """The files of `names_in`, by their names in lower case."""
+    return {name.lower(): folder / name for name in names_in(folder)}
+
+
+def beside(path: Path, *names: str) -> Path | None:
+    """The first of `names` that is in the same folder, in the nearest letter case."""
+    there = names_in(path.parent)
+    for name in names:
+        if found := [other for other in there if other.lower() == name.lower()]:
+            stem = Path(name).stem
+            return path.with_name(min(found, key=lambda f: (f != name, Path(f).stem != stem)))
+    return None
 
 
 def matching(folder: Path, pattern: str) -> list[Path]:

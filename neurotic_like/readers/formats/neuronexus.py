@@ -23,7 +23,8 @@ from neurotic_like.core.signal import ArraySource, Floats, OffsetSource, SampleS
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.digital import changes, high_spans
 from neurotic_like.readers.formats import interleaved, sidecars
-from neurotic_like.readers.formats.sidecars import beside, damaged
+from neurotic_like.readers.formats.folders import beside
+from neurotic_like.readers.formats.sidecars import damaged
 from neurotic_like.readers.formats.stretches import runs
 
 OPTIONS = (interleaved.SCAN_OPTION,)

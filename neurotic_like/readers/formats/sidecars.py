@@ -1,14 +1,14 @@
-"""Finds and reads the header file that lies beside a file of bare samples."""
+"""Reads the header file that lies beside a file of bare samples."""
 
 import json
 import math
-import os
 from pathlib import Path
 from typing import Any
 
 from neurotic_like.base.cells import parse_number
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.text import find_encoding, read_text
+from neurotic_like.readers.formats.folders import head
 
 MAX_HEADER_BYTES = 2**25
 MAX_CHANNELS = 2**15
@@ -16,32 +16,13 @@ MAX_CHANNELS = 2**15
 _PEEK_BYTES = 2**20
 
 
-def names_in(folder: Path) -> list[str]:
-    """Sorted, and without hidden files such as the "._" twins that macOS leaves on shares."""
-    try:
-        return sorted(name for name in os.listdir(folder) if name[0] != ".")  # noqa: PTH208 (speed)
-    except OSError:
-        return []
-
-
-def beside(path: Path, *names: str) -> Path | None:
-    """The first of `names` that is in the same folder, in any letter case."""
-    there = names_in(path.parent)
-    for name in names:
-        for found in [name] if name in there else there:
-            if found.lower() == name.lower():
-                return path.with_name(found)
-    return None
-
-
 def mentions(path: Path, word: str) -> bool:
     """Whether the start of a text file has `word`. It does not raise."""
     try:
-        with path.open("rb") as file:
-            head = file.read(_PEEK_BYTES)
+        start = head(path, _PEEK_BYTES)
     except OSError:
         return False
-    return word.lower() in head.decode(find_encoding(head[:4096])[0], "replace").lower()
+    return word.lower() in start.decode(find_encoding(start[:4096])[0], "replace").lower()
 
 
 def damaged(path: Path, cause: str) -> InputError:

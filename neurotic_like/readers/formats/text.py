@@ -9,6 +9,7 @@ from typing import Any
 from neurotic_like.base.job import Job
 from neurotic_like.base.text import find_encoding, read_text
 from neurotic_like.core.recording import Recording
+from neurotic_like.readers.formats.folders import head
 from neurotic_like.readers.formats.rows import settings
 
 OPTIONS = settings.OPTIONS
@@ -21,12 +22,11 @@ def locate(path: Path) -> Path | None:
     if path.suffix.lower() not in _OFTEN_BINARY:
         return path
     try:
-        with path.open("rb") as file:
-            head = file.read(2**14)
+        raw = head(path, 2**14)
     except OSError:
         return None
     # Small 16-bit samples pass for UTF-16, but do not make lines with digits in them.
-    start = head.decode(find_encoding(head)[0], "replace").rstrip("\x00\x1a")
+    start = raw.decode(find_encoding(raw)[0], "replace").rstrip("\x00\x1a")
     has_controls = re.search(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", start)
     return path if re.search(r"[0-9]", start) and not has_controls else None
 

@@ -15,9 +15,10 @@ from neurotic_like.core.recording import Recording, Sweep
 from neurotic_like.core.signal import ArraySource, Floats, OffsetSource, Signal
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.formats import sidecars
+from neurotic_like.readers.formats.folders import beside
 from neurotic_like.readers.formats.interleaved import chunk_size, shortfall
 from neurotic_like.readers.formats.months import month_number
-from neurotic_like.readers.formats.sidecars import beside, count, damaged
+from neurotic_like.readers.formats.sidecars import count, damaged
 
 OPTIONS = ()
 MAX_SIGNALS = 2_000_000  # sweeps × channels

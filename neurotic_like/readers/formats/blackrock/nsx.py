@@ -12,7 +12,7 @@ import numpy as np
 from neurotic_like.base import units
 from neurotic_like.base.job import Job
 from neurotic_like.readers.binary import FileArray, cut_short
-from neurotic_like.readers.formats.scattered import BlockArray
+from neurotic_like.readers.formats.scattered import ScatteredArray
 from neurotic_like.readers.formats.stretches import MAX_GAPS
 from neurotic_like.readers.formats.texts import field_text
 
@@ -150,7 +150,7 @@ def _join_packets(
                     _limit(len(runs))
                 runs[-1][1].append((at, count))
             at, rows, total = at + 2 * width * count, rows + count, total + count
-    stream.stretches = [Stretch(t, BlockArray(path, "<i2", width, blocks)) for t, blocks in runs]
+    stream.stretches = [Stretch(t, ScatteredArray(path, "<i2", width, run)) for t, run in runs]
     stream.notices += [] if is_whole else [cut_short(path, total / stream.rate)]
 
 

@@ -62,7 +62,7 @@ def _rows(path: Path, log: Log) -> ScatteredArray:
     counts, spare = np.divmod(sizes, dtype.itemsize * width)
     if spare[:-1].any():
         raise LayoutError(f"its blocks do not hold whole samples of {width} channels")
-    return ScatteredArray(path, dtype, width, offsets, np.append(0, np.cumsum(counts)))
+    return ScatteredArray(path, dtype, width, np.c_[offsets, counts])
 
 
 def _recording(path: Path, log: Log) -> Recording:

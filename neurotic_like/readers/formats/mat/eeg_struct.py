@@ -15,6 +15,7 @@ from neurotic_like.readers.formats.arrays.lazy_array import Plane, Stored, in_st
 from neurotic_like.readers.formats.arrays.streams import InFile
 from neurotic_like.readers.formats.arrays.truncation import what_is_there
 from neurotic_like.readers.formats.arrays.values import items, number, numbers, one_text, texts
+from neurotic_like.readers.formats.folders import beside
 
 UNNEEDED = frozenset({"urevent", "urchanlocs", "epoch", "reject", "stats", "dipfit", "chaninfo"})
 
@@ -35,9 +36,8 @@ def find(variables: dict[str, Any]) -> dict[str, Any] | None:
 def data_file(path: Path, eeg: dict[str, Any]) -> Path | None:
     """The file that is named, or else, since pairs get renamed, the one named like `path`."""
     named = PureWindowsPath(one_text(eeg["data"]))
-    beside = {file.name.lower(): file for file in path.parent.iterdir()}
     for name in (named.name, path.stem + (named.suffix or ".fdt")):
-        for file in (path.parent / name, beside.get(name.lower())):
+        for file in (path.parent / name, beside(path, name)):
             if file and file != path and file.is_file():
                 return file
     return None

@@ -19,9 +19,10 @@ from neurotic_like.core.recording import Recording, Sweep
 from neurotic_like.core.signal import ArraySource, Signal
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.formats import sidecars
+from neurotic_like.readers.formats.folders import beside
 from neurotic_like.readers.formats.interleaved import chunk_size, shortfall
 from neurotic_like.readers.formats.neuroscope.marks import read_marks
-from neurotic_like.readers.formats.sidecars import beside, damaged, number, positive
+from neurotic_like.readers.formats.sidecars import damaged, number, positive
 from neurotic_like.readers.questions import RATE, NeedsOptions, given_rate
 
 OPTIONS = ("binary_file",)

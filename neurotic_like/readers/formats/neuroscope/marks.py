@@ -14,7 +14,7 @@ from neurotic_like.base.job import Job
 from neurotic_like.base.text import read_text
 from neurotic_like.core.recording import RecordedEvents, SpikeTrain
 from neurotic_like.core.signal import Indexes
-from neurotic_like.readers.formats.sidecars import beside, names_in
+from neurotic_like.readers.formats.folders import beside, names_in
 
 MAX_BYTES = 2**28  # of one file of events or spikes
 

@@ -11,7 +11,7 @@ from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import RecordedEvents, Recording, SpikeTrain, distinct
 from neurotic_like.core.signal import ArraySource, Floats, Indexes, Signal
-from neurotic_like.readers.formats.scattered import BlockArray
+from neurotic_like.readers.formats.scattered import ScatteredArray
 from neurotic_like.readers.formats.spike2 import son
 from neurotic_like.readers.formats.stretches import MAX_GAPS, in_order, sweeps_of, with_trains
 from neurotic_like.readers.formats.texts import field_text
@@ -85,7 +85,7 @@ def _pieces(
     notes = {"channel_id": str(channel.number - 1), "comment": channel.comment}
     pieces = []
     for run in runs:
-        array = BlockArray(path, channel.dtype, 1, [block[:2] for block in run])
+        array = ScatteredArray(path, channel.dtype, 1, [block[:2] for block in run])
         source, start = ArraySource(array, channel.gain, channel.offset), run[0].tick / tick_rate
         pieces.append(
             Signal(name, units.tidy(channel.units), rate, start, len(array), source, 0, notes)
@@ -95,7 +95,7 @@ def _pieces(
 
 def _marks(path: Path, channel: son.Channel, job: Job) -> tuple[Floats, Indexes, list[str]]:
     """Ticks, first marker codes and labels. The waveforms of wave marks are not kept."""
-    array = BlockArray(path, channel.dtype, 1, [block[:2] for block in channel.blocks])
+    array = ScatteredArray(path, channel.dtype, 1, [block[:2] for block in channel.blocks])
     ticks, codes, labels = np.empty(len(array)), np.zeros(len(array), np.int64), []
     for first in range(0, len(array), _ITEMS_AT_ONCE):
         job.report(first / len(array))

@@ -16,8 +16,9 @@ from typing import Any
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import RecordedEvents, Recording, Sweep
+from neurotic_like.readers.formats.folders import beside, names_in
 from neurotic_like.readers.formats.interleaved import SCAN_OPTION, not_scanned
-from neurotic_like.readers.formats.sidecars import beside, mentions, names_in
+from neurotic_like.readers.formats.sidecars import mentions
 from neurotic_like.readers.formats.spikeglx.stream import Stream, read_stream
 
 OPTIONS = ("load_channel_location", SCAN_OPTION)  # the first is Neo's, and changes nothing

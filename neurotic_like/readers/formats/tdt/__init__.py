@@ -13,7 +13,7 @@ from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Recording, Sweep
 from neurotic_like.readers.binary import cut_short
-from neurotic_like.readers.formats.sidecars import beside, names_in
+from neurotic_like.readers.formats.folders import beside, names_in
 from neurotic_like.readers.formats.stretches import sweeps_of, with_trains
 from neurotic_like.readers.formats.tdt import marks, sev
 from neurotic_like.readers.formats.tdt.index import Index, read_index, read_settings

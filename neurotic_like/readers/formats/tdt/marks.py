@@ -8,7 +8,8 @@ from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.core.recording import RecordedEvents, SpikeTrain
 from neurotic_like.core.signal import Floats
 from neurotic_like.readers.binary import FileArray
-from neurotic_like.readers.formats.sidecars import damaged, names_in
+from neurotic_like.readers.formats.folders import names_in
+from neurotic_like.readers.formats.sidecars import damaged
 from neurotic_like.readers.formats.tdt import index as tsq
 from neurotic_like.readers.formats.tdt.index import Index, Records
 

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.text import read_text
-from neurotic_like.readers.formats.sidecars import MAX_HEADER_BYTES, damaged, names_in
+from neurotic_like.readers.formats.folders import names_in
+from neurotic_like.readers.formats.sidecars import MAX_HEADER_BYTES, damaged
 from neurotic_like.readers.formats.tdt.index import SAMPLE_TYPES
 
 HEADER_BYTES = 40

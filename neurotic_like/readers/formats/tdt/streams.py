@@ -126,7 +126,7 @@ class Streams:
             counts[-1] = max(room[cut[0]], 0) if offsets[cut[0]] >= 0 else 0
             if not any(notice.startswith(self.tev.name) for notice in self.notices):
                 self.notices.append(cut_short(self.tev, counts.sum() / rate, total / rate))
-        return ScatteredArray(self.tev, dtype, 1, offsets, np.append(0, np.cumsum(counts))), runs
+        return ScatteredArray(self.tev, dtype, 1, np.c_[offsets[: len(counts)], counts]), runs
 
     def _from_sev(
         self, hours: list[Sev], chunks: Records | None, dtype: np.dtype[Any], rate: float

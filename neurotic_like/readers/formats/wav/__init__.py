@@ -15,6 +15,7 @@ from neurotic_like.base.job import Job
 from neurotic_like.core.recording import RecordedEvents, Recording, SpikeTrain, Sweep
 from neurotic_like.core.signal import ArraySource, Signal
 from neurotic_like.readers.binary import FileArray, cut_short
+from neurotic_like.readers.formats.folders import beside
 from neurotic_like.readers.formats.wav.markers import read_markers
 from neurotic_like.readers.formats.wav.riff import Wave, read_wave
 
@@ -27,15 +28,7 @@ def locate(path: Path) -> Path | None:
     if path.suffix.lower() == ".wav":
         return path
     is_markers = path.name.lower().endswith(_MARKERS)
-    return _beside(path, path.name[: -len(_MARKERS)] + ".wav") if is_markers else None
-
-
-def _beside(path: Path, name: str) -> Path | None:
-    try:
-        found = [other for other in path.parent.iterdir() if other.name.lower() == name.lower()]
-    except OSError:
-        return None
-    return min(found, key=lambda other: other.stem != Path(name).stem, default=None)
+    return beside(path, path.name[: -len(_MARKERS)] + ".wav") if is_markers else None
 
 
 def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
@@ -58,9 +51,9 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
     if wave.cues:
         frames, labels = zip(*sorted(wave.cues), strict=True)
         events.append(RecordedEvents("Cues", np.array(frames) / wave.rate, labels))
-    if beside := _beside(path, path.stem + _MARKERS):
-        markers, trains, said = read_markers(beside, [signal.name for signal in signals])
-        events, notices, files = events + markers, notices + said, [path, beside]
+    if markers_file := beside(path, path.stem + _MARKERS):
+        markers, trains, said = read_markers(markers_file, [signal.name for signal in signals])
+        events, notices, files = events + markers, notices + said, [path, markers_file]
     return Recording([Sweep(signals, trains=trains)], events=events, notices=notices, files=files)
 
 
