@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from neurotic_like.base.job import Job
-from neurotic_like.video import open_video
+from neurotic_like.video import index_cache, open_video
 from tests.video_files import number_in, write_numbered_video
 
 
