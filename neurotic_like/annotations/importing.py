@@ -1,16 +1,18 @@
 """Reads annotations from a file in any of our formats, or in one that a plug-in adds."""
 
+import logging
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from neurotic_like.annotations import bids, boris, hfoapp
+from neurotic_like import plugins
+from neurotic_like.annotations import bids, boris
 from neurotic_like.annotations import columns as c
 from neurotic_like.annotations.model import OTHER, Annotation
 from neurotic_like.annotations.table import Table, find_header, interpret, is_sorted_header
 from neurotic_like.annotations.workbook import read_sheets
 from neurotic_like.base.cells import decimal_mark, parse_time
-from neurotic_like.base.errors import InputError, listing
+from neurotic_like.base.errors import InputError, cause, listing
 from neurotic_like.base.files import require
 from neurotic_like.base.table import MAX_BYTES, Rows, split_by, split_rows, unshield
 from neurotic_like.base.text import Text, decode, read_bytes
@@ -23,6 +25,8 @@ AUDACITY = "Audacity"
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xls")
 _RECORDINGS = (".edf", ".bdf")
 
+_log = logging.getLogger(__name__)
+
 
 def is_text_table(path: Path) -> bool:
     return path.suffix.lower() not in (*_SPREADSHEETS, *_RECORDINGS, ".mat")
@@ -31,13 +35,11 @@ def is_text_table(path: Path) -> bool:
 def read_table(path: Path, recording: Recording | None = None) -> Table:
     """`recording` gives the times of a file that counts samples."""
     require(path)
-    if path.suffix.lower() == ".mat":
-        return hfoapp.read_mat_events(path, recording)
+    if (table := _read_with_plugins(path, recording)) is not None:
+        return table
     if path.suffix.lower() not in _RECORDINGS:
         raw = read_bytes(path, MAX_BYTES)
         is_excel = path.suffix.lower() in _SPREADSHEETS and is_workbook(raw)
-        if hfoapp.is_hfoapp(raw):
-            return hfoapp.read_text_events(decode(raw, str(path)).content, path, recording)
         return _read_spreadsheet(path, raw) if is_excel else parse_table(raw, path)
     from neurotic_like.readers.opening import open_recording
 
@@ -47,6 +49,22 @@ def read_table(path: Path, recording: Recording | None = None) -> Table:
         Annotation(r.start, r.end, r.label or r.type, r.label) for r in recorded_rows(recording)
     ]
     return Table(rows, notices=list(recording.notices), kind="EDF+")
+
+
+def _read_with_plugins(path: Path, recording: Recording | None) -> Table | None:
+    """Try the formats of the plug-ins. A refusal is raised only if none of them reads the file."""
+    refusals = []
+    for hook in (hook for plugin in plugins.installed() for hook in plugin.annotation_formats):
+        try:
+            if (table := plugins.resolved(hook)(path, recording)) is not None:
+                return table
+        except InputError as error:
+            refusals.append(error)
+        except Exception as error:  # one faulty plug-in must not make every table unreadable
+            _log.warning("A plug-in failed to read %s: %s. Tell its author.", path, cause(error))
+    if refusals:
+        raise refusals[0]
+    return None
 
 
 def parse_table(content: bytes, path: Path) -> Table:

@@ -1,9 +1,9 @@
 """Finds the marks and decisions that refer to something which the dataset does not have."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
-from neurotic_like.annotations.hfo import kinds_of
 from neurotic_like.annotations.model import (
     ACCEPTED,
     PERIOD,
@@ -20,6 +20,7 @@ Proposals = Mapping[str, list[Annotation]]
 
 _MOST = 5  # warnings of one kind
 _SAMPLED = 200  # decisions that are tried on each detector
+_MEASURE = re.compile(r"\((?!m?s\))[^()]+\)$")  # a column with a unit, other than a time
 
 
 def orphaned_decisions(
@@ -117,8 +118,15 @@ def channel_warnings(
 def type_warnings(
     rows: Iterable[Annotation], labels: Sequence[str], other_types: Collection[str]
 ) -> Iterator[str]:
-    """Say which types of a person's marks are not among the labels, or are spelt in two ways."""
-    types = Counter(row.type for row in rows if row.source == PERSON and not kinds_of(row))
+    """Say which types of a person's marks are not among the labels, or are spelt in two ways.
+
+    Marks with a measurement, such as "Frequency (Hz)", are left out: an analysis gave their types.
+    """
+    types = Counter(
+        row.type
+        for row in rows
+        if row.source == PERSON and not any(_MEASURE.search(name) for name, _ in row.extra)
+    )
     known = [*labels, *other_types, PERIOD]
     unlisted = sorted(types.keys() - set(known)) if labels else []
     if unlisted:

@@ -7,6 +7,7 @@ import yaml
 
 from neurotic_like.annotations.model import Annotation as A
 from neurotic_like.annotations.model import AnnotationSet, Edit
+from neurotic_like.annotations.references import type_warnings
 from neurotic_like.annotations.review import Review
 from neurotic_like.cli.main import main
 
@@ -99,6 +100,15 @@ def test_a_name_that_matches_nothing_is_told(warnings, command, rows, keys, expe
 )
 def test_decisions_that_fit_no_proposal_are_told(warnings, rows, expected):
     assert expected in warnings(rows)
+
+
+@pytest.mark.parametrize(
+    ("column", "is_told"),
+    [("Band high (Hz)", False), ("Note", True), ("Subject", True), ("Media duration (s)", True)],
+)
+def test_the_type_of_a_measured_mark_need_not_be_a_label(column, is_told):
+    mark = A(1, 2, "ripple", extra=((column, "250"),))
+    assert any(type_warnings([mark], ["bite"], [])) == is_told
 
 
 def test_references_that_match_are_not_told(warnings):

@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from neurotic_like.annotations.hfo import FEATURES, KINDS, kinds_of
-from neurotic_like.annotations.hfoapp import FIRST_LINE, LOCATION, Event, split_sheet
 from neurotic_like.annotations.model import PERSON, Annotation
 from neurotic_like.base.cells import parse_number
 from neurotic_like.base.errors import InputError
@@ -18,6 +16,8 @@ from neurotic_like.base.table import MAX_BYTES
 from neurotic_like.base.text import read_text
 from neurotic_like.dataset.state import DatasetState
 from neurotic_like.export.matfile import cells, mat_bytes, structs
+from neurotic_like.workbenches.hfo.event_types import FEATURES, KINDS, kinds_of
+from neurotic_like.workbenches.hfo.hfoapp import FIRST_LINE, LOCATION, Event, split_sheet
 from neurotic_like.workbenches.hfo.keys import PAGE, WHOLE
 from neurotic_like.workbenches.hfo.marks import marking_of
 from neurotic_like.workbenches.hfo.rows import piece_at, sample_of

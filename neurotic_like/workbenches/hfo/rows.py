@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from neurotic_like.annotations.hfo import as_extra, kind_of_band, kinds_in
 from neurotic_like.annotations.model import PROPOSED, Annotation
 from neurotic_like.core.recording import Channel
 from neurotic_like.core.signal import Signal
+from neurotic_like.workbenches.hfo.event_types import as_extra, kind_of_band, kinds_in
 from neurotic_like.workbenches.hfo.keys import FilterSettings, HfoDetector
 from neurotic_like.workbenches.hfo.segment import Events
 

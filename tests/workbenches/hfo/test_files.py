@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from scipy.io import loadmat
 
 from neurotic_like import InputError, read_annotations
-from neurotic_like.annotations.hfo import KINDS, as_extra
 from neurotic_like.annotations.importing import read_table
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.export.results import write_files
 from neurotic_like.signals.reference import neighbours
+from neurotic_like.workbenches.hfo.event_types import KINDS, as_extra
 from neurotic_like.workbenches.hfo.exchange import from_trial_type, hfoapp_files, read_summary
 from tests.making import analog, write_mat
 from tests.workbenches.hfo.test_detectors import SAVED

@@ -7,16 +7,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from neurotic_like.annotations.hfo import as_extra, kinds_in
 from neurotic_like.annotations.model import OTHER, Annotation
 from neurotic_like.annotations.table import Table
 from neurotic_like.base.cells import parse_number
 from neurotic_like.base.errors import InputError, cause, listing
 from neurotic_like.base.job import Job
 from neurotic_like.base.table import MAX_BYTES
-from neurotic_like.base.text import read_bytes, read_text
+from neurotic_like.base.text import read_text
 from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats.arrays.values import items, number, numbers, texts
+from neurotic_like.readers.formats.folders import head
+from neurotic_like.workbenches.hfo.event_types import as_extra, kinds_in
 
 KIND = "HFOApp"
 FIRST_LINE = "File created by HFOApp. DO NOT EDIT."
@@ -46,27 +47,37 @@ class Sheet:
     rows: list[tuple[int, list[str]]]  # each with its line
 
 
-def is_hfoapp(raw: bytes) -> bool:
-    head = raw[:8000].replace(b"\0", b"")  # UTF-16 too
-    return bool(re.search(rb"Trial *, *Channel *, *(EventLocation|GammaDur)\(", head))
+def read_events(path: Path, recording: Recording | None) -> Table | None:
+    """Read HFOApp's .mat or .txt file of events. Give None for a file of another kind."""
+    if path.suffix.lower() == ".mat":
+        return _read_mat(path, recording)
+    return _read_text(path, recording) if _is_sheet(path) else None
+
+
+def _is_sheet(path: Path) -> bool:
+    try:
+        start = head(path, 8000).replace(b"\0", b"") if path.is_file() else b""  # UTF-16 too
+    except OSError:
+        return False
+    return bool(re.search(rb"Trial *, *Channel *, *(EventLocation|GammaDur)\(", start))
 
 
 def split_sheet(content: str, name: str) -> Sheet:
     lines = [(n, line.strip()) for n, line in enumerate(content.split("\n"), 1) if line.strip()]
-    head = next((i for i, (_, t) in enumerate(lines[:40]) if re.match(r"(No)?Trial\s*,", t)), None)
-    if head is None:
+    top = next((i for i, (_, t) in enumerate(lines[:40]) if re.match(r"(No)?Trial\s*,", t)), None)
+    if top is None:
         raise InputError(
             f'{name} has no row of column names that starts with "Trial,". Save it again '
             "from HFOApp."
         )
 
     def stated(title: str) -> float | None:
-        found = (re.match(rf"{title}:\s*([0-9.eE+]+)", text) for _, text in lines[:head])
+        found = (re.match(rf"{title}:\s*([0-9.eE+]+)", text) for _, text in lines[:top])
         value = next((parse_number(match[1]) for match in found if match), None)
         return value if value and 0 < value < math.inf else None
 
-    columns, rows = [cell.strip() for cell in lines[head][1].split(",")], []
-    for at, line in lines[head + 1 :]:
+    columns, rows = [cell.strip() for cell in lines[top][1].split(",")], []
+    for at, line in lines[top + 1 :]:
         cells = line.split(",")
         if (commas := len(cells) - len(columns)) < 0:  # more are in the channel's name
             raise InputError(f"{name}:{at}: the row is cut short. Complete or remove it.")
@@ -76,8 +87,8 @@ def split_sheet(content: str, name: str) -> Sheet:
     return Sheet(stated("Sampling rate"), stated("Length of data"), trials, columns, rows)
 
 
-def read_text_events(content: str, path: Path, recording: Recording | None) -> Table:
-    sheet, events = split_sheet(content, str(path)), []
+def _read_text(path: Path, recording: Recording | None) -> Table:
+    sheet, events = split_sheet(read_text(path, MAX_BYTES).content, str(path)), []
     if sheet.columns[2:3] != [LOCATION] or len(sheet.columns) != 8:
         raise InputError(
             f'{path} has no events, but perhaps their summary. Choose the file without "_summary".'
@@ -95,7 +106,7 @@ def read_text_events(content: str, path: Path, recording: Recording | None) -> T
     return _table(events, path, sheet, recording)
 
 
-def read_mat_events(path: Path, recording: Recording | None) -> Table:
+def _read_mat(path: Path, recording: Recording | None) -> Table:
     from neurotic_like.readers.formats.mat.loader import load
 
     variables, notices = load(path, Job())
@@ -118,7 +129,7 @@ def read_mat_events(path: Path, recording: Recording | None) -> Table:
             "HFOEvents_….mat or HFOEvents_….txt."
         ) from error
     sheet = None
-    if (twin := path.with_suffix(".txt")).is_file() and is_hfoapp(read_bytes(twin, MAX_BYTES)):
+    if _is_sheet(twin := path.with_suffix(".txt")):
         sheet = split_sheet(read_text(twin, MAX_BYTES).content, str(twin))
     return _table(events, path, sheet, recording)
 
