@@ -57,6 +57,7 @@ class Plugin:
     # By their name as a `method`: (band-passed samples, rate, *, parameters) -> [(first, last)]
     hfo_detectors: Mapping[str, Hook] = field(default_factory=dict)
     networks: Mapping[str, Hook] = field(default_factory=dict)  # (samples in a window) -> nn.Module
+    annotation_formats: Sequence[Hook] = ()  # (path, recording) -> Table, or None if not its own
 
 
 @cache

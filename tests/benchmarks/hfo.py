@@ -8,11 +8,11 @@ import sys
 import numpy as np
 from scipy.io import loadmat
 
-from neurotic_like.annotations.hfo import kinds_of
 from neurotic_like.annotations.importing import read_table
 from neurotic_like.base.job import Job
 from neurotic_like.dataset.loading import load
 from neurotic_like.descriptor import Entry
+from neurotic_like.workbenches.hfo.event_types import kinds_of
 from neurotic_like.workbenches.hfo.exchange import from_trial_type
 from tests.benchmarks.measuring import SHARED_DATA, Result, median_seconds
 from tests.making import signals_of

@@ -18,6 +18,7 @@ PLUGIN = Plugin(
     prepare=f"{__name__}.stages:prepare",
     detect=f"{__name__}.stages:detect",
     results=f"{__name__}.summary:results",
+    annotation_formats=[f"{__name__}.hfoapp:read_events"],
     docks=[
         Dock("hfo", "HFOs", "signals", f"{_GUI}.dock:HfoDock", lambda d: d.traces, _is_set_up),
         Dock(

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from neurotic_like.annotations.hfo import KINDS
 from neurotic_like.descriptor.fields import Flag, Many, Name, NotNegative, Pair, Positive, one_of
 from neurotic_like.descriptor.section import Section
+from neurotic_like.workbenches.hfo.event_types import KINDS
 
 DETECTORS, MARKING = "hfo_detectors", "hfo_marking"
 FIR, BUTTERWORTH = "fir", "butterworth"

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from neurotic_like.annotations.hfo import FEATURES, as_extra, has_features, kinds_of
 from neurotic_like.annotations.model import PERSON, Annotation, AnnotationSet, Edit
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.core.signal import Signal
 from neurotic_like.dataset.state import DatasetState
 from neurotic_like.workbenches.hfo.assist import Span, look
+from neurotic_like.workbenches.hfo.event_types import FEATURES, as_extra, has_features, kinds_of
 from neurotic_like.workbenches.hfo.keys import AROUND, MARKING, MarkingSettings
 from neurotic_like.workbenches.hfo.rows import piece_at, sample_of
 from neurotic_like.workbenches.hfo.stages import runs_of

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neurotic_like.annotations.hfo import KINDS, has_features, kinds_of
 from neurotic_like.annotations.model import ACCEPTED, PERSON, Annotation
 from neurotic_like.base.job import Job
 from neurotic_like.base.table import shield, to_csv
 from neurotic_like.core.intervals import united
 from neurotic_like.dataset.state import DatasetState
+from neurotic_like.workbenches.hfo.event_types import KINDS, has_features, kinds_of
 from neurotic_like.workbenches.hfo.stages import runs_of
 
 

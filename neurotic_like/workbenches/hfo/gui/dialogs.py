@@ -6,13 +6,13 @@ from typing import Any
 
 from PyQt5.QtWidgets import QWidget
 
-from neurotic_like.annotations.hfo import KINDS, kind_of_band
 from neurotic_like.base.errors import InputError
 from neurotic_like.descriptor.filters import ALL, MONTAGE
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.lists import ask_for_item
 from neurotic_like.gui.tuning import FILTERS
+from neurotic_like.workbenches.hfo.event_types import KINDS, kind_of_band
 from neurotic_like.workbenches.hfo.keys import (
     AROUND,
     BUTTERWORTH,

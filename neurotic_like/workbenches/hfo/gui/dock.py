@@ -8,7 +8,6 @@ from typing import Any
 from PyQt5.QtCore import QByteArray, Qt
 from PyQt5.QtWidgets import QDockWidget, QHBoxLayout, QMainWindow, QVBoxLayout
 
-from neurotic_like.annotations.hfo import KINDS
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.context import named_channel
 from neurotic_like.dataset.state import Trace
@@ -24,6 +23,7 @@ from neurotic_like.gui.docks.time_view import TimeView
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
 from neurotic_like.workbenches.hfo.bandpassed import bandpassed
+from neurotic_like.workbenches.hfo.event_types import KINDS
 from neurotic_like.workbenches.hfo.gui import dialogs, files
 from neurotic_like.workbenches.hfo.gui.marker import MODES, Marker
 from neurotic_like.workbenches.hfo.gui.panes import TracePane

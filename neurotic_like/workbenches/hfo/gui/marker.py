@@ -8,7 +8,6 @@ from typing import Any
 
 from PyQt5.QtCore import QObject, pyqtSignal
 
-from neurotic_like.annotations.hfo import FEATURES
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError, counted, explain
 from neurotic_like.base.job import Job
@@ -17,6 +16,7 @@ from neurotic_like.gui.document import Document
 from neurotic_like.gui.worker import Worker
 from neurotic_like.workbenches.hfo import assist
 from neurotic_like.workbenches.hfo.assist import Span
+from neurotic_like.workbenches.hfo.event_types import FEATURES
 from neurotic_like.workbenches.hfo.gabor import Gabor
 from neurotic_like.workbenches.hfo.keys import MarkingSettings
 from neurotic_like.workbenches.hfo.marks import MAX_SECONDS, adding, marking_of, on_raw, overlapping

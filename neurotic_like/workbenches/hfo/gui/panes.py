@@ -6,13 +6,13 @@ from typing import Any
 from PyQt5.QtCore import QLineF, QPoint, QRectF, Qt, pyqtSignal
 from PyQt5.QtGui import QMouseEvent, QPainter, QPen
 
-from neurotic_like.annotations.hfo import kinds_of
 from neurotic_like.annotations.model import BAD, PROPOSED, REJECTED, Annotation
 from neurotic_like.dataset.trace_data import TraceData
 from neurotic_like.gui.docks.time_view import TimeView
 from neurotic_like.gui.docks.traces import TraceView
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import BAD_COLOR, qcolor
+from neurotic_like.workbenches.hfo.event_types import kinds_of
 from neurotic_like.workbenches.hfo.gui.marker import Band, Marker, describe
 
 _OUTLINE = "#e5484d"
