@@ -79,6 +79,7 @@ class Plugin:
     hfo_detectors: Mapping[str, Hook] = field(default_factory=dict)
     networks: Mapping[str, Hook] = field(default_factory=dict)  # (samples in a window) -> nn.Module
     analyses: Sequence[Analysis | str] = ()  # text names the steps of a built-in workbench
+    annotation_formats: Sequence[Hook] = ()  # (path, recording) -> Table, or None if not its own
 
 
 @cache

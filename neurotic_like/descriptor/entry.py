@@ -1,4 +1,4 @@
-"""One dataset of a descriptor: its settings, its files, and where each key was written."""
+"""Gives the settings and files of one dataset, and the line where each key was written."""
 
 import copy
 import os
@@ -20,7 +20,7 @@ from neurotic_like.descriptor.settings import (
     with_plugins,
 )
 from neurotic_like.descriptor.validation import Validated
-from neurotic_like.descriptor.warnings import doubts
+from neurotic_like.descriptor.warnings import key_warnings
 
 
 def is_url(text: str) -> bool:
@@ -33,7 +33,10 @@ def is_recording(key: Key) -> bool:
 
 
 class Entry:
-    """`given` is a tree from a descriptor, or a dictionary from a program."""
+    """One dataset of a descriptor, with its settings, its files and its problems.
+
+    `given` is a tree from a descriptor, or a dictionary from a program.
+    """
 
     def __init__(
         self,
@@ -72,10 +75,11 @@ class Entry:
     @cached_property
     def problems(self) -> list[Problem]:
         """All that can be seen to be wrong without opening a data file."""
-        found = [
-            *self._validated.problems,
-            *(self.problem(key, text, False) for key, text in doubts(self)),
-        ]
+        sources, cameras = self.sources(), self.cameras()
+        warnings = key_warnings(
+            self.usable_settings, sources, cameras, self.remote_dir, self.path, self.is_faulty
+        )
+        found = [*self._validated.problems, *(self.problem(*one, False) for one in warnings)]
         return sorted(found, key=lambda problem: problem.line or 0)
 
     @property

@@ -16,6 +16,7 @@ def _is_set_up(dataset: Any) -> object:
 PLUGIN = Plugin(
     keys={DETECTORS: Many[HfoDetector], MARKING: MarkingSettings},
     analyses=[f"{__name__}.steps:OUTPUTS", f"{__name__}.summary:OUTPUTS"],
+    annotation_formats=[f"{__name__}.hfoapp:read_events"],
     docks=[
         Dock("hfo", "HFOs", "signals", f"{_GUI}.dock:HfoDock", lambda d: d.traces, _is_set_up),
         Dock(

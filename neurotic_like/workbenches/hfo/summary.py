@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neurotic_like.annotations.hfo import KINDS, has_features, kinds_of
 from neurotic_like.annotations.model import ACCEPTED, PERSON, Annotation
 from neurotic_like.base.table import shield, to_csv
 from neurotic_like.core.intervals import united
@@ -15,6 +14,7 @@ from neurotic_like.dataset.preprocessing import cleaned
 from neurotic_like.pipeline import Context, Effort, Results, step
 from neurotic_like.workbenches.hfo.keys import DETECTORS
 from neurotic_like.workbenches.hfo.steps import runs_of
+from neurotic_like.workbenches.hfo.event_types import KINDS, has_features, kinds_of
 
 
 class ChannelRate(NamedTuple):

@@ -1,4 +1,4 @@
-"""Log files of MATLAB's Data Acquisition Toolbox (its legacy interface). A trigger is a sweep."""
+"""Reads logs of MATLAB's legacy Data Acquisition Toolbox. Each trigger starts a sweep."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -62,7 +62,7 @@ def _rows(path: Path, log: Log) -> ScatteredArray:
     counts, spare = np.divmod(sizes, dtype.itemsize * width)
     if spare[:-1].any():
         raise LayoutError(f"its blocks do not hold whole samples of {width} channels")
-    return ScatteredArray(path, dtype, width, offsets, np.append(0, np.cumsum(counts)))
+    return ScatteredArray(path, dtype, width, np.c_[offsets, counts])
 
 
 def _recording(path: Path, log: Log) -> Recording:

@@ -1,4 +1,6 @@
-"""NeuroScope: BASE.xml describes BASE.dat (wide band) and BASE.lfp or BASE.eeg (field potentials).
+"""Reads NeuroScope sessions, in which BASE.xml describes the files of samples.
+
+These are BASE.dat (wide band) and BASE.lfp or BASE.eeg (field potentials).
 
 Neo gives field potentials the wide-band rate, reads 16 bits only, and has no events or spikes.
 """
@@ -17,9 +19,10 @@ from neurotic_like.core.recording import Recording, Sweep
 from neurotic_like.core.signal import ArraySource, Signal
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.formats import sidecars
+from neurotic_like.readers.formats.folders import beside
 from neurotic_like.readers.formats.interleaved import chunk_size, shortfall
 from neurotic_like.readers.formats.neuroscope.marks import read_marks
-from neurotic_like.readers.formats.sidecars import beside, damaged, number, positive
+from neurotic_like.readers.formats.sidecars import damaged, number, positive
 from neurotic_like.readers.questions import RATE, NeedsOptions, given_rate
 
 OPTIONS = ("binary_file",)

@@ -1,4 +1,4 @@
-"""SpikeGLX: a .bin and a .meta for each stream and trigger. One gate is one recording.
+"""Reads one SpikeGLX gate as a recording, from a .bin and .meta for each stream and trigger.
 
 Neo takes the wrong gains where only some channels were saved, scales digital words as voltages,
 and repeats the first trigger's events in every other.
@@ -16,8 +16,9 @@ from typing import Any
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import RecordedEvents, Recording, Sweep
+from neurotic_like.readers.formats.folders import beside, names_in
 from neurotic_like.readers.formats.interleaved import SCAN_OPTION, not_scanned
-from neurotic_like.readers.formats.sidecars import beside, mentions, names_in
+from neurotic_like.readers.formats.sidecars import mentions
 from neurotic_like.readers.formats.spikeglx.stream import Stream, read_stream
 
 OPTIONS = ("load_channel_location", SCAN_OPTION)  # the first is Neo's, and changes nothing

@@ -1,4 +1,4 @@
-""".sev files: one channel each, as a header of 40 bytes and then samples. Long ones go by hours."""
+"""Reads .sev files, each with a 40-byte header and one channel, or one hour of a long one."""
 
 import re
 import struct
@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.text import read_text
-from neurotic_like.readers.formats.sidecars import MAX_HEADER_BYTES, damaged, names_in
+from neurotic_like.readers.formats.folders import names_in
+from neurotic_like.readers.formats.sidecars import MAX_HEADER_BYTES, damaged
 from neurotic_like.readers.formats.tdt.index import SAMPLE_TYPES
 
 HEADER_BYTES = 40
@@ -22,6 +23,8 @@ _LOG = re.compile(r"(.{4})(?:.*-(\d+)h)?.*_log\.txt", re.I)
 
 @dataclass(frozen=True)
 class Sev:
+    """What the name and the header of one .sev file say about its samples."""
+
     path: Path
     store: str
     channel: int
@@ -82,7 +85,7 @@ def read_logs(folder: Path) -> dict[tuple[str, int], tuple[Path, list[tuple[int,
 
 @dataclass(frozen=True, eq=False)
 class Joined:
-    """Arrays one after another. It slices by rows, as they do."""
+    """Several arrays that are sliced by rows as if they were one."""
 
     arrays: Sequence[Any]
 
