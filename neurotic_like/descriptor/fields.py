@@ -3,7 +3,7 @@
 import datetime
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Annotated, Any, TypeVar
 
@@ -92,7 +92,7 @@ def _fraction(number: float) -> float:
     return number
 
 
-def _to_list(value: Any) -> list[Any]:
+def to_list(value: Any) -> list[Any]:
     """A list; one item may stand alone."""
     if hasattr(value, "tolist"):
         value = value.tolist()
@@ -100,7 +100,7 @@ def _to_list(value: Any) -> list[Any]:
 
 
 def to_pair(value: Any) -> list[Any]:
-    items = _to_list(value)
+    items = to_list(value)
     if len(items) != 2:
         raise ValueError(f"needs two numbers in brackets, as in [10, 50], not {describe(value)}.")
     return items
@@ -147,8 +147,14 @@ def _to_arguments(value: Any) -> dict[str, Any]:
     return {str(key): resolved(item) for key, item in value.items() if not is_null(item)}
 
 
-def one_of(*choices: str, or_none: bool = False) -> BeforeValidator:
-    """Accept these words in any letter case, and "none" for no choice if `or_none`."""
+def one_of(*given: str | Mapping[str, str], or_none: bool = False) -> BeforeValidator:
+    """Accept these words in any letter case, and "none" for no choice if `or_none`.
+
+    A mapping also gives the wording of each in dialogs.
+    """
+    choices: dict[str, str] = {}
+    for one in given:
+        choices |= {one: one[:1].upper() + one[1:]} if isinstance(one, str) else one
     by_lower: dict[str, str | None] = {choice.lower(): choice for choice in choices}
     if or_none:
         by_lower["none"] = None
@@ -156,10 +162,10 @@ def one_of(*choices: str, or_none: bool = False) -> BeforeValidator:
     def choose(value: Any) -> str | None:
         word = to_text(value).strip()
         if word.lower() not in by_lower:
-            raise ValueError(f'"{word}" is not allowed. {suggest(word, choices)}')
+            raise ValueError(f'"{word}" is not allowed. {suggest(word, list(choices))}')
         return by_lower[word.lower()]
 
-    choose.choices = choices + ("none",) * or_none  # type: ignore[attr-defined]
+    choose.choices = choices | ({"none": ""} if or_none else {})  # type: ignore[attr-defined]
     return BeforeValidator(choose)
 
 
@@ -181,7 +187,7 @@ Whole = Annotated[int, BeforeValidator(_to_whole)]
 Positive = Annotated[Number, AfterValidator(_positive)]
 NotNegative = Annotated[Number, AfterValidator(_not_negative)]
 Fraction = Annotated[Number, AfterValidator(_fraction)]
-Many = Annotated[list[T], BeforeValidator(_to_list)]
+Many = Annotated[list[T], BeforeValidator(to_list)]
 Pair = Annotated[list[T], BeforeValidator(to_pair)]
 FilePath = Annotated[str, BeforeValidator(_to_path)]
 OptionalPath = Annotated[str | None, _unless_blank(_to_path)]

@@ -5,13 +5,28 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from neurotic_like.descriptor.fields import Many, Name, NotNegative, Pair, Positive, Whole, one_of
+from neurotic_like.descriptor.labels import ALL_CHANNELS, Label
 from neurotic_like.descriptor.section import Section
 
 ALL = "all"
-BUTTERWORTH, CHEBYSHEV = DESIGNS = ("butterworth", "chebyshev2")
+BUTTERWORTH, CHEBYSHEV = "butterworth", "chebyshev2"
+DESIGNS = {BUTTERWORTH: "Butterworth", CHEBYSHEV: "Chebyshev II"}
 MONTAGE = "montage"
-REFERENCES = ("average", "median", "bipolar", MONTAGE)
+REFERENCES = {
+    "average": "Common average reference",
+    "median": "Common median reference",
+    "bipolar": "Bipolar reference",
+    MONTAGE: "Bipolar montage, by electrode",
+}
+BANDS = {"band": "Band-pass", "high": "High-pass", "low": "Low-pass", "stop": "Band-stop"}
+KINDS = BANDS | {"notch": "Notch"} | REFERENCES
 MAX_ORDER, MAX_HARMONICS = 12, 40
+
+_BANDS, _NOTCH = {"kind": tuple(BANDS)}, {"kind": "notch"}
+
+
+def _hertz(title: str, *kinds: str, hint: str = "") -> Label:
+    return Label(title, "Hz", hint, when={"kind": kinds}, is_needed=True)
 
 
 class Filter(Section):
@@ -33,17 +48,19 @@ class Filter(Section):
     """
 
     channel: Name | None = None
-    channels: Many[Name] | None = None
-    highpass: NotNegative | None = None
-    lowpass: NotNegative | None = None
-    bandstop: Pair[Positive] | None = None
-    order: Whole = 4
-    design: Annotated[str, one_of(*DESIGNS)] = BUTTERWORTH
-    attenuation: Positive = 40.0
-    notch: Positive | None = None
-    harmonics: Whole = 1
-    quality: Positive = 30.0
-    reference: Annotated[str, one_of(*REFERENCES)] | None = None
+    channels: Annotated[Many[Name] | None, ALL_CHANNELS] = None
+    highpass: Annotated[NotNegative | None, _hertz("High-pass edge", "band", "high")] = None
+    lowpass: Annotated[NotNegative | None, _hertz("Low-pass edge", "band", "low")] = None
+    bandstop: Annotated[Pair[Positive] | None, _hertz("Stop band", "stop")] = None
+    order: Annotated[Whole, Label("Order", when=_BANDS)] = 4
+    design: Annotated[str, one_of(DESIGNS), Label("Design", when=_BANDS)] = BUTTERWORTH
+    attenuation: Annotated[
+        Positive, Label("Attenuation", "dB", when={"design": CHEBYSHEV, **_BANDS})
+    ] = 40.0
+    notch: Annotated[Positive | None, _hertz("Notch at", "notch", hint="such as 50 or 60")] = None
+    harmonics: Annotated[Whole, Label("Multiples of it", when=_NOTCH)] = 1
+    quality: Annotated[Positive, Label("Frequency ÷ width", when=_NOTCH)] = 30.0
+    reference: Annotated[str, one_of(REFERENCES)] | None = None
     pairs: Many[Many[Name]] | None = None
 
     @model_validator(mode="after")
@@ -80,6 +97,20 @@ class Filter(Section):
             if not least <= getattr(self, key) <= most:
                 raise ValueError(f'"{key}" must be from {least} to {most:g}.')
         return self
+
+    @property
+    def stop_band(self) -> list[float] | None:
+        """A high-pass above the low-pass also stops the band between them."""
+        if self.highpass and self.lowpass and self.highpass > self.lowpass:
+            return [self.lowpass, self.highpass]
+        return self.bandstop and sorted(self.bandstop)
+
+    @property
+    def kind(self) -> str:
+        """One of `KINDS`."""
+        if self.reference or self.notch or self.stop_band:
+            return self.reference or ("notch" if self.notch else "stop")
+        return "low" if not self.highpass else "band" if self.lowpass else "high"
 
     @property
     def names(self) -> list[str]:

@@ -3,13 +3,15 @@
 import datetime
 import inspect
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
 from neurotic_like.descriptor.fields import to_pair
+from neurotic_like.descriptor.labels import Label
 from neurotic_like.descriptor.section import Section
 
 TEXT, NUMBER, WHOLE, FLAG, ANY = "text", "number", "whole number", "true or false", "any value"
@@ -20,9 +22,11 @@ _PLAIN = {str: TEXT, datetime.datetime: TEXT, float: NUMBER, int: WHOLE, bool: F
 
 @dataclass(frozen=True)
 class Shape:
+    """The form of a key's value."""
+
     kind: str
     item: "Shape | None" = None  # of a list, a pair or a mapping
-    choices: tuple[str, ...] = ()
+    choices: Mapping[str, str] = field(default_factory=dict)  # with their wording
     section: type[BaseModel] | None = None  # of a group
 
     @property
@@ -32,30 +36,31 @@ class Shape:
 
 @dataclass(frozen=True)
 class KeyInfo:
+    """One key of a model."""
+
     name: str
     shape: Shape
     meaning: str
     is_required: bool
     default: Any  # None if it has none that can be written
+    labels: tuple[Label, ...]
 
 
 def keys_of(section: type[BaseModel]) -> list[KeyInfo]:
     """Those that are required come first."""
     meanings = {key: text for base in section.__mro__[::-1] for key, text in _explained(base)[1]}
     found = []
-    for name, field in section.model_fields.items():
-        shape = _shape(field.annotation, field.metadata)
+    for name, key in section.model_fields.items():
+        shape = _shape(key.annotation, key.metadata)
         meaning = (
-            field.description
+            key.description
             or meanings.get(name)
             or (summary_of(shape.group) if shape.group else "")
         )
-        default = None if field.is_required() else field.get_default(call_default_factory=True)
-        found.append(
-            KeyInfo(
-                name, shape, meaning, field.is_required(), None if default in ([], {}) else default
-            )
-        )
+        default = None if key.is_required() else key.get_default(call_default_factory=True)
+        default = None if default in ([], {}) else default
+        labels = tuple(note for note in key.metadata if isinstance(note, Label))
+        found.append(KeyInfo(name, shape, meaning, key.is_required(), default, labels))
     return sorted(found, key=lambda key: not key.is_required)
 
 
@@ -86,5 +91,7 @@ def _shape(hint: Any, notes: list[Any]) -> Shape:
         return Shape(MAPPING, _shape(parts[1], []))
     if isinstance(hint, type) and issubclass(hint, BaseModel):
         return Shape(GROUP, section=hint)
-    choices = next((check.choices for check in checks if hasattr(check, "choices")), ())
+    choices: Mapping[str, str] = next(
+        (check.choices for check in checks if hasattr(check, "choices")), {}
+    )
     return Shape(_PLAIN.get(hint, ANY), choices=choices)

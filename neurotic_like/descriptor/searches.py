@@ -5,11 +5,20 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from neurotic_like.descriptor.fields import Many, Name, NotNegative, Number, Positive, Units, one_of
+from neurotic_like.descriptor.labels import CHANNELS, TRAINS, Label
 from neurotic_like.descriptor.section import Section
 
-THRESHOLD, TTL, DENSITY = METHODS = ("threshold", "ttl", "spike_density")
-EDGES = ("rising", "falling", "both")
+THRESHOLD, TTL, DENSITY = "threshold", "ttl", "spike_density"
+METHODS = {
+    THRESHOLD: "Peaks beyond a threshold",
+    TTL: "TTL edges",
+    DENSITY: "Onsets of dense spiking",
+}
+DIRECTIONS = one_of({"peak": "Peaks", "trough": "Troughs"})
 MAX_IN_WINDOW = 10**9  # spikes
+
+_PEAKS, _PULSES, _SPIKES = ({"method": method} for method in METHODS)
+_SIGNALS = {"method": (THRESHOLD, TTL)}
 
 
 class EventSearch(Section):
@@ -28,17 +37,29 @@ class EventSearch(Section):
     window: for spike_density, in s
     """
 
-    name: Name
-    method: Annotated[str, one_of(*METHODS)] = THRESHOLD
-    min_interval: NotNegative = 0.0
-    channel: Name | None = None
-    threshold: Number | None = None
-    units: Units | None = None
-    type: Annotated[str, one_of("peak", "trough")] | None = None
-    level: Positive = 50.0
-    edge: Annotated[str, one_of(*EDGES)] = "rising"
-    spiketrains: Many[Name] = Field(default_factory=list)
-    window: Positive = 0.1
+    name: Annotated[Name, Label("Name of the events", hint="such as stimulus", is_open=True)]
+    method: Annotated[str, one_of(METHODS), Label("Look for")] = THRESHOLD
+    channel: Annotated[
+        Name | None, Label("Channel", names=CHANNELS, when=_SIGNALS, is_needed=True)
+    ] = None
+    threshold: Annotated[
+        Number | None,
+        Label("Threshold", hint="a negative one finds troughs", when=_PEAKS, is_needed=True),
+        Label("Rate to reach", "Hz", when=_SPIKES, is_needed=True),
+    ] = None
+    units: Annotated[Units | None, Label("Unit of the threshold", when=_PEAKS)] = None
+    type: Annotated[
+        str | None, DIRECTIONS, Label("Find", hint="Peaks, or troughs below zero", when=_PEAKS)
+    ] = None
+    level: Annotated[Positive, Label("Level", "% of the maximum", when=_PULSES)] = 50.0
+    edge: Annotated[str, one_of("rising", "falling", "both"), Label("Edges", when=_PULSES)] = (
+        "rising"
+    )
+    spiketrains: Annotated[
+        Many[Name], Label("Spikes of", hint="all", names=TRAINS, when=_SPIKES, none_is_all=True)
+    ] = Field(default_factory=list)
+    window: Annotated[Positive, Label("Counted over", "s", when=_SPIKES)] = 0.1
+    min_interval: Annotated[NotNegative, Label("Minimum interval", "s")] = 0.0
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

@@ -1,4 +1,4 @@
-"""The keys of one dataset. docs/descriptor.md explains each."""
+"""The keys of one dataset. docs/keys.md explains each."""
 
 from functools import cache
 from typing import Annotated, Any, Self
@@ -27,20 +27,21 @@ from neurotic_like.descriptor.fields import (
     one_of,
 )
 from neurotic_like.descriptor.filters import Filter
-from neurotic_like.descriptor.searches import EventSearch
+from neurotic_like.descriptor.labels import CHANNELS, MARKS, TRAINS, Label
+from neurotic_like.descriptor.searches import DIRECTIONS, EventSearch
 from neurotic_like.descriptor.section import Section
 
 CONFIG_KEY = "neurotic_config"  # the one top-level key that names no dataset
-KERNELS = (
-    "AlphaKernel",
-    "CausalAlphaKernel",
-    "EpanechnikovLikeKernel",
-    "ExponentialKernel",
-    "GaussianKernel",
-    "LaplacianKernel",
-    "RectangularKernel",
-    "TriangularKernel",
-)
+KERNELS = {
+    "AlphaKernel": "Alpha",
+    "CausalAlphaKernel": "Causal alpha",
+    "EpanechnikovLikeKernel": "Epanechnikov",
+    "ExponentialKernel": "Exponential",
+    "GaussianKernel": "Gaussian",
+    "LaplacianKernel": "Laplacian",
+    "RectangularKernel": "Rectangular",
+    "TriangularKernel": "Triangular",
+}
 
 
 class Plot(Section):
@@ -81,12 +82,14 @@ class Discriminator(Section):
     """
 
     name: Name
-    channel: Name
-    amplitude: Pair[Number]
-    units: Units | None = None
-    type: Annotated[str, one_of("peak", "trough")] | None = None
-    epoch: Name | None = None
-    dead_time: NotNegative | None = None
+    channel: Annotated[Name, Label("Channel", names=CHANNELS)]
+    amplitude: Annotated[Pair[Number], Label("Bounds")]
+    units: Annotated[Units | None, Label("Bounds are in", hint="the units of its plot")] = None
+    type: Annotated[str | None, DIRECTIONS, Label("Find", hint="Peaks, or troughs below zero")] = (
+        None
+    )
+    epoch: Annotated[Name | None, Label("Only during", names=MARKS, is_open=True)] = None
+    dead_time: Annotated[NotNegative | None, Label("Dead time", "s")] = None
     color: Color | None = None
 
     @model_validator(mode="after")
@@ -119,11 +122,15 @@ class BurstDetector(Section):
     min_duration: the least time from its first spike to its last, in s
     """
 
-    spiketrain: Name
-    thresholds: Pair[NotNegative]
+    spiketrain: Annotated[Name, Label("Spike train", names=TRAINS)]
+    thresholds: Annotated[
+        Pair[NotNegative], Label("A burst starts above", "Hz", between="and ends below")
+    ]
     name: Name | None = None
-    min_spikes: Annotated[Whole, AfterValidator(_counting)] | None = None
-    min_duration: NotNegative | None = None
+    min_spikes: Annotated[
+        Annotated[Whole, AfterValidator(_counting)] | None, Label("Least spikes in a burst")
+    ] = None
+    min_duration: Annotated[NotNegative | None, Label("Least duration", "s")] = None
 
     @property
     def burst_name(self) -> str:
@@ -138,9 +145,9 @@ class FiringRate(Section):
     sigma: its standard deviation, in s
     """
 
-    name: Name
-    kernel: Annotated[str, one_of(*KERNELS)]
-    sigma: Positive
+    name: Annotated[Name, Label("Spike train", names=TRAINS)]
+    kernel: Annotated[str, one_of(KERNELS)]
+    sigma: Annotated[Positive, Label("Standard deviation", "s")]
 
 
 class RecordingSettings(Section):
@@ -254,15 +261,17 @@ class Settings(_VideoKeys):
     tridesclous_merge: Many[Many[Whole]] | None = None
 
     plots: Many[Plot] | None = None
-    t_width: Positive | None = None
+    t_width: Annotated[Positive | None, Label("Time in view", "s")] = None
     past_fraction: Fraction = 0.3
 
     filters: Many[Filter] | None = None
     amplitude_discriminators: Many[Discriminator] | None = None
     burst_detectors: Many[BurstDetector] | None = None
     firing_rates: Many[FiringRate] | None = None
-    rauc_bin_duration: Positive | None = None
-    rauc_baseline: Annotated[str | None, one_of("mean", "median", or_none=True)] = None
+    rauc_bin_duration: Annotated[Positive | None, Label("RAUC bin", "s", hint="no RAUC")] = None
+    rauc_baseline: Annotated[
+        str | None, one_of("mean", "median", or_none=True), Label("RAUC baseline")
+    ] = None
 
     @classmethod
     def example_key(cls) -> str:

@@ -1,6 +1,7 @@
 """Small dialogs, declared as a list of fields."""
 
 import html
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,17 +16,19 @@ from PyQt5.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QGridLayout,
+    QHBoxLayout,
     QLineEdit,
     QListWidget,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QStyle,
     QTabWidget,
     QVBoxLayout,
     QWidget,
 )
 
-from neurotic_like.base.cells import decimal_mark, parse_time
+from neurotic_like.base.cells import decimal_mark, parse_number, parse_time
 from neurotic_like.base.errors import InputError, explain
 from neurotic_like.base.files import relative_name
 from neurotic_like.gui import pickers
@@ -40,16 +43,19 @@ _TITLE_BAR = 60  # pixels, at most
 
 @dataclass(frozen=True)
 class Field:
+    """One row of a dialog."""
+
     key: str
     title: str
     kind: Literal[
-        "text", "number", "choice", "flag", "color", "many", "file", "secret", "group"
+        "text", "number", "pair", "choice", "flag", "color", "many", "file", "secret", "group"
     ] = "text"
     value: Any = None
     # Of a choice, its values by their text. A text field offers them as suggestions.
     choices: Mapping[str, Any] | Sequence[str] = ()
     is_required: bool = True
-    hint: str = ""
+    is_any_size: bool = False  # else a number is refused if it is absurd as a time
+    hint: str = ""  # of a pair, the words between its two numbers
     shown_if: Callable[[Values], bool] | None = None  # sees the choices and flags
     folder: Path = Path()  # from which a file is named
     page: str = ""  # with several, each is a tab
@@ -59,13 +65,8 @@ class Field:
     edit: Callable[[QWidget, Any, Callable[[Any], None]], None] | None = None
 
 
-def when(key: str, *wanted: object) -> Callable[[Values], bool]:
-    """For `shown_if`: whether the choice `key` is one of these."""
-    return lambda values: values[key] in wanted
-
-
 class _Scroller(QScrollArea):
-    """Asks for all the room that its content wants."""
+    """A scroll area that asks for all the room that its content wants."""
 
     def __init__(self, content: QWidget) -> None:
         super().__init__()
@@ -79,8 +80,22 @@ class _Scroller(QScrollArea):
         return self._content.sizeHint()
 
 
+class _Pair(QWidget):
+    """Two lines of text side by side, with words between them."""
+
+    def __init__(self, between: str) -> None:
+        super().__init__()
+        self.lines, row = (QLineEdit(), QLineEdit()), QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        for line in self.lines:
+            line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            line.setMinimumWidth(4 * self.fontMetrics().height())
+            row.addWidget(line, 1)
+        row.insertWidget(1, plain_label(between))
+
+
 class Form(QDialog):
-    """Stays open, and shows why, for as long as `on_accept` raises `InputError`."""
+    """A dialog that stays open, and shows why, for as long as `on_accept` raises `InputError`."""
 
     def __init__(
         self,
@@ -152,7 +167,7 @@ class Form(QDialog):
             for row, field in enumerate(field for field in fields if field.page == name):
                 for column, widget in enumerate([self._titles[field.key], self.inputs[field.key]]):
                     grid.addWidget(widget, row, column)
-                    if field.tip:
+                    if field.tip and not widget.toolTip():
                         widget.setToolTip(f"<p>{html.escape(field.tip)}")
             if len(pages) == 1:
                 grid.setContentsMargins(0, 0, 0, 0)
@@ -178,6 +193,8 @@ class Form(QDialog):
             widget.setToolTip("Ctrl or Shift + click chooses several, and Ctrl + A all.")
             lines = min(max(len(field.choices), 2), 7)
             widget.setFixedHeight(lines * max(widget.sizeHintForRow(0), 16) + 6)
+        elif field.kind == "pair":
+            widget = _Pair(field.hint)
         elif field.kind == "group":
             widget = QPushButton()
             widget.setAutoDefault(False)
@@ -247,9 +264,12 @@ class Form(QDialog):
             return _values_of(field)[widget.currentIndex()] if widget.currentIndex() >= 0 else None
         if field.kind in ("group", "secret"):
             return widget.value if field.kind == "group" else widget.text() or None
+        if field.kind == "pair":
+            texts = [line.text().strip() for line in widget.lines]
+            return texts if any(texts) else None
         if field.kind == "many":
             return [
-                name for i, name in enumerate(field.choices) if widget.item(i).isSelected()
+                name for i, name in enumerate(_values_of(field)) if widget.item(i).isSelected()
             ] or None
         if field.kind in ("flag", "color"):
             return widget.isChecked() if field.kind == "flag" else widget.property("color")
@@ -259,12 +279,18 @@ class Form(QDialog):
         value = self._raw(field)
         if value is None and field.is_required:
             raise InputError(f"{field.title} is needed.")
-        if value is None or field.kind != "number":
+        if value is None or field.kind not in ("number", "pair"):
             return value
-        number = parse_time(value, decimal_mark([value], ",", field.title))
-        if number is None or value.endswith("s"):
-            raise InputError(f"{field.title}: write a number, without a unit.")
-        return int(number) if number.is_integer() else number
+        return [_number(v, field) for v in value] if field.kind == "pair" else _number(value, field)
+
+
+def _number(text: str, field: Field) -> float:
+    number = parse_time(text, mark := decimal_mark([text], ",", field.title))
+    if number is None and field.is_any_size:
+        number = parse_number(text, mark)
+    if number is None or math.isinf(number) or text.endswith("s"):
+        raise InputError(f"{field.title}: write a number, without a unit.")
+    return int(number) if number.is_integer() else number
 
 
 def _values_of(field: Field) -> list[Any]:
@@ -275,7 +301,7 @@ def _set(widget: Any, field: Field, value: Any) -> None:
     if field.kind == "flag":
         widget.setChecked(bool(value))
     elif field.kind == "many":
-        for i, name in enumerate(field.choices):
+        for i, name in enumerate(_values_of(field)):
             widget.item(i).setSelected(name in (value or ()))
         if chosen := widget.selectedItems():
             widget.scrollToItem(chosen[0], QListWidget.ScrollHint.PositionAtTop)
@@ -289,8 +315,15 @@ def _set(widget: Any, field: Field, value: Any) -> None:
         widget.setProperty("color", value)
     elif field.kind == "choice":
         widget.setCurrentIndex(_values_of(field).index(value) if value in _values_of(field) else -1)
+    elif field.kind == "pair":
+        for line, part in zip(widget.lines, value or (None, None), strict=True):
+            _write(line, part)
     else:
-        text = "" if value is None else f"{value:.15g}" if field.kind == "number" else str(value)
-        line = widget.lineEdit() if field.choices else widget
-        line.setText(text)
-        line.setCursorPosition(0)  # so that a long text shows its start
+        _write(widget.lineEdit() if field.choices else widget, value)
+
+
+def _write(line: QLineEdit, value: Any) -> None:
+    line.setText(
+        "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+    )
+    line.setCursorPosition(0)  # so that a long text shows its start

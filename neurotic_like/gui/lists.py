@@ -1,4 +1,4 @@
-"""The dialog for one item of a descriptor key that lists named items, such as detectors."""
+"""Adding, changing and removing the items of a descriptor key that lists them."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,48 +9,35 @@ from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
 
 
-def ask_for_item(
-    parent: QWidget,
-    document: Document,
-    key: str,
-    noun: str,
-    fields: Callable[[Any], list[Field]],
-    item_of: Callable[[Values, dict[str, Any]], Values],
-    then: Callable[[], None] = lambda: None,
-    button: str = "Apply",
-    title_of: Callable[[Any], str] = lambda item: item.name,
+def item_at(document: Document, key: str, at: int | None) -> dict[str, Any]:
+    """The item as it is written; empty for None, which stands for a new one."""
+    return {} if at is None else document.tuning.items(key)[at]
+
+
+def put_item(document: Document, key: str, at: int | None, item: dict[str, Any] | None) -> None:
+    """Replace the item at `at`, or add one. With no item, remove it."""
+    items = document.tuning.items(key)
+    at = len(items) if at is None else at
+    document.tuning.change({key: [*items[:at], *([item] if item else []), *items[at + 1 :]]})
+
+
+def choose_item(
+    parent: QWidget, document: Document, key: str, noun: str, ask: Callable[[int | None], None]
 ) -> None:
-    """If there are items, first asks which to change or remove.
-
-    `fields` gets the item's settings, or None for a new one. `item_of` gets the dialog's values and
-    the item as it was written; what it gives as None is left out.
-    """
-    tuning, present = document.tuning, getattr(document.dataset.settings, key) or []
-    title = noun[0].upper() + noun[1:]
-
-    def put(at: int, new: list[Values]) -> None:
-        items = tuning.items(key)
-        tuning.change({key: [*items[:at], *new, *items[at + 1 :]]})
-
-    def ask(at: int) -> None:
-        def apply(values: Values) -> None:
-            item = item_of(values, tuning.items(key)[at] if present[at:] else {})
-            put(at, [{name: value for name, value in item.items() if value is not None}])
-            then()
-
-        Form(parent, title, fields(present[at] if present[at:] else None), apply, button)
+    """If there are items, first ask which to change or remove. `ask` opens the item's dialog."""
 
     def go_on(values: Values) -> None:
         if values.get("remove"):
-            put(values["item"], [])
+            put_item(document, key, values["item"], None)
         else:
             chooser.finished.connect(lambda: ask(values["item"]))
 
-    if not present:
-        return ask(0)
-    choices = {f"{i + 1}. {title_of(one)}": i for i, one in enumerate(present)}
+    choices = {f"{i + 1}. {item['name']}": i for i, item in enumerate(document.tuning.items(key))}
+    if not choices:
+        ask(None)
+        return
     asked = [
-        Field("item", "Change", "choice", 0, choices | {f"A new {noun}": len(present)}),
-        Field("remove", "Remove it", "flag", False, shown_if=lambda v: v["item"] < len(present)),
+        Field("item", "Change", "choice", 0, choices | {f"A new {noun}": None}, is_required=False),
+        Field("remove", "Remove it", "flag", False, shown_if=lambda v: v["item"] is not None),
     ]
-    chooser = Form(parent, f"{title}s", asked, go_on, "Continue")
+    chooser = Form(parent, f"{noun[0].upper()}{noun[1:]}s", asked, go_on, "Continue")

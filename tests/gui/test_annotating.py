@@ -146,7 +146,7 @@ def test_a_search_is_run_saved_exported_and_removed(window_with, table, answer, 
         }
     ]
     assert window.view("epochs").reviewing.left == 3
-    answer(window, "search", name="onset", method="spike_density", rate=30)
+    answer(window, "search", name="onset", method="spike_density", **{"threshold.2": 30})
     assert [row.start for row in window.document.dataset.proposals["onset"]] == [1, 4, 7]
     answer(window, "period", name="drug", start=3, stop=9)
 

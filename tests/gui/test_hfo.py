@@ -152,7 +152,7 @@ def test_a_montage_bands_and_a_detector_are_set_up_reviewed_saved_and_exported(
     assert list(dock.panes) == ["Raw", BAND, "250–500 Hz", "Spectrogram"]
     assert dock.panes["250–500 Hz"].lane_names() == ["HL1-HL2", "HL2-HL3", "HL3-HL4"]
     answer(
-        window, "hfo.detector", name="fast", method="ste", low=250, high=500, **{"ste.min_peaks": 8}
+        window, "hfo.detector", name="fast", method="ste", band=[250, 500], **{"ste.min_peaks": 8}
     )
     found = list(window.document.review.open)
     assert [row.start for row in found] == pytest.approx(

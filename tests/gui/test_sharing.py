@@ -51,7 +51,7 @@ def test_a_dataset_is_created_with_no_yaml_typed(qtbot, launcher, tmp_path):
         **{"(name)": "Rat: 2", "data_file": str(tmp_path / "synthetic-lfp.vhdr"), "t_width": "soon"}
     )
     dialog.accept()
-    assert "Time width: needs a number" in dialog.advice.text()
+    assert "Time in view (s): write a number" in dialog.advice.text()
     dialog.inputs["filters"].click()
     next(b for b in form(qtbot).findChildren(QToolButton) if b.text() == "Add…").click()
     (item := form(qtbot)).accept()

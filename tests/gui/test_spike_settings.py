@@ -33,8 +33,8 @@ def test_suggested_bounds_ignore_a_stray_sample_and_the_rail(show, qtbot, tmp_pa
     write_mat(tmp_path / "d.mat", [analog("a", samples)])
     show(data_file="d.mat").commands["units"].trigger()
     dialog = form(qtbot)
-    qtbot.waitUntil(lambda: dialog.inputs["high"].text() != "")
-    assert [dialog.inputs[key].text() for key in ("low", "high")] == ["50", "110"]
+    qtbot.waitUntil(lambda: dialog.inputs["amplitude"].lines[1].text() != "")
+    assert [line.text() for line in dialog.inputs["amplitude"].lines] == ["50", "110"]
     dialog.reject()
 
 
@@ -42,5 +42,5 @@ def test_a_filter_over_a_long_hole_gives_a_notice(show, answer, qtbot, tmp_path)
     write_mat(tmp_path / "d.mat", [analog("a", np.r_[NOISE[0], np.full(500, np.nan), NOISE[1]])])
     window = show(data_file="d.mat")
     with qtbot.waitSignal(window.document.noticed) as told:
-        answer(window, "filters", kind="low", high=20)
+        answer(window, "filters", kind="low", lowpass=20)
     assert "1 gap of up to 0.5 s, from 10.000 s on" in told.args[0]

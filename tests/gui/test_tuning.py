@@ -56,7 +56,7 @@ def press(qtbot, window, dock, button, **values):
 def test_steps_chain_in_the_window_and_come_back_from_the_descriptor(
     noisy, answer, qtbot, show, tmp_path
 ):
-    answer(noisy, "filters", kind="band", low=20, high=200, order=2)
+    answer(noisy, "filters", kind="band", highpass=20, lowpass=200, order=2)
     press(qtbot, noisy, "filters", "Add…", kind="bipolar", channels=["a", "b"])
     band = sosfiltfilt(butter(2, [20, 200], "bandpass", fs=1000, output="sos"), NOISE)
     assert noisy.view("traces").lane_names() == ["a-b", "b", "c"]
@@ -72,7 +72,7 @@ def test_steps_chain_in_the_window_and_come_back_from_the_descriptor(
 
 
 def test_raw_shows_beside_filtered_until_the_filter_is_reverted(noisy, answer):
-    answer(noisy, "filters", kind="low", high=10, channels=["b"])
+    answer(noisy, "filters", kind="low", lowpass=10, channels=["b"])
     noisy.commands["raw"].trigger()
     settle(noisy)
     view = noisy.view("traces")
@@ -86,7 +86,7 @@ def test_raw_shows_beside_filtered_until_the_filter_is_reverted(noisy, answer):
 def test_steps_can_be_edited_moved_and_removed(noisy, answer, qtbot):
     answer(noisy, "filters", kind="notch", notch=50, harmonics=3)
     press(qtbot, noisy, "filters", "Add…", kind="median")
-    press(qtbot, noisy, "filters", "Add…", kind="stop", low=5, high=9, design="chebyshev2")
+    press(qtbot, noisy, "filters", "Add…", kind="stop", bandstop=[5, 9], design="chebyshev2")
     steps = noisy.view("filters").steps
     steps.setCurrentRow(0)
     press(qtbot, noisy, "filters", "Edit…", notch=60)
@@ -101,7 +101,7 @@ def test_steps_can_be_edited_moved_and_removed(noisy, answer, qtbot):
 
 def test_a_filter_that_cannot_work_is_refused_in_its_dialog(noisy, qtbot):
     noisy.commands["filters"].trigger()
-    (dialog := form(qtbot)).fill(kind="low", high=600)
+    (dialog := form(qtbot)).fill(kind="low", lowpass=600)
     dialog.accept()
     assert "below 500 Hz" in dialog.advice.text()
     assert not noisy.document.tuning.is_unsaved
@@ -143,17 +143,17 @@ def test_during_a_drag_the_spikes_in_view_follow(spiky):
 def test_a_first_unit_is_made_in_the_window_and_follows_a_new_filter(show, answer, qtbot, tmp_path):
     write_mat(tmp_path / "d.mat", [analog("a", pulses([2, 6]))])
     window = show(data_file="d.mat")
-    answer(window, "units", name="mine", low=60, high=200, units="uV")
+    answer(window, "units", name="mine", amplitude=[60, 200], units="uV")
     assert window.view("spike_trains").isVisible()
     assert window.document.dataset.activity.trains[0].times.tolist() == [2, 6]
-    answer(window, "filters", kind="low", high=20)
+    answer(window, "filters", kind="low", lowpass=20)
     assert window.document.dataset.activity.trains[0].times.tolist() == []
     press(qtbot, window, "units", "Remove")
     assert window.document.dataset.activity.trains == []
 
 
 def test_closing_asks_about_what_is_not_saved(noisy, answer, closing, tmp_path):
-    answer(noisy, "filters", kind="high", low=3, channels=["c"])
+    answer(noisy, "filters", kind="high", highpass=3, channels=["c"])
     closing.append(QMessageBox.Cancel)
     assert not noisy.close()
     closing.append(QMessageBox.Save)
@@ -233,7 +233,7 @@ def test_saving_keeps_what_was_done_in_an_editor(spiky, closing, tmp_path):
 def test_a_renamed_unit_keeps_the_decisions_on_its_bursts(spiky, qtbot):
     spiky.commands["units"].trigger()
     settle(spiky)
-    press(qtbot, spiky, "units", "Edit…", low=30)
+    press(qtbot, spiky, "units", "Edit…", amplitude=[30, 120])
     for command in ("next", "reject", "units"):
         spiky.commands[command].trigger()
     settle(spiky)

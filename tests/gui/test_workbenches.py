@@ -135,7 +135,7 @@ def test_the_console_shows_a_computed_signal(show, answer, qtbot):
     line.setText('t, x = read("Stimulus"); show(t, x * -2, "mine", "V")')
     line.execCmd()
     qtbot.waitUntil(lambda: "mine" in window.view("traces").lane_names())
-    answer(window, "filters", kind="low", high=100)
+    answer(window, "filters", kind="low", lowpass=100)
     assert window.view("traces").drawn.ranges()[1].tolist() == [-10, 0]
 
 

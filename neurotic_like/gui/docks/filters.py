@@ -1,49 +1,26 @@
 """The chain of filters and references, to edit while watching the signals."""
 
-from functools import partial
-from typing import Any
-
 from PyQt5.QtWidgets import QHBoxLayout, QListWidget, QVBoxLayout
 
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError, listing
-from neurotic_like.descriptor.filters import ALL, BUTTERWORTH, CHEBYSHEV, MONTAGE, Filter
+from neurotic_like.descriptor.filters import ALL, CHEBYSHEV, KINDS, REFERENCES, Filter
+from neurotic_like.descriptor.labels import CHANNELS
+from neurotic_like.descriptor.settings import Settings
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.controls import add_revert_and_save, button_for, small_button
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
-from neurotic_like.gui.forms import Field, Form, Values, when
+from neurotic_like.gui.forms import Field, Values
+from neurotic_like.gui.key_forms import KeyForm
+from neurotic_like.gui.lists import item_at, put_item
 from neurotic_like.gui.tuning import FILTERS
-
-_KINDS = {
-    "Band-pass": "band",
-    "High-pass": "high",
-    "Low-pass": "low",
-    "Band-stop": "stop",
-    "Notch": "notch",
-    "Common average reference": "average",
-    "Common median reference": "median",
-    "Bipolar reference": "bipolar",
-    "Bipolar montage, by electrode": MONTAGE,
-}
-_BANDS = ("band", "high", "low", "stop")
-
-
-def _kind_and_band(step: Filter) -> tuple[str, float | None, float | None]:
-    if step.reference or step.notch:
-        return step.reference or "notch", None, None
-    if step.bandstop:
-        return "stop", min(step.bandstop), max(step.bandstop)
-    if step.highpass and step.lowpass:
-        low, high = sorted((step.highpass, step.lowpass))
-        return "band" if step.highpass == low else "stop", low, high
-    return "high" if step.highpass else "low", step.highpass or None, step.lowpass or None
 
 
 def describe(step: Filter) -> str:
-    kind, low, high = _kind_and_band(step)
-    words = next(title for title, value in _KINDS.items() if value == kind)
-    if hertz := "–".join(f"{hz:g}" for hz in (low, high, step.notch) if hz):
+    words = KINDS[step.kind]
+    edges = step.stop_band or (step.highpass, step.lowpass, step.notch)
+    if hertz := "–".join(f"{hz:g}" for hz in edges if hz):
         words += f" {hertz} Hz"
     words += f" × {step.harmonics}" * (step.harmonics > 1) + ", Chebyshev II" * (
         step.design == CHEBYSHEV
@@ -52,25 +29,9 @@ def describe(step: Filter) -> str:
     return f"{words}{f', order {step.order}' * (step.order != 4)}: {names}"
 
 
-def _as_item(values: Values, every: list[str]) -> dict[str, Any]:
-    kind, names = values.pop("kind"), values.pop("channels")
-    low, high = values.pop("low", None), values.pop("high", None)
-    item: dict[str, Any] = (
-        {"channel": names[0]} if len(names) == 1 else {"channels": ALL if names == every else names}
-    )
-    if kind == "stop":
-        item["bandstop"] = sorted((low, high))
-    elif kind in _BANDS:
-        item |= {"highpass": low, "lowpass": high}
-    elif kind != "notch":
-        item["reference"] = kind
-    item |= {
-        key: value for key, value in values.items() if value != Filter.model_fields[key].default
-    }
-    return {key: value for key, value in item.items() if value is not None}
-
-
 class FilterDock(View):
+    """The dock that lists the filters and references."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.steps = QListWidget()
@@ -106,7 +67,14 @@ class FilterDock(View):
                     "Process",
                     self._summon,
                     tip="High-pass, low-pass, notch, bipolar and common references",
-                )
+                ),
+                Action(
+                    "rauc",
+                    "Integrated signals (RAUC)…",
+                    "Process",
+                    self._ask_for_rauc,
+                    tip="The rectified area under each channel's curve, in bins",
+                ),
             ]
         )
         if "raw" in actions:
@@ -140,57 +108,40 @@ class FilterDock(View):
         self.steps.setCurrentRow(min(row, len(items) - 1))
 
     def _ask(self, row: int | None) -> None:
-        dataset, tuning = self.document.dataset, self.document.tuning
+        dataset, given = self.document.dataset, item_at(self.document, FILTERS, row)
         step = None if row is None else (dataset.settings.filters or [])[row]
         if step and step.pairs:
             raise InputError("Change these pairs in the HFO dock, under Views > Bipolar montage…")
-        every = list((dataset.recording if step is None else dataset.raw).channels)
-        kind, low, high = _kind_and_band(step) if step else ("band", None, None)
-        chosen = step.names if step and step.channels != [ALL] else every
+        channels = (dataset.raw if step else dataset.recording).channels
+        every = list(channels)
         if step is None:  # a force or a temperature seldom wants the filter of the electrodes
-            channels = dataset.recording.channels
-            chosen = [name for name in every if units.factor(channels[name].units, "V")] or every
-        now = step or Filter(channel="-", lowpass=1)
-        only = partial(when, "kind")
+            given["channels"] = [
+                name for name in every if units.factor(channels[name].units, "V")
+            ] or None
+        else:
+            given |= {"channel": None, "reference": None, "bandstop": step.stop_band}
+            given["channels"] = None if step.channels == [ALL] else step.names
 
-        def apply(values: Values) -> None:
-            if values["kind"] == "band" and values["low"] >= values["high"]:
-                raise InputError("The lower edge must be below the upper edge.")
-            items = tuning.items(FILTERS)
-            at = len(items) if row is None else row
-            items[at : at + 1] = [_as_item(values, every)]
-            tuning.change({FILTERS: items})
+        def apply(item: Values, kind: str) -> None:
+            if kind == "band" and item["highpass"] >= item["lowpass"]:
+                raise InputError("The high-pass edge must be below the low-pass edge.")
+            names = item.pop("channels", every)
+            where = (
+                {"channels": ALL if names == every else names}
+                if names[1:]
+                else {"channel": names[0]}
+            )
+            reference = {"reference": kind} if kind in REFERENCES else {}
+            put_item(self.document, FILTERS, row, where | item | reference)
 
-        fields = [
-            Field("kind", "Step", "choice", kind, _KINDS),
-            Field("channels", "Channels", "many", chosen, list(dict.fromkeys([*chosen, *every]))),
-            Field("low", "Lower edge (Hz)", "number", low, shown_if=only("band", "high", "stop")),
-            Field("high", "Upper edge (Hz)", "number", high, shown_if=only("band", "low", "stop")),
-            Field("order", "Order", "number", now.order, shown_if=only(*_BANDS)),
-            Field(
-                "design",
-                "Design",
-                "choice",
-                now.design,
-                {"Butterworth": BUTTERWORTH, "Chebyshev II": CHEBYSHEV},
-                shown_if=only(*_BANDS),
-            ),
-            Field(
-                "attenuation",
-                "Stop band (dB)",
-                "number",
-                now.attenuation,
-                shown_if=lambda v: v["kind"] in _BANDS and v["design"] == CHEBYSHEV,
-            ),
-            Field(
-                "notch",
-                "Frequency (Hz)",
-                "number",
-                now.notch,
-                hint="such as 50 or 60",
-                shown_if=only("notch"),
-            ),
-            Field("harmonics", "Multiples of it", "number", now.harmonics, shown_if=only("notch")),
-            Field("quality", "Frequency ÷ width", "number", now.quality, shown_if=only("notch")),
-        ]
-        Form(self, "Filter or reference", fields, apply, "Apply")
+        kinds = {words: kind for kind, words in KINDS.items()}
+        kind = Field("kind", "Step", "choice", step.kind if step else "band", kinds)
+        keys = KeyForm(Filter, given, dataset, {CHANNELS: every}, ["channel", "reference", "pairs"])
+        keys.ask(self, "Filter or reference", apply, extra={"channels": [kind]})
+
+    def _ask_for_rauc(self) -> None:
+        tuning, own = self.document.tuning, [key for key in Settings.model_fields if "rauc" in key]
+        given = {"rauc_bin_duration": 0.1} | {k: v for k in own if (v := tuning.items(k))}
+        KeyForm(Settings, given, omit=Settings.model_fields.keys() - own).ask(
+            self, "Integrated signals", lambda item: tuning.change(dict.fromkeys(own) | item)
+        )

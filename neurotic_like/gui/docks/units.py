@@ -1,5 +1,7 @@
 """Tuning the window discriminators: bounds on the trace, with waveforms and counts beside them."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,29 +12,21 @@ from neurotic_like.analysis.spikes import doubles_warning
 from neurotic_like.base import units
 from neurotic_like.base.errors import InputError, counted
 from neurotic_like.dataset.traces import plot_units
-from neurotic_like.descriptor.settings import BurstDetector
+from neurotic_like.descriptor.settings import BurstDetector, Discriminator, FiringRate
 from neurotic_like.gui.actions import Action, ActionTable
-from neurotic_like.gui.controls import (
-    Hint,
-    add_revert_and_save,
-    choice_box,
-    refill,
-    small_button,
-)
+from neurotic_like.gui.controls import Hint, add_revert_and_save, choice_box, refill, small_button
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.docks.waveforms import WaveformPlot
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
+from neurotic_like.gui.key_forms import KeyForm
+from neurotic_like.gui.lists import choose_item, item_at, put_item
 from neurotic_like.gui.tuning import BURSTS, RATES, UNITS
-
-_DIRECTIONS = {"Peaks, or troughs below zero": "", "Peaks": "peak", "Troughs": "trough"}
-
-
-def _given(item: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in item.items() if value is not None}
 
 
 class UnitDock(View):
+    """The dock in which units are made, and their bounds are tuned."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self._tuning = document.tuning
@@ -76,7 +70,17 @@ class UnitDock(View):
                     "Process",
                     self._summon,
                     tip="Set amplitude windows by dragging lines, and find bursts",
-                )
+                ),
+                Action(
+                    "rates",
+                    "Firing rates…",
+                    "Process",
+                    lambda: choose_item(
+                        self, self.document, RATES, "firing rate", self._ask_for_rate
+                    ),
+                    enabled=lambda: bool(self.document.dataset.activity.trains),
+                    tip="Smooth a spike train into a rate",
+                ),
             ]
         )
         add_revert_and_save(self._bottom, actions)
@@ -135,13 +139,13 @@ class UnitDock(View):
         if own is None and bursts:
             detectors.append({"spiketrain": new_name} | bursts)
         elif own is not None:
-            own.update(bursts or {"thresholds": None})
             source = BurstDetector(spiketrain=own["spiketrain"], thresholds=[0, 0]).burst_name
+            detectors[detectors.index(own)] = own = {"spiketrain": name} | (bursts or {})
             if new_name != name and any(row.source == source for row in self.document.stored):
                 own.setdefault("name", source)  # decisions on bursts are stored under it
         lists: dict[str, tuple[str, list[Any]]] = {
             UNITS: ("name", windows),
-            BURSTS: ("spiketrain", [_given(d) for d in detectors if d["thresholds"]]),
+            BURSTS: ("spiketrain", [d for d in detectors if "thresholds" in d]),
             RATES: ("name", tuning.items(RATES)),
         }
         changes = {}
@@ -157,119 +161,48 @@ class UnitDock(View):
         self._tuning.choose(self.unit_box.currentText() or None)
 
     def _ask(self, *, is_new: bool) -> None:
-        dataset = self.document.dataset
-        window = None if is_new else self._tuning.window
-        old: dict[str, Any] = next(
-            (item for item in self._tuning.items(UNITS) if window and item["name"] == window.name),
-            {},
+        dataset, tuning = self.document.dataset, self._tuning
+        window = None if is_new else tuning.window
+        name = window.name if window else None
+        old: Values = next((item for item in tuning.items(UNITS) if item["name"] == name), {})
+        detector = next((d for d in tuning.items(BURSTS) if d["spiketrain"] == name), None)
+        given = {"name": f"Unit {len(dataset.candidates) + 1}"} | old
+        if window:
+            given |= {"channel": window.channel, "units": window.units}
+        burst_keys = KeyForm(
+            BurstDetector, detector or {"thresholds": [10, 5]}, omit=["spiketrain", "name"]
         )
-        detector = next(
-            (
-                d
-                for d in dataset.settings.burst_detectors or ()
-                if window and d.spiketrain == window.name
-            ),
-            None,
-        )
-        low, high = sorted(window.amplitude) if window else (None, None)
-        begin, end = detector.thresholds if detector else (10, 5)
 
-        def apply(values: Values) -> None:
-            if values["name"] != old.get("name") and values["name"] in [
-                t.name for t in dataset.candidates
+        def apply(item: Values, bursts: bool, **values: Any) -> None:
+            if item["name"] != name and item["name"] in [
+                t.name for t in self.document.dataset.candidates
             ]:
-                raise InputError(f'There is a unit "{values["name"]}" already.')
-            bounds = sorted((values["low"], values["high"]))
-            item = old | {key: values[key] for key in ("name", "channel", "epoch", "dead_time")}
-            item |= {"units": units.tidy(values["units"] or "") or None, "amplitude": bounds}
-            is_mixed = bounds[0] < 0 < bounds[1]
-            item["type"] = values["type"] or (
-                ("peak" if sum(bounds) > 0 else "trough") if is_mixed else None
-            )
-            if window and values["channel"] == window.channel:
-                # As written: "a" outlasts the step that made "a-b".
-                item["channel"] = old["channel"]
-            bursts = None
-            if values["bursts"]:
-                bursts = {"thresholds": [values["begin"], values["end"]]}
-                bursts |= {key: values[key] for key in ("min_spikes", "min_duration")}
-            self._tuning.change(self._changes(old.get("name"), _given(item), bursts))
-            self._tuning.choose(values["name"])
+                raise InputError(f'There is a unit "{item["name"]}" already.')
+            low, high = item["amplitude"] = sorted(item["amplitude"])
+            if low < 0 < high:
+                item.setdefault("type", "peak" if low + high > 0 else "trough")
+            if window and item["channel"] == window.channel:
+                item["channel"] = old[
+                    "channel"
+                ]  # as written: "a" outlasts the step that made "a-b"
+            tuning.change(self._changes(name, item, burst_keys.read(values) if bursts else None))
+            tuning.choose(item["name"])
 
-        fields = [
-            Field(
-                "name",
-                "Name",
-                value=window.name if window else f"Unit {len(dataset.candidates) + 1}",
-            ),
-            Field(
-                "channel",
-                "Channel",
-                "choice",
-                window and window.channel,
-                list(dataset.recording.channels),
-            ),
-            Field("low", "Lower bound", "number", low),
-            Field("high", "Upper bound", "number", high),
-            Field("type", "Find", "choice", old.get("type", ""), _DIRECTIONS),
-            Field(
-                "units",
-                "Bounds are in",
-                value=window and units.pretty(window.units or ""),
-                is_required=False,
-            ),
-            Field(
-                "epoch",
-                "Only during",
-                value=window and window.epoch,
-                choices=dataset.mark_types,
-                is_required=False,
-            ),
-            Field(
-                "dead_time",
-                "Dead time (s)",
-                "number",
-                window and window.dead_time,
-                is_required=False,
-                tip="Of peaks that are closer than this, only the largest counts",
-            ),
-            Field("bursts", "Find bursts", "flag", detector is not None),
-            Field(
-                "begin",
-                "A burst starts above (Hz)",
-                "number",
-                begin,
-                shown_if=lambda v: v["bursts"],
-            ),
-            Field("end", "and ends below (Hz)", "number", end, shown_if=lambda v: v["bursts"]),
-            *(
-                Field(
-                    key,
-                    title,
-                    "number",
-                    detector and getattr(detector, key),
-                    is_required=False,
-                    shown_if=lambda v: v["bursts"],
-                )
-                for key, title in [
-                    ("min_spikes", "Least spikes in a burst"),
-                    ("min_duration", "Least duration (s)"),
-                ]
-            ),
-        ]
-        form = Form(
-            self,
-            "Spike detection",
-            fields,
-            apply,
-            "Apply",
-            "You can drag the bounds on the trace afterwards.",
-        )
+        extra = [Field("bursts", "Find bursts", "flag", detector is not None)]
+        extra += [replace(field, shown_if=lambda v: v["bursts"]) for field in burst_keys.fields]
+        intro = "You can drag the bounds on the trace afterwards."
+        keys = KeyForm(Discriminator, given, dataset)
+        form = keys.ask(self, "Spike detection", apply, intro=intro, extra={"": extra})
         if window is None:
-            form.inputs["channel"].currentTextChanged.connect(
-                lambda name: self._suggest(form, name)
-            )
+            form.inputs["channel"].currentTextChanged.connect(partial(self._suggest, form))
             form.fill(channel=dataset.traces[0].channel.name)
+
+    def _ask_for_rate(self, at: int | None) -> None:
+        usual = {"name": self._tuning.unit, "kernel": "GaussianKernel", "sigma": 0.1}
+        keys = KeyForm(
+            FiringRate, item_at(self.document, RATES, at) or usual, self.document.dataset
+        )
+        keys.ask(self, "Firing rate", partial(put_item, self.document, RATES, at))
 
     def _suggest(self, form: Form, name: str) -> None:
         """Bounds that lie within view, as a place to start dragging from."""
@@ -289,8 +222,8 @@ class UnitDock(View):
             return float(sound or whole) * (units.factor(piece.units, unit) or 1.0)
 
         def fill(top: float) -> None:
-            if top > 0 and not form.inputs["low"].isModified():
-                form.fill(low=float(f"{top / 2:.2g}"), high=float(f"{top * 1.1:.2g}"))
+            if top > 0 and not form.inputs["amplitude"].lines[0].isModified():
+                form.fill(amplitude=[float(f"{top * share:.2g}") for share in (0.5, 1.1)])
 
         form.fill(units=units.pretty(unit))
         form.worker.submit(measure, fill)

@@ -1,5 +1,6 @@
 """The descriptor keys of the artifact workbench."""
 
+from dataclasses import replace
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -14,6 +15,7 @@ from neurotic_like.descriptor.fields import (
     Positive,
     one_of,
 )
+from neurotic_like.descriptor.labels import ALL_CHANNELS, EVENTS, MARKS, RAW_CHANNELS, Label
 from neurotic_like.descriptor.section import Section
 
 DETECTORS, CLEANING = "artifact_detectors", "cleaning"
@@ -23,6 +25,20 @@ BLANK, TEMPLATE, CONTROL = BY_STIMULUS = ("blank", "template", "control")
 MIDLINE, AVERAGE = "midline", "average"
 USUAL_WINDOW = 0.1  # s
 LONGEST_REACH = 86_400.0  # s before or after a mark
+STEPS = {
+    EXCLUDE: "Exclude from spikes, HFOs and averages",
+    INTERPOLATE: "Interpolate over",
+    BLANK: "Blank fast stimulus artifacts",
+    TEMPLATE: "Subtract a template of fast stimulus artifacts",
+    CONTROL: "Subtract slow stimulus artifacts, from a control",
+}
+ESTIMATES = {
+    MIDLINE: "Midline of its peaks and valleys (SigMate)",
+    AVERAGE: "Its average, as it is",
+}
+
+_POWER, _MODEL, _CONTROL = {"method": POWER}, {"method": MODEL}, {"method": CONTROL}
+_MARKS, _STIMULI = {"method": BY_MARKS}, {"method": BY_STIMULUS}
 
 
 class ArtifactDetector(Section):
@@ -42,13 +58,17 @@ class ArtifactDetector(Section):
 
     name: Name
     method: Annotated[str, one_of(POWER, MODEL)] = POWER
-    channels: Many[Name] | None = None
-    window: Positive | None = None
-    threshold: Positive | None = None
+    channels: Annotated[Many[Name] | None, ALL_CHANNELS] = None
+    window: Annotated[Positive | None, Label("Window", "s", when=_POWER)] = None
+    threshold: Annotated[
+        Positive | None,
+        Label("Threshold for all", hint="automatic, for each channel", when=_POWER),
+        Label("Threshold", hint="the model's", when=_MODEL),
+    ] = None
     thresholds: dict[Name, Positive] = Field(default_factory=dict)
-    spread: Positive = 4.0
-    remove_offset: Flag = False
-    model_file: FilePath | None = None
+    spread: Annotated[Positive, Label("Automatic: robust SDs", when=_POWER)] = 4.0
+    remove_offset: Annotated[Flag, Label("Remove the offset", when=_POWER)] = False
+    model_file: Annotated[FilePath | None, Label("Model", when=_MODEL, is_needed=True)] = None
 
     @model_validator(mode="after")
     def _fits_method(self) -> Self:
@@ -74,16 +94,28 @@ class CleaningStep(Section):
     delta: the least swing between a peak and a valley, in SDs of the control
     """
 
-    method: Annotated[str, one_of(*BY_MARKS, *BY_STIMULUS)]
-    marks: Many[Name] | None = None
-    events: Name | None = None
-    channels: Many[Name] | None = None
-    before: NotNegative = 0.0
-    after: NotNegative = 0.0
-    control_events: Name | None = None
-    control_file: FilePath | None = None
-    estimate: Annotated[str, one_of(MIDLINE, AVERAGE)] = MIDLINE
-    delta: Positive = 1.0
+    method: Annotated[str, one_of(STEPS), Label("Step")]
+    marks: Annotated[
+        Many[Name] | None, Label("Marks", names=MARKS, when=_MARKS, is_needed=True)
+    ] = None
+    events: Annotated[Name | None, Label("Stimuli", names=EVENTS, when=_STIMULI)] = None
+    channels: Annotated[
+        Many[Name] | None,
+        replace(ALL_CHANNELS, when=_MARKS),
+        replace(ALL_CHANNELS, names=RAW_CHANNELS, when=_STIMULI),
+    ] = None
+    before: Annotated[NotNegative, Label("Time before", "ms")] = 0.0
+    after: Annotated[NotNegative, Label("Time after", "ms")] = 0.0
+    control_events: Annotated[
+        Name | None, Label("Control stimuli", hint="In another file", names=EVENTS, when=_CONTROL)
+    ] = None
+    control_file: Annotated[
+        FilePath | None, Label("Control file", when={"control_events": None, **_CONTROL})
+    ] = None
+    estimate: Annotated[str, one_of(ESTIMATES), Label("Subtract", when=_CONTROL)] = MIDLINE
+    delta: Annotated[
+        Positive, Label("Least swing", "SDs", when={"estimate": MIDLINE, **_CONTROL})
+    ] = 1.0
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

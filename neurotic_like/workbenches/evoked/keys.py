@@ -14,9 +14,19 @@ from neurotic_like.descriptor.fields import (
     Whole,
     one_of,
 )
+from neurotic_like.descriptor.labels import CHANNELS, EVENTS, Label
 from neurotic_like.descriptor.section import Section
 
 LFP, CSD = "lfp", "csd"
+VARIABLES = {LFP: "LFP", CSD: "CSD"}
+ALIGNMENTS = {"trigger": "The trigger", "artifact": "The stimulus artifact"}
+# The keys of which a response takes one. Its dialog asks for that as "source".
+SOURCES = {
+    "events": "Events",
+    "stimulus_channel": "A stimulus channel",
+    "onset": "The file's own sweeps",
+}
+_EVENTS, _PULSES, _SWEEPS = ({"source": source} for source in SOURCES)
 AREAS = ("total", "positive", "negative", "rectified")
 
 
@@ -33,11 +43,11 @@ class MeasureWindow(Section):
     """
 
     name: Name
-    start: Number
-    end: Number
-    variable: Annotated[str, one_of(LFP, CSD)] = LFP
-    channel: Name | None = None
-    polarity: Annotated[str, one_of("positive", "negative")] = "positive"
+    start: Annotated[Number, Label("From", "ms")]
+    end: Annotated[Number, Label("To", "ms")]
+    variable: Annotated[str, one_of(VARIABLES)] = LFP
+    channel: Annotated[Name | None, Label("Channel", hint="Each channel", names=CHANNELS)] = None
+    polarity: Annotated[str, one_of("positive", "negative"), Label("Peak")] = "positive"
     area: Annotated[str, one_of(*AREAS)] = "total"
 
     @model_validator(mode="after")
@@ -58,8 +68,8 @@ class Overrule(Section):
 
     use: Flag
     recording: Whole = 1
-    sweep: Whole | None = None
-    channel: Name | None = None
+    sweep: Annotated[Whole | None, Label("Sweep", hint="empty: the whole channel")] = None
+    channel: Annotated[Name | None, Label("Channel", hint="All channels", names=CHANNELS)] = None
 
     @model_validator(mode="after")
     def _names_something(self) -> Self:
@@ -91,18 +101,26 @@ class Response(Section):
     """
 
     name: Name
-    events: Name | None = None
-    stimulus_channel: Name | None = None
-    stimulus_level: Positive = 50.0
-    onset: NotNegative | None = None
-    before: NotNegative | None = None
-    after: Positive | None = None
-    align: Annotated[str, one_of("trigger", "artifact")] = "trigger"
-    artifact_window: Positive = 0.01
+    events: Annotated[Name | None, Label("Events", names=EVENTS, when=_EVENTS, is_needed=True)] = (
+        None
+    )
+    stimulus_channel: Annotated[
+        Name | None, Label("Stimulus channel", names=CHANNELS, when=_PULSES, is_needed=True)
+    ] = None
+    stimulus_level: Annotated[Positive, Label("Level", "% of a pulse", when=_PULSES)] = 50.0
+    onset: Annotated[NotNegative | None, Label("Stimulus in each sweep at", "ms", when=_SWEEPS)] = (
+        None
+    )
+    before: Annotated[NotNegative | None, Label("Before", "ms", "5% of the sweep")] = None
+    after: Annotated[Positive | None, Label("After", "ms", "950, or to the sweep's end")] = None
+    align: Annotated[str, one_of(ALIGNMENTS), Label("Time 0 is")] = "trigger"
+    artifact_window: Annotated[
+        Positive, Label("Look for it within", "ms", when={"align": "artifact"})
+    ] = 0.01
     signals: Annotated[str, one_of("filtered", "raw")] = "filtered"
-    subtract_baseline: Flag = False
-    reject_outliers: Flag = False
-    reject_on_all_channels: Flag = False
+    subtract_baseline: Annotated[Flag, Label("Subtract the mean before time 0")] = False
+    reject_outliers: Annotated[Flag, Label("Find outlier sweeps and broken channels")] = False
+    reject_on_all_channels: Annotated[Flag, Label("Leave an outlier out on all channels")] = False
     overrule: Many[Overrule] = Field(default_factory=list)
     windows: Many[MeasureWindow] = Field(default_factory=list)
 

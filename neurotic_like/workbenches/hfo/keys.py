@@ -6,11 +6,14 @@ from pydantic import AfterValidator, Field
 
 from neurotic_like.annotations.hfo import KINDS
 from neurotic_like.descriptor.fields import Flag, Many, Name, NotNegative, Pair, Positive, one_of
+from neurotic_like.descriptor.labels import ALL_CHANNELS, Label
 from neurotic_like.descriptor.section import Section
 
 DETECTORS, MARKING = "hfo_detectors", "hfo_marking"
 FIR, BUTTERWORTH = "fir", "butterworth"
 AROUND, PAGE, WHOLE = "around", "page", "whole"
+DESIGNS = {FIR: "FIR", BUTTERWORTH: "Butterworth"}
+BASELINES = {AROUND: "Around the point", PAGE: "The page", WHOLE: "The whole record"}
 
 
 def _rising(band: list[float]) -> list[float]:
@@ -41,10 +44,14 @@ class FilterSettings(Section):
     type: of the events; default: by the middle of the band
     """
 
-    filter: Annotated[str, one_of(FIR, BUTTERWORTH)] = FIR
-    notch: Annotated[Positive, _between(10, 500, "Hz")] | None = None
-    channels: Many[Name] | None = None
-    type: Many[Annotated[str, one_of(*KINDS)]] | None = None
+    filter: Annotated[str, one_of(DESIGNS)] = FIR
+    notch: Annotated[Annotated[Positive, _between(10, 500, "Hz")] | None, Label("Notch", "Hz")] = (
+        None
+    )
+    channels: Annotated[Many[Name] | None, ALL_CHANNELS] = None
+    type: Annotated[Many[Annotated[str, one_of(*KINDS)]] | None, Label("Types (none: by band)")] = (
+        None
+    )
 
 
 class HfoDetector(FilterSettings):
@@ -57,7 +64,7 @@ class HfoDetector(FilterSettings):
 
     name: Name
     method: Name = "hilbert"
-    band: Band = Field(default_factory=lambda: [80.0, 250.0])
+    band: Annotated[Band, Label("Band", "Hz")] = Field(default_factory=lambda: [80.0, 250.0])
 
     @classmethod
     def variants(cls) -> dict[str, type[Section]]:
@@ -82,14 +89,22 @@ class MarkingSettings(FilterSettings):
     hot_spot_percent: or: the band in which the profile stays above this share of the peak
     """
 
-    bands: Many[Band] = Field(default_factory=lambda: [[80.0, 250.0]])
-    onset_z: Positive = 3.0
-    inclusion_z: Positive = 5.0
-    min_cycles: NotNegative = 3.0
-    baseline: Annotated[str, one_of(AROUND, PAGE, WHOLE)] = AROUND
-    baseline_length: Annotated[Positive, _between(0.1, 120, "s")] = 5.0
-    merge: Flag = False
-    spectrogram: Shown = Field(default_factory=lambda: [40.0, 250.0])
-    hot_spot_time: Annotated[Positive, _between(0.001, 1, "s")] = 0.02
-    hot_spot_width: Positive = 20.0
-    hot_spot_percent: Annotated[Positive, _between(1, 99, "%")] | None = None
+    bands: Annotated[Many[Band], Label("Bands", "Hz")] = Field(
+        default_factory=lambda: [[80.0, 250.0]]
+    )
+    onset_z: Annotated[Positive, Label("Onset", "z")] = 3.0
+    inclusion_z: Annotated[Positive, Label("Inclusion", "z")] = 5.0
+    min_cycles: Annotated[NotNegative, Label("Least cycles")] = 3.0
+    baseline: Annotated[str, one_of(BASELINES), Label("Baseline of z")] = AROUND
+    baseline_length: Annotated[
+        Positive, _between(0.1, 120, "s"), Label("Its length", "s", when={"baseline": AROUND})
+    ] = 5.0
+    merge: Annotated[Flag, Label("Join events less than 50 ms apart")] = False
+    spectrogram: Annotated[Shown, Label("Spectrogram from", "Hz")] = Field(
+        default_factory=lambda: [40.0, 250.0]
+    )
+    hot_spot_time: Annotated[Positive, _between(0.001, 1, "s"), Label("Profile over", "s")] = 0.02
+    hot_spot_width: Annotated[Positive, Label("Band of a click", "Hz")] = 20.0
+    hot_spot_percent: Annotated[
+        Annotated[Positive, _between(1, 99, "%")] | None, Label("Or down to", "% of its peak")
+    ] = None

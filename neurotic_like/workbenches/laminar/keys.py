@@ -6,10 +6,14 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from neurotic_like.descriptor.fields import Many, Name, NotNegative, Pair, Positive, one_of
+from neurotic_like.descriptor.labels import CHANNELS, EVENTS, Label
 from neurotic_like.descriptor.section import Section
 
 CSD, DENSITY = "csd", "spike_density"
 MAX_BINS = 10_000
+NOISES = {"mad": "Robust (MAD / 0.6745)", "sd": "Standard deviation"}
+
+_NO_RULE = {"rule": ()}  # the dialog first offers the usual pairs of noise and threshold
 
 
 class ProbeKeys(Section):
@@ -26,13 +30,15 @@ class ProbeKeys(Section):
     limit: of its colours, in V/mm² or spikes/s; default: from the first view
     """
 
-    spacing: Positive
+    spacing: Annotated[Positive, Label("Spacing", "mm", "such as 0.1")]
     channels: Many[Name] = Field(default_factory=list)
-    bad: Many[Name] = Field(default_factory=list)
-    hidden: Many[Name] = Field(default_factory=list)
-    auxiliary: Many[Name] = Field(default_factory=list)
+    bad: Annotated[Many[Name], Label("Bad", names=CHANNELS)] = Field(default_factory=list)
+    hidden: Annotated[Many[Name], Label("Hidden", names=CHANNELS)] = Field(default_factory=list)
+    auxiliary: Annotated[Many[Name], Label("Auxiliary inputs", names=CHANNELS)] = Field(
+        default_factory=list
+    )
     layers: dict[Name, Many[Name]] = Field(default_factory=dict)
-    background: Annotated[str, one_of(CSD, DENSITY, "nothing")] = CSD
+    background: Annotated[str, one_of({CSD: "CSD", DENSITY: "Spike density"}, "nothing")] = CSD
     limit: Positive | None = None
 
     @model_validator(mode="after")
@@ -55,10 +61,12 @@ class MultiUnit(Section):
     dead_time: s within which only the deepest trough counts
     """
 
-    band: Pair[Positive] = Field(default_factory=lambda: [400.0, 4000.0])
-    noise: Annotated[str, one_of("mad", "sd")] = "mad"
-    threshold: Positive = 5.0
-    dead_time: NotNegative = 0.001
+    band: Annotated[Pair[Positive], Label("Band", "Hz")] = Field(
+        default_factory=lambda: [400.0, 4000.0]
+    )
+    noise: Annotated[str, one_of(NOISES), Label("Noise", when=_NO_RULE)] = "mad"
+    threshold: Annotated[Positive, Label("Times the noise", when=_NO_RULE)] = 5.0
+    dead_time: Annotated[NotNegative, Label("Least interval", "ms")] = 0.001
 
     @model_validator(mode="after")
     def _has_band(self) -> Self:
@@ -85,10 +93,10 @@ class DepthOverview(Section):
     target: the channel that is shown in detail
     """
 
-    events: Name
-    before: NotNegative = 0.05
-    after: Positive = 0.2
-    bin: Positive = 0.005
+    events: Annotated[Name, Label("Events", names=EVENTS)]
+    before: Annotated[NotNegative, Label("Before", "ms")] = 0.05
+    after: Annotated[Positive, Label("After", "ms")] = 0.2
+    bin: Annotated[Positive, Label("Bin", "ms")] = 0.005
     periods: Many[Name] = Field(default_factory=list)
     target: Name | None = None
 

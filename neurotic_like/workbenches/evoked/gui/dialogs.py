@@ -1,4 +1,4 @@
-"""The dialogs of the evoked-response dock. Times are typed in ms and kept in s."""
+"""The dialogs of the evoked-response dock."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -9,29 +9,19 @@ from PyQt5.QtWidgets import QWidget
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import read_descriptor
-from neurotic_like.gui.forms import Field, Form, Values, when
+from neurotic_like.descriptor.labels import CHANNELS, EVENTS
+from neurotic_like.gui.forms import Field, Values
+from neurotic_like.gui.key_forms import KeyForm
+from neurotic_like.workbenches.evoked import keys
 from neurotic_like.workbenches.evoked.averages import EvokedResult
 from neurotic_like.workbenches.evoked.checking import KEY
-from neurotic_like.workbenches.evoked.keys import AREAS, CSD, LFP, MeasureWindow, Response
+from neurotic_like.workbenches.evoked.keys import SOURCES, MeasureWindow, Overrule, Response
 from neurotic_like.workbenches.probe import setting
 from neurotic_like.workbenches.triggers import event_types
 
 Change = Callable[[dict[str, Any]], None]
 
-VARIABLES = {"LFP": LFP, "CSD": CSD}
-
-_TIMES = ("onset", "before", "after", "artifact_window", "start", "end")
-
-
-def _in_seconds(values: Values) -> Values:
-    return {
-        k: round(v / 1000, 12) if k in _TIMES and v is not None else v for k, v in values.items()
-    }
-
-
-def _time(key: str, title: str, now: Any, **options: Any) -> Field:
-    value = getattr(now, key)
-    return Field(key, f"{title} (ms)", "number", None if value is None else value * 1000, **options)
+VARIABLES = {words: variable for variable, words in keys.VARIABLES.items()}
 
 
 def ask_for_sweeps(
@@ -39,108 +29,36 @@ def ask_for_sweeps(
 ) -> None:
     types, count = event_types(dataset), len(setting(dataset, KEY) or ())
     now = old or Response(name=f"Response {count + 1}", reject_outliers=True)
-    sources = {"Events": "events"} if types else {}
-    sources |= {"A stimulus channel": "stimulus_channel", "The file's own sweeps": "onset"}
+    given = {"events": next(iter(types), None)} | now.model_dump(exclude_unset=True)
+    sources = {words: key for key, words in SOURCES.items() if types or key != "events"}
     source = next((key for key in sources.values() if not old or getattr(old, key)), "onset")
-
-    def apply(values: Values) -> None:
-        values.pop("source")
-        then(dict.fromkeys(("events", "stimulus_channel", "onset")) | _in_seconds(values))
-
-    aligns = {"The trigger": "trigger", "The stimulus artifact": "artifact"}
-    by_channel = when("source", "stimulus_channel")
-    fields = [
-        Field("name", "Name", value=now.name),
-        Field("source", "Sweeps come from", "choice", source, sources),
-        Field(
-            "events",
-            "Events",
-            "choice",
-            now.events or next(iter(types), None),
-            types,
-            shown_if=when("source", "events"),
-        ),
-        Field(
-            "stimulus_channel",
-            "Channel",
-            "choice",
-            now.stimulus_channel,
-            list(dataset.recording.channels),
-            shown_if=by_channel,
-        ),
-        Field(
-            "stimulus_level",
-            "Level (% of a pulse)",
-            "number",
-            now.stimulus_level,
-            shown_if=by_channel,
-        ),
-        _time(
-            "onset",
-            "Stimulus in each sweep at",
-            now,
-            is_required=False,
-            shown_if=when("source", "onset"),
-        ),
-        _time("before", "Before", now, is_required=False, hint="5% of the sweep"),
-        _time("after", "After", now, is_required=False, hint="950, or to the sweep's end"),
-        Field("align", "Time 0 is", "choice", now.align, aligns),
-        _time("artifact_window", "Look for it within", now, shown_if=when("align", "artifact")),
-        Field("signals", "Signals", "choice", now.signals, {"Filtered": "filtered", "Raw": "raw"}),
-        Field(
-            "subtract_baseline", "Subtract the mean before time 0", "flag", now.subtract_baseline
-        ),
-        Field(
-            "reject_outliers",
-            "Find outlier sweeps and broken channels",
-            "flag",
-            now.reject_outliers,
-        ),
-        Field(
-            "reject_on_all_channels",
-            "Leave an outlier out on all channels",
-            "flag",
-            now.reject_on_all_channels,
-        ),
-    ]
-    Form(parent, "Sweeps", fields, apply, "Apply")
+    KeyForm(Response, given, dataset, {EVENTS: types}, ["overrule", "windows"]).ask(
+        parent,
+        "Sweeps",
+        lambda item, source: then(dict.fromkeys(given) | item),
+        extra={"events": [Field("source", "Sweeps come from", "choice", source, sources)]},
+    )
 
 
 def ask_for_window(parent: QWidget, now: MeasureWindow, names: Sequence[str], then: Change) -> None:
-    def apply(values: Values) -> None:
-        then({key: value for key, value in _in_seconds(values).items() if value != ""})
-
-    channels = {"(each channel)": "", **{name: name for name in names}}
-    polarities = {"Positive": "positive", "Negative": "negative"}
-    fields = [
-        Field("name", "Name", value=now.name),
-        Field("variable", "Variable", "choice", now.variable, VARIABLES),
-        Field("channel", "Channel", "choice", now.channel or "", channels),
-        _time("start", "From", now),
-        _time("end", "To", now),
-        Field("polarity", "Peak", "choice", now.polarity, polarities),
-        Field("area", "Area", "choice", now.area, {kind.capitalize(): kind for kind in AREAS}),
-    ]
-    Form(parent, "Window", fields, apply, "Apply", "You can drag it on the plot afterwards.")
+    given = now.model_dump(exclude_unset=True)
+    form = KeyForm(MeasureWindow, given, names={CHANNELS: names}, writes_defaults=True)
+    form.ask(parent, "Window", then, intro="You can drag it on the plot afterwards.")
 
 
 def ask_to_leave_out(parent: QWidget, analysis: EvokedResult, then: Change) -> None:
-    def apply(values: Values) -> None:
-        if values["sweep"] is None and not values["channel"]:
+    def apply(item: Values) -> None:
+        if not item.keys() & {"sweep", "channel"}:
             raise InputError("Give a sweep, a channel or both.")
-        one = next(one for one in analysis.recordings if one.number == values["recording"])
-        if values["sweep"] is not None and values["sweep"] not in one.times:
+        one = next(one for one in analysis.recordings if one.number == item["recording"])
+        if "sweep" in item and item["sweep"] not in one.times:
             raise InputError(f"The sweeps go from {min(one.times)} to {max(one.times)}.")
-        then({key: value or None for key, value in values.items()})
+        then({"sweep": None, "channel": None} | item)
 
-    recordings = {f"{one.number}. {one.block.name}": one.number for one in analysis.recordings}
-    channels = {"(all channels)": "", **{name: name for name in analysis.all_names}}
-    fields = [
-        Field("recording", "Recording", "choice", analysis.recordings[0].number, recordings),
-        Field("sweep", "Sweep", "number", is_required=False, hint="empty: the channel is broken"),
-        Field("channel", "Channel", "choice", "", channels),
-    ]
-    Form(parent, "Leave out", fields, apply, "Leave out")
+    recordings = {one.number: f"{one.number}. {one.block.name}" for one in analysis.recordings}
+    names: dict[str, Any] = {"recording": recordings, CHANNELS: analysis.all_names}
+    form = KeyForm(Overrule, {"recording": min(recordings)}, names=names, omit=["use"])
+    form.ask(parent, "Leave out", apply, "Leave out")
 
 
 def windows_in(path: Path) -> list[dict[str, Any]]:

@@ -1,99 +1,58 @@
-"""The dialogs of the HFO workbench. That of a detector is made from its method's parameters."""
+"""The dialogs of the HFO workbench."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from typing import Any
 
 from PyQt5.QtWidgets import QWidget
 
-from neurotic_like.annotations.hfo import KINDS, kind_of_band
+from neurotic_like.annotations.hfo import kind_of_band
 from neurotic_like.base.errors import InputError
 from neurotic_like.descriptor.filters import ALL, MONTAGE
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
-from neurotic_like.gui.lists import ask_for_item
+from neurotic_like.gui.key_forms import KeyForm
+from neurotic_like.gui.lists import choose_item, item_at, put_item
 from neurotic_like.gui.tuning import FILTERS
-from neurotic_like.workbenches.hfo.keys import (
-    AROUND,
-    BUTTERWORTH,
-    DETECTORS,
-    FIR,
-    MARKING,
-    PAGE,
-    WHOLE,
-    FilterSettings,
-    HfoDetector,
-    MarkingSettings,
-)
+from neurotic_like.workbenches.hfo.keys import DETECTORS, MARKING, HfoDetector, MarkingSettings
 from neurotic_like.workbenches.hfo.marks import marking_of
-from neurotic_like.workbenches.hfo.methods.registry import Parameter, methods
+from neurotic_like.workbenches.hfo.methods.registry import methods
 
-
-def _filter_fields(document: Document, now: FilterSettings) -> list[Field]:
-    names = list(document.dataset.recording.channels)
-    notches = {"None": None, "50 Hz and multiples": 50, "60 Hz and multiples": 60}
-    notches |= {} if now.notch in notches.values() else {f"{now.notch:g} Hz": now.notch}  # type: ignore[dict-item]
-    return [
-        Field("channels", "Channels", "many", now.channels or names, names),
-        Field("filter", "Filter", "choice", now.filter, {"FIR": FIR, "Butterworth": BUTTERWORTH}),
-        Field("notch", "Notch", "choice", now.notch, notches, is_required=False),
-    ]
-
-
-def _without_all(document: Document, values: Values) -> Values:
-    is_all = values["channels"] == list(document.dataset.recording.channels)
-    return values | {"channels": None if is_all else values["channels"]}
-
-
-def _field(method: str, one: Parameter, given: dict[str, Any]) -> Field:
-    kind: Any = "choice" if one.choices else {bool: "flag", str: "text"}.get(one.type, "number")
-    value = given.get(one.name, one.default)
-    return Field(
-        f"{method}.{one.name}",
-        one.title,
-        kind,
-        float(value) if kind == "number" and isinstance(value, str) else value,
-        one.choices,
-        is_required=not one.is_optional,
-        hint="the whole record" if one.name == "epoch" else "",
-        shown_if=lambda values: values["method"] == method,
-    )
+_NOTCHES = {50: "50, and its multiples", 60: "60, and its multiples"}
+# The keys of marking that two dialogs ask for. That of the tests asks for the rest.
+_VIEWS = {"bands", "channels", "filter", "notch"}
+_SPECTROGRAM = {"spectrogram", "hot_spot_time", "hot_spot_width", "hot_spot_percent"}
 
 
 def ask_for_detector(parent: QWidget, document: Document, then: Callable[[], None]) -> None:
-    def fields(now: HfoDetector | None) -> list[Field]:
-        name = now.name if now else None
-        now = now or HfoDetector(
-            name="ripple", band=(marking_of(document.dataset).bands or [[80, 250]])[0]
+    def ask(at: int | None) -> None:
+        band = (marking_of(document.dataset).bands or [[80, 250]])[0]
+        given = item_at(document, DETECTORS, at) or {"name": None, "band": band}
+
+        def apply(item: Values, name: str | None) -> None:
+            name = name or kind_of_band(*item.get("band", band))
+            put_item(document, DETECTORS, at, item | {"name": name})
+            then()
+
+        titles = {name: method.title for name, method in methods().items()}
+        names: dict[str, Any] = {"method": titles, "notch": _NOTCHES}
+        keys = KeyForm(
+            HfoDetector, given, document.dataset, names, ["name", "type"], writes_defaults=True
         )
-        given = now.model_extra or {}
-        titles = {method.title: name for name, method in methods().items()}
-        return [
-            Field("name", "Name", value=name, is_required=False, hint="default: by the band"),
-            Field("method", "Method", "choice", now.method, titles),
-            Field("low", "Lower edge (Hz)", "number", now.band[0]),
-            Field("high", "Upper edge (Hz)", "number", now.band[1]),
-            *_filter_fields(document, now),
-            *(
-                _field(name, one, given if name == now.method else {})
-                for name, method in methods().items()
-                for one in method.parameters
-            ),
-        ]
+        name = Field(
+            "name", "Name", value=given["name"], is_required=False, hint="default: by the band"
+        )
+        form = keys.ask(parent, "HFO detector", apply, "Detect", extra={"method": [name]})
+        for field in keys.fields:
+            if field.key.endswith(".epoch") and not field.hint:
+                form.inputs[field.key].setPlaceholderText("the whole record")
 
-    def item(values: Values, old: dict[str, Any]) -> Values:
-        method, band = values["method"], [values.pop("low"), values.pop("high")]
-        own = {k.removeprefix(f"{method}."): v for k, v in _without_all(document, values).items()}
-        own["name"] = own["name"] or kind_of_band(*band)
-        return {"name": own["name"], "method": method, "band": band, "type": old.get("type")} | own
-
-    ask_for_item(parent, document, DETECTORS, "HFO detector", fields, item, then, "Detect")
+    choose_item(parent, document, DETECTORS, "HFO detector", ask)
 
 
-def _apply(document: Document, values: Values) -> None:
-    """What equals the default is not written."""
-    usual = MarkingSettings().model_dump()
-    document.tuning.update(MARKING, {k: None if v == usual[k] else v for k, v in values.items()})
+def _marking(document: Document, asked: Set[str]) -> KeyForm:
+    given, omit = dict(document.tuning.items(MARKING)), MarkingSettings.model_fields.keys() - asked
+    return KeyForm(MarkingSettings, given, document.dataset, {"notch": _NOTCHES}, omit)
 
 
 def parse_bands(text: str) -> list[list[float]]:
@@ -106,79 +65,41 @@ def parse_bands(text: str) -> list[list[float]]:
 
 
 def ask_for_views(parent: QWidget, document: Document) -> None:
-    now = marking_of(document.dataset)
-
-    def apply(values: Values) -> None:
-        bands = parse_bands(values["bands"])
-        top = (
-            max(document.dataset.recording.channels[n].pieces[0].rate for n in values["channels"])
-            / 2
-        )
-        if any(high >= top for _, high in bands):
+    def apply(item: Values, bands: str) -> None:
+        channels, item["bands"] = document.dataset.recording.channels, parse_bands(bands)
+        names = channels.keys() & item.get("channels", channels)
+        top = max(channels[name].pieces[0].rate for name in names or channels) / 2
+        if any(high >= top for _, high in item["bands"]):
             raise InputError(f"Keep each band below half the sampling rate, {top:g} Hz.")
-        _apply(document, _without_all(document, values) | {"bands": bands})
+        document.tuning.change({MARKING: item})
 
-    text = ", ".join("{:g}-{:g}".format(*band) for band in now.bands)
-    fields = [Field("bands", "Bands (Hz)", value=text), *_filter_fields(document, now)]
-    Form(
+    text = ", ".join("{:g}-{:g}".format(*band) for band in marking_of(document.dataset).bands)
+    _marking(document, _VIEWS - {"bands"}).ask(
         parent,
         "Channels and bands",
-        fields,
         apply,
-        "Apply",
-        "Each band gets a view, as in 80-250, 250-500.",
+        intro="Each band gets a view, as in 80-250, 250-500.",
+        extra={"filter": [Field("bands", "Bands (Hz)", value=text)]},
     )
 
 
 def ask_for_tests(parent: QWidget, document: Document) -> None:
-    now = marking_of(document.dataset)
-    baselines = {"Around the point": AROUND, "The page": PAGE, "The whole record": WHOLE}
-    fields = [
-        Field("onset_z", "Onset (z)", "number", now.onset_z),
-        Field("inclusion_z", "Inclusion (z)", "number", now.inclusion_z),
-        Field("min_cycles", "Least cycles", "number", now.min_cycles),
-        Field("baseline", "Baseline of z", "choice", now.baseline, baselines),
-        Field(
-            "baseline_length",
-            "Its length (s)",
-            "number",
-            now.baseline_length,
-            shown_if=lambda v: v["baseline"] == AROUND,
-        ),
-        Field("merge", "Join events less than 50 ms apart", "flag", now.merge),
-        Field("type", "Types (none: by band)", "many", now.type, KINDS, is_required=False),
-    ]
-    intro = (
-        "An event lasts while the envelope is above the onset. It must reach the inclusion level."
-    )
-    Form(
-        parent, "Tests for marking", fields, lambda values: _apply(document, values), "Apply", intro
+    _marking(document, MarkingSettings.model_fields.keys() - _VIEWS - _SPECTROGRAM).ask(
+        parent,
+        "Tests for marking",
+        lambda item: document.tuning.change({MARKING: item}),
+        intro="An event lasts while the envelope is above the onset. It must reach the inclusion "
+        "level.",
     )
 
 
 def ask_for_spectrogram(parent: QWidget, document: Document) -> None:
-    now = marking_of(document.dataset)
-
-    def apply(values: Values) -> None:
-        band = [values.pop("low"), values.pop("high")]
-        if band[0] < 1:
+    def apply(item: Values) -> None:
+        if min(item.get("spectrogram", [1])) < 1:
             raise InputError("The lowest frequency must be 1 Hz or more.")
-        _apply(document, values | {"spectrogram": band})
+        document.tuning.change({MARKING: item})
 
-    fields = [
-        Field("low", "From (Hz)", "number", now.spectrogram[0]),
-        Field("high", "To (Hz)", "number", now.spectrogram[1]),
-        Field("hot_spot_time", "Profile over (s)", "number", now.hot_spot_time),
-        Field("hot_spot_width", "Band of a click (Hz)", "number", now.hot_spot_width),
-        Field(
-            "hot_spot_percent",
-            "Or down to (% of its peak)",
-            "number",
-            now.hot_spot_percent,
-            is_required=False,
-        ),
-    ]
-    Form(parent, "Spectrogram", fields, apply, "Apply")
+    _marking(document, _SPECTROGRAM).ask(parent, "Spectrogram", apply)
 
 
 def ask_for_montage(parent: QWidget, document: Document) -> None:

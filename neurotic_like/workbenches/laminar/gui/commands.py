@@ -12,7 +12,8 @@ from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Form, Values
-from neurotic_like.workbenches.laminar.keys import MultiUnit
+from neurotic_like.gui.key_forms import KeyForm
+from neurotic_like.workbenches.laminar.keys import MultiUnit, ProbeKeys
 from neurotic_like.workbenches.laminar.lfp import write_lfp
 from neurotic_like.workbenches.probe import electrodes_in, setting
 
@@ -78,28 +79,20 @@ def ask_for_probe(parent: QWidget, document: Document) -> None:
         if probe
         else [t.channel for t in dataset.traces if t.channel not in now][:8]
     )
+    given = dict(document.tuning.items("probe")) | {"auxiliary": [c.name for c in others] or None}
 
-    def apply(values: Values) -> None:
-        channels = [names[i] for i in parse_order(values.pop("order"), len(names))]
-        document.tuning.update("probe", values | {"channels": channels})
+    def apply(item: Values, order: str) -> None:
+        channels = [names[i] for i in parse_order(order, len(names))]
+        document.tuning.change({"probe": item | {"channels": channels}})
 
-    def many(key: str, title: str, chosen: Any) -> Field:
-        return Field(key, title, "many", chosen, names, is_required=False)
-
-    fields = [
-        Field("spacing", "Spacing (mm)", "number", probe and probe.spacing, hint="such as 0.1"),
-        Field(
-            "order", "Channels, from the top", value=order_text([names.index(c.name) for c in now])
-        ),
-        many("bad", "Bad", probe and probe.bad),
-        many("hidden", "Hidden", probe and probe.hidden),
-        many("auxiliary", "Auxiliary inputs", [channel.name for channel in others]),
-    ]
+    text = order_text([names.index(channel.name) for channel in now])
     intro = (
         f'Channels count from 1 ("{names[0]}") to {len(names)} ("{names[-1]}"). Give ranges, '
         "as in 16-1, or any order, as in 9, 8, 10, 7."
     )
-    Form(parent, "Probe", fields, apply, "Apply", intro)
+    keys = KeyForm(ProbeKeys, given, dataset, omit=["channels", "layers", "background", "limit"])
+    extra = {"bad": [Field("order", "Channels, from the top", value=text)]}
+    keys.ask(parent, "Probe", apply, intro=intro, extra=extra)
 
 
 def ask_for_layer(parent: QWidget, document: Document) -> None:
@@ -125,28 +118,16 @@ def ask_for_layer(parent: QWidget, document: Document) -> None:
 def ask_for_multiunit(parent: QWidget, document: Document) -> None:
     now = setting(document.dataset, "multiunit") or MultiUnit()
 
-    def apply(values: Values) -> None:
-        if not values["on"]:
-            return document.tuning.change({"multiunit": []})
-        noise, threshold = values["rule"] or (values["noise"], values["threshold"])
-        keys = {"band": [values["low"], values["high"]], "dead_time": values["dead"] / 1000}
-        document.tuning.update("multiunit", keys | {"noise": noise, "threshold": threshold})
-
-    def is_own(values: Values) -> bool:
-        return not values["rule"]
+    def apply(item: Values, on: bool, rule: tuple[Any, ...]) -> None:
+        item |= zip(("noise", "threshold"), rule, strict=False)
+        document.tuning.change({"multiunit": item if on else []})
 
     rule = (now.noise, now.threshold) if (now.noise, now.threshold) in _RULES.values() else ()
-    noises = {"Robust (MAD / 0.6745)": "mad", "Standard deviation": "sd"}
-    fields = [
-        Field("on", "Detect troughs on every channel", "flag", True),
-        Field("rule", "Threshold", "choice", rule, {**_RULES, "Another": ()}),
-        Field("noise", "Noise", "choice", now.noise, noises, shown_if=is_own),
-        Field("threshold", "Times the noise", "number", now.threshold, shown_if=is_own),
-        Field("low", "Lower edge (Hz)", "number", now.band[0]),
-        Field("high", "Upper edge (Hz)", "number", now.band[1]),
-        Field("dead", "Least interval (ms)", "number", now.dead_time * 1000),
-    ]
-    Form(parent, "Multi-unit spikes", fields, apply, "Apply")
+    extra = {
+        "band": [Field("on", "Detect troughs on every channel", "flag", True)],
+        "noise": [Field("rule", "Threshold", "choice", rule, {**_RULES, "Another": ()})],
+    }
+    KeyForm(MultiUnit, now.model_dump()).ask(parent, "Multi-unit spikes", apply, extra=extra)
 
 
 def _convert(parent: QWidget, document: Document) -> None:
