@@ -1,6 +1,7 @@
 """Creating and editing a dataset in a form, with no YAML typed."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,11 +11,10 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.files import relative_name
 from neurotic_like.descriptor import DESCRIPTOR_SUFFIXES, DescriptorError, Entry
 from neurotic_like.descriptor.nodes import resolved
-from neurotic_like.descriptor.reference import keys_of
 from neurotic_like.descriptor.settings import with_plugins
 from neurotic_like.descriptor.writer import add_dataset, rename_dataset, require_free, save_settings
 from neurotic_like.gui.forms import Field, Form, Values
-from neurotic_like.gui.sharing.key_forms import changes_in, field_for
+from neurotic_like.gui.key_forms import KeyForm
 
 if TYPE_CHECKING:
     from neurotic_like.gui.window import DatasetWindow
@@ -102,11 +102,10 @@ def _ask(
     page_of = {key: page for page, keys in _PAGES.items() for key in keys.split()}
     order = [*page_of, None]
     # The notes have a dock of their own.
-    keys = [key for key in keys_of(with_plugins()) if key.name != "recording_notes"]
-    keys.sort(key=lambda key: order.index(key.name if key.name in page_of else None))
+    keys = KeyForm(with_plugins(), before, omit=["recording_notes"], folder=entry.data_dir)
 
     def apply(values: Values) -> None:
-        changes = changes_in(keys, before, values)
+        changes = keys.changes(values)
         if "data_dir" in changes:  # files were picked from the old one
             folder = entry.changed({"data_dir": changes["data_dir"]}).data_dir
             changes |= {
@@ -117,10 +116,8 @@ def _ask(
             raise InputError(DescriptorError(trial.problems).summary)
         save(values[_NAME], changes, values)
 
-    fields = [
-        field_for(key, before.get(key.name), entry.data_dir, page_of.get(key.name, "Workbenches"))
-        for key in keys
-    ]
+    fields = [replace(field, page=page_of.get(field.key, "Workbenches")) for field in keys.fields]
+    fields.sort(key=lambda field: order.index(field.key if field.key in page_of else None))
     form = Form(
         parent,
         title,

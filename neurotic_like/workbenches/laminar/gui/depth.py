@@ -12,6 +12,7 @@ from PyQt5.QtWidgets import QWidget
 from neurotic_like.analysis.perievent import csd_units, result_units
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
+from neurotic_like.descriptor.labels import EVENTS
 from neurotic_like.export.results import write_files
 from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action, ActionTable
@@ -19,7 +20,8 @@ from neurotic_like.gui.controls import choice_box, refill, small_button
 from neurotic_like.gui.docks.computed import ComputedDock
 from neurotic_like.gui.docks.graphs import ColorBar, add_line, dress, handy, palette, usual_limit
 from neurotic_like.gui.docks.readout import LineReadout, set_readout
-from neurotic_like.gui.forms import Field, Form, Values
+from neurotic_like.gui.forms import Field, Values
+from neurotic_like.gui.key_forms import KeyForm
 from neurotic_like.gui.theme import SERIES
 from neurotic_like.workbenches.laminar.depth import (
     DepthProfile,
@@ -222,28 +224,21 @@ class DepthDock(ComputedDock):
             raise InputError(
                 "There are no events yet. Mark some, or use Review > Search for events."
             )
-        now = self.keys or DepthOverview(events=types[0])
+        given = {"events": types[0]} | dict(self.document.tuning.items(KEY))
         periods = {name: name for name in periods_of(self.document.dataset)}
-        first, second = [*now.periods, "", ""][:2]
-        times = {"before": "Before (ms)", "after": "After (ms)", "bin": "Bin (ms)"}
-
-        def apply(values: Values) -> None:
-            chosen = [name for key in ("first", "second") if (name := values[key])]
-            keys = {key: values[key] / 1000 for key in times}
-            self.document.tuning.update(
-                KEY, keys | {"events": values["events"], "periods": chosen or None}
-            )
-
-        fields = [
-            Field("events", "Events", "choice", now.events, types),
-            *(
-                Field(key, title, "number", getattr(now, key) * 1000)
-                for key, title in times.items()
-            ),
+        first, second = [*given.pop("periods", ()), "", ""][:2]
+        extra = [
             Field("first", "Only in the period", "choice", first, {"(all)": "", **periods}),
             Field("second", "Beside the period", "choice", second, {"(none)": "", **periods}),
         ]
-        Form(self, "Depth overview", fields, apply, "Apply")
+
+        def apply(item: Values, **chosen: str) -> None:
+            names = [name for name in chosen.values() if name]
+            self.document.tuning.change({KEY: item | ({"periods": names} if names else {})})
+
+        omit = ["periods", "target"]
+        keys = KeyForm(DepthOverview, given, None, {EVENTS: types}, omit, writes_defaults=True)
+        keys.ask(self, "Depth overview", apply, extra={"": extra})
 
     def _export(self) -> None:
         dataset, probe, found = self.document.dataset, self.probe, self.result or []
