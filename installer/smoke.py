@@ -31,7 +31,7 @@ def results(dataset, job):
 
     channels, marks = list(dataset.recording.channels.values()), dataset.detections
     for name in model.OURS:
-        outcome = training.train(channels, marks, recipe.Recipe(name, epochs=2), job)
+        outcome = training.train(channels, marks, recipe.TrainingOptions(name, epochs=2), job)
         model.write_model(outcome.model, dataset.entry.located(f"{name}.safetensors"))
     return {}
 

@@ -54,7 +54,7 @@ def read_table(path: Path, recording: Recording | None = None) -> Table:
 def _read_with_plugins(path: Path, recording: Recording | None) -> Table | None:
     """Try the formats of the plug-ins. A refusal is raised only if none of them reads the file."""
     refusals = []
-    for hook in (hook for plugin in plugins.installed() for hook in plugin.annotation_formats):
+    for hook in (hook for plugin in plugins.installed() for hook in plugin._annotation_formats):
         try:
             if (table := plugins.resolved(hook)(path, recording)) is not None:
                 return table

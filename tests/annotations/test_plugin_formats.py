@@ -9,7 +9,7 @@ from neurotic_like.annotations.table import Table
 @pytest.fixture
 def add_format(monkeypatch):
     def add(hook):
-        every = [*plugins.installed(), plugins.Plugin(annotation_formats=[hook])]
+        every = [*plugins.installed(), plugins.Plugin(_annotation_formats=[hook])]
         monkeypatch.setattr(plugins, "installed", lambda: every)
 
     return add

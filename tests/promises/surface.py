@@ -26,6 +26,8 @@ MEMBERS = {
 def calls(name, function):
     yield name
     for i, one in enumerate(inspect.signature(function).parameters.values()):
+        if one.name.startswith("_"):
+            continue
         place = "keyword" if one.kind is one.KEYWORD_ONLY else i
         default = "" if one.default is one.empty else " optional"
         yield f"{name} {place} {one.name}{default}"
