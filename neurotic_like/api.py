@@ -123,7 +123,7 @@ class Dataset(DatasetView):
         return Dataset(self._state.with_entry(new))
 
     def to_neo(self, lazy: bool = False) -> Any:
-        """All of it as a `neo.Block`, as `load_dataset` gives it. With `lazy`, signals are proxies."""
+        """All of it as a `neo.Block`, as from `load_dataset`. `lazy` gives proxy signals."""
         from neurotic_like.dataset.neo_block import to_block
 
         if errors := self._state.result_errors:
@@ -143,9 +143,9 @@ class Dataset(DatasetView):
         """Write files, and give their paths.
 
         A name that ends in .nwb, .mat, .edf, .csv or .txt gives the signals with the spikes and
-        annotations, as the `export` command does: `channels` from `start` until `stop` (s), resampled
-        to `rate` (Hz), and with `raw` as they were recorded. One that ends in .zip gives a pack. One
-        with no suffix gives a folder of tables, as `process` does.
+        annotations, as the `export` command does: `channels` from `start` until `stop` (s),
+        resampled to `rate` (Hz), and with `raw` as they were recorded. One that ends in .zip gives
+        a pack. One with no suffix gives a folder of tables, as `process` does.
         """
         from neurotic_like.export.packing.pack import pack
         from neurotic_like.export.results import write_results

@@ -1,8 +1,8 @@
 """All work that is locked to events: the samples and spikes around each, and their average.
 
-Time 0 is the sample nearest to the event, in the sweep that has it. Samples beyond that sweep's ends
-are NaN, and the event counts as truncated. An average leaves out each channel's sweeps that lack a
-sample. Every sweep is converted to one unit for its channel, however the file stores it.
+Time 0 is the sample nearest to the event, in the sweep that has it. Samples beyond that sweep's
+ends are NaN, and the event counts as truncated. An average leaves out each channel's sweeps that
+lack a sample. Every sweep is converted to one unit for its channel, however the file stores it.
 """
 
 from collections.abc import Callable, Sequence

@@ -6,17 +6,14 @@ therefore does no harm, which covers a crash between saving the table and cleari
 
 import json
 import os
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
-
-from filelock import FileLock, Timeout
 
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.cells import MAX_SECONDS
 from neurotic_like.base.errors import InputError
-from neurotic_like.base.files import make_shared_folder, sync_folder
+from neurotic_like.base.files import locked, make_shared_folder, sync_folder
 
 FORMAT_VERSION = 1
 
@@ -30,19 +27,6 @@ class Record(NamedTuple):
     time: int  # ns since 1970
     writer: str
     counts: dict[Annotation, int]
-
-
-@contextmanager
-def locked(path: Path, seconds: float) -> Iterator[None]:
-    """Raises `Timeout`. The system frees the lock of a process that dies."""
-    with ExitStack() as stack:
-        try:
-            stack.enter_context(FileLock(path, timeout=seconds, mode=0o666))
-        except Timeout:
-            raise
-        except (NotImplementedError, OSError):  # some network drives have no locks
-            pass
-        yield
 
 
 def history_of(table: Path) -> Path:

@@ -14,9 +14,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from neurotic_like.annotations.history import History, NewerFormatError, Revision
-from neurotic_like.annotations.journal import locked, newer_format
+from neurotic_like.annotations.journal import newer_format
 from neurotic_like.base.errors import InputError
-from neurotic_like.base.files import make_shared_folder, sync_folder, write_atomically
+from neurotic_like.base.files import locked, make_shared_folder, sync_folder, write_atomically
 from neurotic_like.base.folders import key_of
 
 MAX_BYTES = 2**30

@@ -22,13 +22,13 @@ from neurotic_like.annotations import backups, merging
 from neurotic_like.annotations.conflict_copies import ConflictCopy, candidates, conflict_copies
 from neurotic_like.annotations.history import EDIT, SAVE, TABLE, History, Revision
 from neurotic_like.annotations.importing import is_text_table, parse_table
-from neurotic_like.annotations.journal import Journal, Record, history_of, locked
+from neurotic_like.annotations.journal import Journal, Record, history_of
 from neurotic_like.annotations.log_files import LogFiles
 from neurotic_like.annotations.merge_notices import describe_changes, describe_overruled, name_marks
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.annotations.table import Table, table_bytes
 from neurotic_like.base.errors import InputError, cause, counted
-from neurotic_like.base.files import make_shared_folder, write_atomically
+from neurotic_like.base.files import locked, make_shared_folder, write_atomically
 from neurotic_like.base.folders import data_folder, key_of, long_path
 from neurotic_like.base.table import MAX_BYTES
 from neurotic_like.base.text import read_bytes

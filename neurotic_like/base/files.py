@@ -6,7 +6,7 @@ import re
 import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path, PureWindowsPath
 
 from neurotic_like.base.errors import InputError, closest
@@ -72,6 +72,21 @@ def _temporary_beside(path: Path) -> Path:
 def write_atomically(path: Path, content: bytes) -> None:
     with replacing(path) as temporary:
         temporary.write_bytes(content)
+
+
+@contextmanager
+def locked(path: Path, seconds: float) -> Iterator[None]:
+    """Raises `Timeout`. The system frees the lock of a process that dies."""
+    from filelock import FileLock, Timeout
+
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(FileLock(path, timeout=seconds, mode=0o666))
+        except Timeout:
+            raise
+        except (NotImplementedError, OSError):  # some network drives have no locks
+            pass
+        yield
 
 
 def relative_name(path: Path, folder: Path) -> str:

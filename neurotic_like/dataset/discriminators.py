@@ -49,7 +49,7 @@ def _names(context: Context) -> list[str]:
 @step("plots")
 def _usable(context: Context, name: str) -> list[Discriminator]:
     """Those of this name that fit the recording, each with its units filled in."""
-    usable = []
+    usable: list[Discriminator] = []
     for k, (i, keys) in enumerate(context.get(_items).get(name, ())):
         if k:
             text = f'"{name}" is used twice; bursts and rates take the first. Rename one.'

@@ -48,7 +48,7 @@ def _found(context: Context, name: str) -> list[Annotation]:
     rows: list[Annotation] = []
     for search in context.get(usable_searches, name):
         if search.method == DENSITY:
-            names = search.spiketrains or context.get(train_outputs)
+            names = search.spiketrains or list(context.get(train_outputs))
             trains = [train for one in names for train in context.get(trains_of, one)]
             rows += context.get(_search_spikes, trains, search)
         else:

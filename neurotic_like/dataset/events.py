@@ -77,7 +77,7 @@ def detections(context: Context) -> list[Annotation]:
 
 @step(effort=Effort.COMPUTES)
 def events_of(context: Context, type: str) -> list[Annotation]:
-    """The marks and the open proposals of one type. Rejected ones are left out, bad ones are not."""
+    """The marks and open proposals of one type, with the bad ones but not the rejected."""
     return _not_rejected([*context.get(marks_of, type), *context.get(_undecided, type)])
 
 

@@ -9,13 +9,14 @@ from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Channel, Recording
 from neurotic_like.core.signal import Signal
-from neurotic_like.dataset import loading, neo_block
+from neurotic_like.dataset import event_searches, loading, neo_block
 from neurotic_like.dataset.channels import rauc_channels
 from neurotic_like.dataset.outputs import Cleaning
 from neurotic_like.dataset.preprocessing import cleaning, uncleaned
 from neurotic_like.dataset.spike_trains import Activity, activity
 from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import Entry
+from neurotic_like.pipeline import step
 from neurotic_like.readers.neo_objects import events_of, from_blocks, loaded, signals_of
 
 
@@ -44,7 +45,17 @@ def show_block(entry: Entry, block: Any) -> DatasetState:
         (activity,): Activity(list(dataset.given_trains), {}, rates),
     }
     rows = _without_mirrors(dataset.file_rows)
-    return replace(dataset, file_rows=rows, outputs=[], given=given, is_live=False)
+    # The block has the events of its own searches. Those that are added in the window are run.
+    own, (searches,) = entry.settings.event_searches or (), event_searches.OUTPUTS
+    known = {search.name for search in own}
+    added = step()(lambda context: [n for n in searches.names_in(context) if n not in known])
+    return replace(
+        dataset,
+        file_rows=rows,
+        outputs=[replace(searches, names=added)],
+        given=given,
+        is_live=False,
+    )
 
 
 def _own_marks(segment: Any) -> list[Any]:

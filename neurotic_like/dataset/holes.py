@@ -35,7 +35,7 @@ def _check_filtered(context: Context) -> None:
             if channel := recording.channel(name) or context.get(uncleaned).channel(name):
                 names.update(recorded_names(channel.pieces[0]))
     channels = [channel for name, channel in recording.channels.items() if name in names]
-    if notice := channels and context.get(holes_notice, channels):
+    if channels and (notice := context.get(holes_notice, channels)):
         context.note(("filters",), notice)
 
 

@@ -81,6 +81,12 @@ def input_file(inputs: Inputs, name: str) -> InputFile:
 
 
 @source()
+def descriptor_entry(inputs: Inputs) -> Entry:
+    """A step that reads this is redone at every change of settings."""
+    return inputs.entry
+
+
+@source()
 def recording_name(inputs: Inputs) -> str:
     """What messages call the recording."""
     return str(inputs.settings.data_file or "the recording")

@@ -66,7 +66,7 @@ def opened(
     with_video: bool = True,
     settings: Settings | None = None,
 ) -> DatasetState:
-    """With all its files, and no analysis to be run. `settings` are for an entry with wrong keys."""
+    """Open the files, and run no analysis. `settings` are for an entry with wrong keys."""
     settings = settings or entry.settings
     recording = recording or read_recordings(entry, job.part(0.0, 0.7, "Opening the recording"))
     recording = replace(recording, started=settings.rec_datetime or recording.started)

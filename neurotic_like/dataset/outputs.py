@@ -29,9 +29,9 @@ class Kind(Enum):
 class Output:
     """A step whose results a dataset shows.
 
-    `names` lists them: a quick step, or fixed names. A channel that is `on_request` is neither drawn
-    nor exported unless it is named, and `process` does not write such a table. The proposals of a
-    detector that `is_shaded` are tinted on the traces.
+    `names` lists them: a quick step, or fixed names. A channel that is `on_request` is neither
+    drawn nor exported unless it is named, and `process` does not write such a table. The proposals
+    of a detector that `is_shaded` are tinted on the traces.
     """
 
     kind: Kind

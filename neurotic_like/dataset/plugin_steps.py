@@ -16,11 +16,11 @@ from neurotic_like.base.errors import InputError, cause
 from neurotic_like.base.table import shield, to_csv
 from neurotic_like.core.recording import Channel, Recording, SpikeTrain, Sweep
 from neurotic_like.dataset.channels import processed, renamed
-from neurotic_like.dataset.inputs import raw
+from neurotic_like.dataset.inputs import descriptor_entry, raw
 from neurotic_like.dataset.outputs import Cleaning, Kind, Output, ResultTable
 from neurotic_like.dataset.preprocessing import cleaning_input, uncleaned
 from neurotic_like.dataset.view import StepView
-from neurotic_like.pipeline import ANY_KEY, Context, Cycle, Effort, Pending, step
+from neurotic_like.pipeline import ANY_KEY, Context, Cycle, Effort, Pending, Step, step
 from neurotic_like.readers.neo_objects import signals_of
 
 _log = logging.getLogger(__name__)
@@ -122,14 +122,23 @@ _KINDS: dict[str, tuple[Kind, Callable[[str, Any], Any], Callable[[str], Any] | 
 class _HookDataset(SimpleNamespace):
     """What a hook gets as its dataset. Each hook sees what the plug-in's earlier ones set on it."""
 
+    extras: dict[str, Any]
     __eq__ = object.__eq__
 
+    context: Context  # of the step that is running a hook
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("settings", "raw", "entry"):
+            raise AttributeError(f'a hook\'s dataset has no "{name}"')
+        steps: dict[str, Step[Any]] = {"raw": raw, "entry": descriptor_entry}
+        return self.context.get(steps[name]) if name in steps else self.context.settings
+
     def passed_to(self, hook: plugins.Hook | None, context: Context, *more: Any) -> Any:
-        self.settings, self.raw, self.extras = context.settings, context.get(raw), dict(self.extras)
+        self.context, self.extras = context, dict(self.extras)
         try:
             return _guarded(hook, self, *more) if hook else None
         finally:
-            del self.settings  # it belongs to this step
+            del self.context
 
 
 def _hook_outputs(plugin: plugins.Plugin) -> Iterator[Output]:

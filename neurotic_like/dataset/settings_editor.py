@@ -77,7 +77,7 @@ class SettingsEditor:
         return trial
 
     def change(self, changes: Changes, *, saves: bool = False, is_undoable: bool = True) -> None:
-        """Use these settings from now on. With `saves`, they are to go to the descriptor at once."""
+        """Use these settings from now on. With `saves`, they are due for saving at once."""
         trial = self.tried(changes)
         before = {key: written(self.dataset.settings, key) for key in changes}
         self._adopt(trial, changes, saves)
@@ -95,7 +95,7 @@ class SettingsEditor:
         self.dataset = self.dataset.with_current_marks()
 
     def take_saved(self, entry: Entry, sent: Changes) -> None:
-        """Note that the descriptor has taken these changes, merged with what else was added there."""
+        """Note that the descriptor has taken these changes, merged with others' additions."""
         settings, theirs = self.dataset.settings, entry.usable_settings
         settled = {key for key, value in sent.items() if written(settings, key) == value}
         given = {*settings.model_fields_set, *theirs.model_fields_set} - settled
@@ -109,7 +109,7 @@ class SettingsEditor:
         self._write_draft()
 
     def restore_draft(self) -> list[str]:
-        """Take up the changes that were unsaved when the dataset was last open. Gives their keys."""
+        """Take up the changes that were left unsaved last time, and give their keys."""
         try:
             draft = json.loads(self._draft.read_bytes()) if self._draft else {}
             changes = (

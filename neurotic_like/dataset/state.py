@@ -91,7 +91,7 @@ class DatasetState(Inputs):
 
     @property
     def problems(self) -> list[Problem]:
-        """Of the keys, the files, and every result that has been asked for or that `compute` has."""
+        """The problems of the keys, the files, what `compute` covers and what was asked for."""
         self.compute(Job())
         noted = (note for result in self._graph.history(list(self._asked)) for note in result.notes)
         return list(

@@ -101,12 +101,14 @@ class DatasetView:
             first = 0 if start is None else piece.index_from(_seconds(start))
             last = piece.length if stop is None else piece.index_from(_seconds(stop))
             if first < last:
-                cut = {"t_start": piece.time_of(first), "length": last - first, "origin": None}
-                pieces.append(replace(piece, source=OffsetSource(piece.source, first), **cut))
+                source, at = OffsetSource(piece.source, first), piece.time_of(first)
+                pieces.append(
+                    replace(piece, t_start=at, length=last - first, source=source, origin=None)
+                )
         if not pieces:
-            first, last = found.pieces[0].t_start, found.pieces[-1].t_stop
+            start, stop = found.pieces[0].t_start, found.pieces[-1].t_stop
             raise InputError(
-                f'"{name}" has no samples in that span. Choose one from {first:g} to {last:g} s.'
+                f'"{name}" has no samples in that span. Choose one from {start:g} to {stop:g} s.'
             )
         return pieces
 

@@ -1,7 +1,7 @@
 """The keys of one dataset. docs/keys.md explains each."""
 
 from functools import cache
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, create_model, field_validator, model_validator
 
@@ -276,6 +276,11 @@ class Settings(_VideoKeys):
     @classmethod
     def example_key(cls) -> str:
         return "data_file"
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, key: str) -> Any:
+            """Plug-ins add keys when the program runs."""
 
 
 @cache

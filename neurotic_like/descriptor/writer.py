@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from neurotic_like.base.errors import InputError, cause
-from neurotic_like.base.files import relative_name, write_atomically
+from neurotic_like.base.files import locked, relative_name, write_atomically
+from neurotic_like.base.folders import data_folder, key_of
 from neurotic_like.base.text import decode, read_bytes
 from neurotic_like.descriptor.entry import Entry
 from neurotic_like.descriptor.file import MAX_BYTES, read_descriptor
@@ -28,13 +30,16 @@ def save_settings(entry: Entry, changes: Mapping[str, Any]) -> Entry:
     if entry.file is None:  # files opened as they are get their first descriptor
         changes = _portable({**entry.given, **changes}, path.parent)
     try:
-        changes = _keeping_theirs(entry, path, changes) if path.exists() else changes
-        content = (
-            _changed(path, entry.name, changes) if path.exists() else new_text(entry.name, changes)
-        )
-        if path.exists() and not os.access(path, os.W_OK):
-            raise PermissionError(13, "Permission denied")
-        write_atomically(path, content)
+        with _locked(path):
+            changes = _keeping_theirs(entry, path, changes) if path.exists() else changes
+            content = (
+                _changed(path, entry.name, changes)
+                if path.exists()
+                else new_text(entry.name, changes)
+            )
+            if path.exists() and not os.access(path, os.W_OK):
+                raise PermissionError(13, "Permission denied")
+            write_atomically(path, content)
     except OSError as error:
         raise InputError(
             f"{path} cannot be saved: {cause(error)}. Copy the dataset to a folder that you can "
@@ -43,6 +48,11 @@ def save_settings(entry: Entry, changes: Mapping[str, Any]) -> Entry:
     return read_descriptor(path, local_root=entry.folder, remote_root=entry.remote_root).entry(
         entry.name
     )
+
+
+def _locked(path: Path) -> AbstractContextManager[None]:
+    """Keep out the other windows of this computer, which also save in the background."""
+    return locked(data_folder() / "locks" / f"{key_of(path.resolve())}.lock", 120)
 
 
 def add_dataset(path: Path, name: str, settings: Mapping[str, Any]) -> None:

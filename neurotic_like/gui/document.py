@@ -148,7 +148,8 @@ class Document(QObject):
         return self.tuning.editor.dataset
 
     def require_results(self) -> None:
-        if self.tuning.is_busy:
+        """Raise unless the results are up to date, or are so in a moment."""
+        if not self.tuning.finish_computing(0.5):
             raise InputError("The detectors are still running. Try again when they are done.")
 
     def types(self) -> list[str]:

@@ -11,6 +11,7 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt5.QtWidgets import QMainWindow
 
+from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.base.preferences import recent_files, remember_files
 from neurotic_like.dataset.file_choice import describe_files, is_descriptor

@@ -1,5 +1,6 @@
 """Keeps the window's view of a dataset up to date, and its descriptor, without ever waiting."""
 
+import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -154,9 +155,11 @@ class Tuning(QObject):
 
     def finish_saving(self) -> None:
         """Return when the descriptor has been written. The windows go on painting meanwhile."""
-        while self._writer.is_busy:
-            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
-            time.sleep(0.002)
+        _wait_while(lambda: self._writer.is_busy, math.inf)
+
+    def finish_computing(self, seconds: float) -> bool:
+        """Wait this long at most for the results, and say whether they are there."""
+        return _wait_while(lambda: self.is_busy, seconds)
 
     def refresh(self) -> None:
         """Show the editor's settings at once, and start on their results and on saving them."""
@@ -224,6 +227,14 @@ class Tuning(QObject):
         if text:
             self._has_progress = True
             self.said.emit(f"{text}: {fraction:.0%}")
+
+
+def _wait_while(is_busy: Callable[[], bool], seconds: float) -> bool:
+    end = time.monotonic() + seconds
+    while is_busy() and time.monotonic() < end:
+        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        time.sleep(0.002)
+    return not is_busy()
 
 
 def _as_settings(changes: Mapping[str, Any]) -> dict[str, Any]:

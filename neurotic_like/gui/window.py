@@ -43,7 +43,8 @@ _log = logging.getLogger(__name__)
 class DatasetWindow(DockWindow):
     """The window of one dataset.
 
-    `shown` overrules which docks are open at first; those in `without` are not made. With `remembers`, it opens as it was left. A picture or a script's window does not.
+    `shown` overrules which docks are open at first; those in `without` are not made. With
+    `remembers`, it opens as it was left. A picture or a script's window does not.
     """
 
     closed = pyqtSignal()

@@ -1,7 +1,7 @@
 """Computes the results of steps for one unchanging set of inputs.
 
-One rule decides what is stale: a kept result holds if everything that its step read, asked for again
-in the same order, is still equal. So a change goes only as far as it makes a difference.
+One rule decides what is stale: a kept result holds if everything that its step read, asked for
+again in the same order, is still equal. So a change goes only as far as it makes a difference.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence

@@ -44,8 +44,8 @@ def step(
     `settings` are the descriptor keys that it may read from `context.settings`. It names its inputs
     by asking `context.get` for them. `title` is shown with its progress.
 
-    `meanwhile(*arguments)` gives what stands in while the window waits for the step or for an input.
-    Its last result is preferred to that, as long as it was made from the signals now shown.
+    `meanwhile(*arguments)` gives what stands in while the window waits for the step or for an
+    input. Its last result is preferred to that, as long as it was made from the signals now shown.
     """
     return lambda run: Step(run, settings, effort, title, meanwhile)
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import yaml
 
+from neurotic_like.analysis.perievent import mean_counts
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
@@ -14,7 +15,7 @@ from neurotic_like.cli.main import main
 from neurotic_like.dataset.loading import load
 from neurotic_like.descriptor import read_descriptor
 from neurotic_like.export import events
-from neurotic_like.workbenches.laminar import depth, sizes
+from neurotic_like.workbenches.laminar import sizes
 
 
 def descriptor(folder, **changes):
@@ -60,7 +61,7 @@ def test_spike_histograms_in_batches_equal_those_of_each_event():
     spikes, times = np.sort(random.uniform(0, 100, 5000)), random.uniform(0, 100, 250).tolist()
     edges = np.linspace(-1, 1, 10_001)
     expected = np.mean([np.histogram(spikes - time, edges)[0] for time in times], axis=0)
-    np.testing.assert_allclose(depth._mean_counts(spikes, times, edges), expected, atol=1e-12)
+    np.testing.assert_allclose(mean_counts(spikes, times, edges), expected, atol=1e-12)
 
 
 def test_an_export_of_events_is_refused_by_its_samples_or_its_spikes(tmp_path, monkeypatch):

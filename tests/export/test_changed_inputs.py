@@ -9,7 +9,7 @@ import pytest
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.dataset.input_files import note_plugin_files, require_same_inputs
+from neurotic_like.dataset.input_files import require_same_inputs
 from neurotic_like.dataset.loading import load
 from neurotic_like.descriptor import read_descriptor
 from neurotic_like.export.events import export_events
@@ -117,8 +117,7 @@ def test_a_plug_ins_file_counts_as_it_was_last_read(tmp_path):
     model.write_text("other")
     with pytest.raises(InputError, match="safetensors has changed"):
         require_same_inputs(dataset)
-    note_plugin_files(dataset)
-    require_same_inputs(dataset)
+    require_same_inputs(dataset.with_entry(dataset.entry))
 
 
 def test_a_changed_video_gives_no_picture_sound_or_pack(tmp_path):

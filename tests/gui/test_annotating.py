@@ -299,6 +299,7 @@ def test_notes_from_two_windows_are_both_kept(window_with, show, table):
     for window, text in [(second, "from B"), (first, "from A")]:
         window.view("notes").text.setPlainText(text)
         window.view("notes").finish()
+        settle(window)
     assert (
         descriptor(table)["recording_notes"]
         == first.view("notes").text.toPlainText()

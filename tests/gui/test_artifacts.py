@@ -7,6 +7,7 @@ from PyQt5.QtWidgets import QMessageBox
 
 from neurotic_like import read_annotations
 from neurotic_like.cli.main import main
+from neurotic_like.dataset.exclusions import changed_spans
 from neurotic_like.demo import lfp
 from neurotic_like.gui import pickers
 from neurotic_like.gui.document import Range
@@ -111,6 +112,7 @@ def test_from_labels_through_training_and_a_saved_model_to_reviewed_artifacts(
     fill(qtbot, window)
     assert len(pd.read_csv(tmp_path / "windows.csv")) == 2 * 10 * lfp.SECONDS
     window.commands["save_tuning"].trigger()
+    window.document.tuning.finish_saving()
     assert (
         yaml.safe_load((tmp_path / "made.yml").read_text())["made"]["artifact_detectors"][1][
             "model_file"
@@ -162,4 +164,4 @@ def test_cleaning_follows_the_review_and_new_marks(qtbot, window):
     assert window.view("traces").traces[0].channel is window.document.dataset.traces[0].channel
     window.commands["revert_tuning"].trigger()
     settle(window)
-    assert largest(*lfp.HUMS[0]) > 1 and not window.document.dataset.cleaning.changed
+    assert largest(*lfp.HUMS[0]) > 1 and not window.document.dataset.get(changed_spans)

@@ -125,6 +125,7 @@ def test_synchronizing_by_a_light_with_drift_a_pause_and_missing_pulses(show, tm
     settle(window)
     assert "a pause of 7.0" in sync.report.toPlainText()
     sync.buttons["Apply and save"].click()
+    settle(window)
     assert saved(tmp_path)["video_rate_correction"] == pytest.approx(1.002, abs=3e-4)
     window = show(tmp_path / "made.yml")
     clock = window.document.camera.clock

@@ -166,6 +166,7 @@ def test_a_montage_bands_and_a_detector_are_set_up_reviewed_saved_and_exported(
     table = window.view("hfo_summary").table
     assert [table.item(0, column).text() for column in (0, 1, 3)] == ["HL1-HL2", "7", "7"]
     window.commands["save_tuning"].trigger()
+    window.document.tuning.finish_saving()
     saved = yaml.safe_load((tmp_path / "made.yml").read_text())["made"]
     assert (
         saved["hfo_detectors"][0]["min_peaks"] == 8

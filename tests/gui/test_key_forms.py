@@ -47,6 +47,7 @@ def titles(dialog):
 
 def saved(window, tmp_path):
     window.commands["save_tuning"].trigger()
+    window.document.tuning.finish_saving()
     return yaml.safe_load((tmp_path / "made.yml").read_text())["made"]
 
 

@@ -5,7 +5,8 @@ from PyQt5.QtCore import QMimeData, QPointF, Qt, QUrl
 from PyQt5.QtGui import QDropEvent
 from PyQt5.QtWidgets import QLabel
 
-from neurotic_like.dataset import processing
+from neurotic_like.dataset import discriminators
+from neurotic_like.gui.snapshot import settle
 from neurotic_like.gui.worker import Worker
 from tests.gui.driving import opened
 from tests.making import analog, pulses, write_mat
@@ -63,16 +64,18 @@ def test_datasets_are_listed_with_the_state_of_their_files(qtbot, launcher, file
 def test_loading_shows_progress_and_can_be_cancelled(qtbot, launcher, files, monkeypatch):
     stopped = threading.Event()
 
-    def endless(recording, windows, job):
+    def endless(pairs, job):
         try:
             while not stopped.wait(0.01):
                 job.report(0.5)
         finally:
             stopped.set()
 
-    monkeypatch.setattr(processing, "discriminate", endless)
-    launcher.open_files([files / "d.mat"])
-    qtbot.waitUntil(lambda: launcher.page.progress.value() > 400, timeout=30_000)
+    monkeypatch.setattr(discriminators, "discriminate", endless)
+    unit = "{name: u, channel: a, amplitude: [1, 2]}"
+    (files / "d.yml").write_text(f"d: {{data_file: d.mat, amplitude_discriminators: [{unit}]}}")
+    launcher.open_files([files / "d.yml"])
+    qtbot.waitUntil(lambda: launcher.page.progress.value() > 500, timeout=30_000)
     assert launcher.page.status.text() == "Detecting spikes"
     launcher.commands["cancel"].trigger()
     assert stopped.wait(5)
@@ -118,4 +121,5 @@ def test_a_video_that_is_far_from_its_recording_is_synchronized(qtbot, launcher,
     dock.way.setCurrentText("They start together")
     dock.way.activated.emit(dock.way.currentIndex())
     dock.buttons["Apply and save"].click()
+    settle(window)
     assert "video_offset: 640" in (files / "d.mat.yml").read_text()

@@ -21,6 +21,7 @@ def test_a_dead_time_and_the_least_burst_are_set_in_the_dock_and_saved(show, qtb
     assert not dock.doubt.isVisible() and dock.summary.text.endswith("5 spikes, 1 burst")
     press(qtbot, window, "units", "Edit…", min_duration=0.05)
     window.commands["save_tuning"].trigger()
+    window.document.tuning.finish_saving()
     assert saved(tmp_path)["amplitude_discriminators"] == [UNIT | {"dead_time": 0.003}]
     assert saved(tmp_path)["burst_detectors"] == [
         {"spiketrain": "u", "thresholds": [10, 5], "min_spikes": 3, "min_duration": 0.05}

@@ -64,6 +64,7 @@ def test_steps_chain_in_the_window_and_come_back_from_the_descriptor(
     assert "filters" not in saved(tmp_path)
 
     noisy.commands["save_tuning"].trigger()
+    noisy.document.tuning.finish_saving()
     assert saved(tmp_path)["filters"] == [
         {"channels": ["all"], "highpass": 20, "lowpass": 200, "order": 2},
         {"channels": ["a", "b"], "reference": "bipolar"},
@@ -121,6 +122,7 @@ def test_dragging_a_bound_brings_spikes_waveforms_and_bursts_along(spiky, tmp_pa
     assert len(dock.waveforms.shown[1]) == 7
     assert dock.summary.text.endswith("7 spikes, 1 burst")
     spiky.commands["save_tuning"].trigger()
+    spiky.document.tuning.finish_saving()
     (unit,) = saved(tmp_path)["amplitude_discriminators"]
     assert unit == UNIT | {"amplitude": [pytest.approx(30, abs=1), 120]}
 

@@ -30,6 +30,7 @@ def files(tmp_path):
 
 def saved(window, tmp_path):
     window.commands["save_tuning"].trigger()
+    window.document.tuning.finish_saving()
     return yaml.safe_load((tmp_path / "made.yml").read_text())["made"]
 
 

@@ -26,7 +26,7 @@ MEMBERS = {
 def calls(name, function):
     yield name
     for i, one in enumerate(inspect.signature(function).parameters.values()):
-        if one.name.startswith("_"):
+        if one.name.startswith("_") and one.name != "_":
             continue
         place = "keyword" if one.kind is one.KEYWORD_ONLY else i
         default = "" if one.default is one.empty else " optional"

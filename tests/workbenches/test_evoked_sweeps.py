@@ -12,7 +12,7 @@ from neurotic_like.core.recording import Channel
 from neurotic_like.workbenches.evoked.averages import analyse
 from neurotic_like.workbenches.evoked.inputs import AveragingInputs
 from neurotic_like.workbenches.evoked.pulses import find_pulses
-from neurotic_like.workbenches.laminar.depth import conditions_of, profiles
+from neurotic_like.workbenches.laminar.steps import depth_overview
 from tests.making import analog, signal_of, write_mat
 
 EVENTS = range(1, 13)  # s
@@ -63,8 +63,7 @@ def test_a_rejected_event_starts_no_sweep(loaded, tmp_path):
     (one,) = analysed(loaded, keys).recordings
     assert list(one.times.values()) == list(EVENTS) and not one.lfp.any()
     dataset = loaded(**keys, probe={"spacing": 0.1}, depth_overview={"events": "s"})
-    depth = dataset.settings.depth_overview
-    (profile,) = profiles(dataset.extras["probe"], {}, conditions_of(dataset, depth), depth, Job())
+    (profile,) = dataset.get(depth_overview)
     assert (profile.used, profile.bad) == (12, 0) and not profile.potentials.any()
 
 

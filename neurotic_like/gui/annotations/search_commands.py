@@ -90,16 +90,22 @@ class SearchCommands:
         name = search["name"]
         if name in self._document.review.sources and name not in self._saved():
             raise InputError(f'"{name}" is the name of another detector. Choose another.')
-        self._document.tuning.change({_KEY: list((self._saved() | {name: search}).values())})
-        self._document.tuning.save()
+
+        def show() -> None:
+            if (rows := self._document.dataset.proposals.get(name)) is not None:
+                text = f'"{name}" found {len(rows):,} events. Press N to review them.'
+                self._document.said.emit(text)
+                self._on_found(name)
+
+        searches = list((self._saved() | {name: search}).values())
+        self._document.tuning.change({_KEY: searches}, saves=True, then=show)
 
     def _ask_to_drop(self) -> None:
         def drop(values: Values) -> None:
             kept = [search for name, search in self._saved().items() if name != values["name"]]
-            self._document.tuning.change({_KEY: kept})
-            self._document.tuning.save()
+            self._document.change_settings({_KEY: kept})
 
         names = list(self._saved())
-        intro = "Its undecided proposals go. The events that you accepted stay, as your own marks."
+        intro = "Its undecided proposals go. The events that you accepted stay."
         field = Field("name", "Search", "choice", names[0], names)
         Form(self._parent, "Remove a search", [field], drop, "Remove", intro)

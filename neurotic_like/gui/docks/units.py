@@ -99,7 +99,7 @@ class UnitDock(View):
     def _follow(self) -> None:
         dataset, window = self.document.dataset, self._tuning.window
         names, current = (
-            [w.name for w in dataset.windows],
+            [w.name for w in dataset.discriminators],
             self._tuning.unit or self.unit_box.currentText(),
         )
         refill(self.unit_box, names, names.index(current) if current in names else 0)
@@ -166,7 +166,7 @@ class UnitDock(View):
         name = window.name if window else None
         old: Values = next((item for item in tuning.items(UNITS) if item["name"] == name), {})
         detector = next((d for d in tuning.items(BURSTS) if d["spiketrain"] == name), None)
-        given = {"name": f"Unit {len(dataset.candidates) + 1}"} | old
+        given = {"name": f"Unit {len(dataset.activity.trains) + 1}"} | old
         if window:
             given |= {"channel": window.channel, "units": window.units}
         burst_keys = KeyForm(
@@ -175,7 +175,7 @@ class UnitDock(View):
 
         def apply(item: Values, bursts: bool, **values: Any) -> None:
             if item["name"] != name and item["name"] in [
-                t.name for t in self.document.dataset.candidates
+                t.name for t in self.document.dataset.activity.trains
             ]:
                 raise InputError(f'There is a unit "{item["name"]}" already.')
             low, high = item["amplitude"] = sorted(item["amplitude"])

@@ -1,4 +1,4 @@
-"""Gathers all that the averages of a response depend on, so that they are redone only if it changes."""
+"""Gathers all that the averages of a response depend on, and nothing else."""
 
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise

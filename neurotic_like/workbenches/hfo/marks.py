@@ -9,7 +9,7 @@ from neurotic_like.core.signal import Signal
 from neurotic_like.dataset.state import DatasetState
 from neurotic_like.workbenches.hfo.assist import Span, look
 from neurotic_like.workbenches.hfo.event_types import FEATURES, as_extra, has_features, kinds_of
-from neurotic_like.workbenches.hfo.keys import AROUND, MARKING, MarkingSettings
+from neurotic_like.workbenches.hfo.keys import AROUND, MarkingSettings
 from neurotic_like.workbenches.hfo.rows import piece_at, sample_of
 from neurotic_like.workbenches.hfo.steps import runs_of
 
@@ -19,7 +19,7 @@ _MOST_MEASURED = 20  # rows of one edit; a larger one loses its features, and do
 
 
 def marking_of(dataset: DatasetState) -> MarkingSettings:
-    return getattr(dataset.settings, MARKING) or MarkingSettings()
+    return dataset.settings.hfo_marking or MarkingSettings()
 
 
 def overlapping(rows: AnnotationSet, row: Annotation) -> list[Annotation]:

@@ -12,9 +12,9 @@ from neurotic_like.dataset.events import events_of, mark_types, marks_of
 from neurotic_like.dataset.outputs import Kind, Output, ResultTable
 from neurotic_like.dataset.preprocessing import cleaned
 from neurotic_like.pipeline import Context, Effort, Results, step
+from neurotic_like.workbenches.hfo.event_types import KINDS, has_features, kinds_of
 from neurotic_like.workbenches.hfo.keys import DETECTORS
 from neurotic_like.workbenches.hfo.steps import runs_of
-from neurotic_like.workbenches.hfo.event_types import KINDS, has_features, kinds_of
 
 
 class ChannelRate(NamedTuple):

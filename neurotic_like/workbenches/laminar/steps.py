@@ -35,7 +35,7 @@ MULTIUNIT, DEPTH = "multiunit", "depth_overview"
 
 @step()
 def csd_channels(context: Context) -> dict[str, Channel]:
-    """The CSD at each channel of the probe, by that channel's name. It needs them all in a sweep."""
+    """The CSD at each channel of the probe, by name. A sweep that lacks one has none."""
     if (own := context.get(probe)) is None:
         return {}
     by_sweep: dict[tuple[int, float, int], list[Signal]] = {}
@@ -117,7 +117,7 @@ def spikes_by_channel(context: Context) -> dict[str, Floats]:
 @step()
 def _check_holes(context: Context) -> None:
     channels = [channel for _, channel in context.get(_searched).values()]
-    if text := channels and context.get(holes_notice, channels):
+    if channels and (text := context.get(holes_notice, channels)):
         context.note((MULTIUNIT,), text)
 
 

@@ -40,7 +40,7 @@ class CleanPage(QWidget):
     def draw(self) -> str:
         row, steps = (
             self.steps.currentRow(),
-            getattr(self._document.dataset.settings, CLEANING) or [],
+            self._document.dataset.settings.cleaning or [],
         )
         self.steps.clear()
         self.steps.addItems([describe(step) for step in steps])

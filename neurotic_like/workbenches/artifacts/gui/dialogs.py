@@ -11,6 +11,7 @@ from PyQt5.QtWidgets import QWidget
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.core.recording import Channel
+from neurotic_like.dataset.preprocessing import before_cleaning
 from neurotic_like.descriptor.labels import EVENTS, MARKS
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.forms import Field, Values
@@ -20,7 +21,6 @@ from neurotic_like.workbenches.artifacts import keys as k
 from neurotic_like.workbenches.artifacts.cleaning.checks import known_types
 from neurotic_like.workbenches.artifacts.learning.model import network_names
 from neurotic_like.workbenches.artifacts.learning.recipe import TrainingOptions
-from neurotic_like.workbenches.artifacts.stages import before_interpolation
 from neurotic_like.workbenches.probe import alike
 
 METHODS = {words: method for method, words in k.STEPS.items()}
@@ -58,12 +58,14 @@ def ask_for_recipe(
 ) -> None:
     dataset = document.dataset
     channels, types = (
-        before_interpolation(dataset).channels,
+        dataset.get(before_cleaning).channels,
         known_types(dataset, with_artifacts=True),
     )
     if not types:
         raise InputError("There are no labels to learn from. Make some under Label first.")
-    first = next((d for d in getattr(dataset.settings, k.DETECTORS) or () if d.method == k.POWER), None)
+    first = next(
+        (d for d in getattr(dataset.settings, k.DETECTORS) or () if d.method == k.POWER), None
+    )
 
     def apply(
         item: Values, types: list[str], names: list[str], more: bool, held: Any = None

@@ -22,7 +22,7 @@ from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.theme import qcolor
 from neurotic_like.workbenches.artifacts.detection import DetectorRun, runs_of
 from neurotic_like.workbenches.artifacts.gui.dialogs import ask_for_detector
-from neurotic_like.workbenches.artifacts.keys import CLEANING, DETECTORS, POWER
+from neurotic_like.workbenches.artifacts.keys import DETECTORS, POWER
 from neurotic_like.workbenches.artifacts.labels import artifacts_of
 from neurotic_like.workbenches.artifacts.learning.model import what_to_install
 from neurotic_like.workbenches.artifacts.tables import export_windows
@@ -244,7 +244,7 @@ class ThresholdPage(QWidget):
 
     def _remove(self) -> None:
         dataset, name = self._document.dataset, self.run.keys.name
-        steps = getattr(dataset.settings, CLEANING) or ()
+        steps = dataset.settings.cleaning or ()
         if any(name in step.types for step in steps) and name not in dataset.mark_types:
             raise InputError(f'A step under "4. Clean" uses "{name}". Remove that step first.')
         items = self._document.tuning.items(DETECTORS)

@@ -7,6 +7,7 @@ from typing import Any
 from PyQt5.QtWidgets import QWidget
 
 from neurotic_like.base.errors import InputError
+from neurotic_like.dataset.events import event_types
 from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import read_descriptor
 from neurotic_like.descriptor.labels import CHANNELS, EVENTS
@@ -16,7 +17,6 @@ from neurotic_like.workbenches.evoked import keys
 from neurotic_like.workbenches.evoked.averages import EvokedResult
 from neurotic_like.workbenches.evoked.checks import KEY
 from neurotic_like.workbenches.evoked.keys import SOURCES, MeasureWindow, Overrule, Response
-from neurotic_like.dataset.events import event_types
 
 Change = Callable[[dict[str, Any]], None]
 

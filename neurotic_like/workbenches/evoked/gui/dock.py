@@ -23,6 +23,7 @@ from neurotic_like.workbenches.evoked.gui.plots import AveragePlot, draw_curve
 from neurotic_like.workbenches.evoked.gui.tables import FindingList, MeasureTable
 from neurotic_like.workbenches.evoked.keys import CSD, MeasureWindow
 from neurotic_like.workbenches.evoked.measures import MEASURES, measured
+from neurotic_like.workbenches.probe import probe as probe_step
 
 
 class EvokedDock(ComputedDock):
@@ -139,10 +140,10 @@ class EvokedDock(ComputedDock):
         editor, analysis = self.editor, self.result
         refill(self.response_box, [response.name for response in editor.responses], editor.index)
         refill(self.window_box, [window.name for window in editor.windows], editor.window_index)
-        if self.document.dataset.extras.get("probe") is None:
+        if self.document.dataset.get(probe_step) is None:
             self._variable = "lfp"
         self.variable_box.setCurrentIndex(list(dialogs.VARIABLES.values()).index(self._variable))
-        self.variable_box.setEnabled(self.document.dataset.extras.get("probe") is not None)
+        self.variable_box.setEnabled(self.document.dataset.get(probe_step) is not None)
         if analysis and analysis.names:
             names, middle = analysis.all_names, analysis.names[len(analysis.names) // 2]
             self._channel = self._channel if self._channel in names else middle

@@ -6,7 +6,6 @@ from typing import Any
 
 from PyQt5.QtWidgets import QWidget
 
-from neurotic_like.workbenches.hfo.event_types import kind_of_band
 from neurotic_like.base.errors import InputError
 from neurotic_like.descriptor.filters import ALL, MONTAGE
 from neurotic_like.gui.document import Document
@@ -14,6 +13,7 @@ from neurotic_like.gui.forms import Field, Form, Values
 from neurotic_like.gui.key_forms import KeyForm
 from neurotic_like.gui.lists import choose_item, item_at, put_item
 from neurotic_like.gui.tuning import FILTERS
+from neurotic_like.workbenches.hfo.event_types import kind_of_band
 from neurotic_like.workbenches.hfo.keys import DETECTORS, MARKING, HfoDetector, MarkingSettings
 from neurotic_like.workbenches.hfo.marks import marking_of
 from neurotic_like.workbenches.hfo.methods.registry import methods

@@ -1,6 +1,6 @@
 """The rate of events on each channel, as bars with their numbers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from PyQt5.QtCore import QModelIndex, QRectF, Qt
@@ -13,26 +13,22 @@ from PyQt5.QtWidgets import (
     QWidget,
 )
 
-from neurotic_like.pipeline import step
-from neurotic_like.workbenches.hfo.summary import channel_rates
 from neurotic_like.base.errors import counted
 from neurotic_like.base.files import write_atomically
-from neurotic_like.base.job import Job
 from neurotic_like.gui import pickers
 from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.controls import choice_box, menu_button
 from neurotic_like.gui.docks.computed import ComputedDock
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.theme import qcolor
+from neurotic_like.pipeline import step
 from neurotic_like.workbenches.hfo.exchange import read_summary
 from neurotic_like.workbenches.hfo.gui.dock import MENU
 from neurotic_like.workbenches.hfo.gui.files import sources_of
 from neurotic_like.workbenches.hfo.summary import (
     ChannelRate,
     as_csv,
-    events_in,
-    searched_by,
-    summarize,
+    channel_rates,
 )
 
 _BAR = Qt.ItemDataRole.UserRole
@@ -56,7 +52,6 @@ class SummaryDock(ComputedDock):
     doing = "Counting"
 
     def __init__(self, name: str, document: Document) -> None:
-        for changed in (document.edited, document.activity_changed):
         super().__init__(name, document)
         self._files: dict[str, list[ChannelRate]] = {}
 

@@ -44,11 +44,10 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Method:
-    """A detection method, with its function, its parameters and the model that checks them."""
+    """A detection method, with its function and the model that checks its parameters."""
 
     title: str
     run: Callable[..., list[Events]]  # (scan, **parameters)
-    parameters: list[Parameter]
     model: type[Section]
     is_ours: bool
 
@@ -67,19 +66,19 @@ def methods() -> dict[str, Method]:
 
 
 def _method(function: Callable[..., Any], *, is_ours: bool) -> Method:
-    hints, parameters = get_type_hints(function, include_extras=True), []
+    hints = get_type_hints(function, include_extras=True)
     fields: dict[str, Any] = {}
     for given in list(inspect.signature(function).parameters.values())[1 if is_ours else 2 :]:
         if given.name in _DETECTOR_KEYS or given.default is given.empty:
             raise InputError(f'"{given.name}" needs a default, and a name that is not one of ours')
         hint = hints.get(given.name, type(given.default))
-        parameters.append(one := _parameter(given.name, hint, given.default))
+        one = _parameter(given.name, hint, given.default)
         if not is_ours:
             hint = Annotated[str, one_of(*one.choices)] if one.choices else _PLAIN[one.type]
         fields[given.name] = hint, Field(given.default, description=one.title)
     title = (inspect.getdoc(function) or function.__name__).splitlines()[0].rstrip(".")
     run = function if is_ours else partial(_run_plain, function)
-    return Method(title, run, parameters, create_model("Keys", __base__=Section, **fields), is_ours)
+    return Method(title, run, create_model("Keys", __base__=Section, **fields), is_ours)
 
 
 def _parameter(name: str, hint: Any, default: Any) -> Parameter:

@@ -16,6 +16,7 @@ from neurotic_like.gui.key_forms import KeyForm
 from neurotic_like.workbenches.laminar.keys import MultiUnit, ProbeKeys
 from neurotic_like.workbenches.laminar.lfp import write_lfp
 from neurotic_like.workbenches.probe import electrodes_in
+from neurotic_like.workbenches.probe import probe as probe_step
 
 _RULES = {"5 × the robust noise": ("mad", 5), "WEEGIT's 2 SD, which mostly finds noise": ("sd", 2)}
 
@@ -72,7 +73,7 @@ def order_text(order: Sequence[int]) -> str:
 
 def ask_for_probe(parent: QWidget, document: Document) -> None:
     dataset = document.dataset
-    names, probe = list(dataset.recording.channels), dataset.extras["probe"]
+    names, probe = list(dataset.recording.channels), dataset.get(probe_step)
     now = probe.channels if probe else electrodes_in(dataset.recording)
     others = (
         probe.auxiliary
@@ -96,7 +97,7 @@ def ask_for_probe(parent: QWidget, document: Document) -> None:
 
 
 def ask_for_layer(parent: QWidget, document: Document) -> None:
-    if (probe := document.dataset.extras["probe"]) is None:
+    if (probe := document.dataset.get(probe_step)) is None:
         return ask_for_probe(parent, document)
     layers = dict(document.dataset.settings.probe.layers)
 

@@ -9,10 +9,9 @@ import pyqtgraph
 from PyQt5.QtCore import QRectF
 from PyQt5.QtWidgets import QWidget
 
-from neurotic_like.dataset.events import event_types
 from neurotic_like.analysis.perievent import csd_units, result_units
 from neurotic_like.base.errors import InputError
-from neurotic_like.base.job import Job
+from neurotic_like.dataset.events import event_types
 from neurotic_like.descriptor.labels import EVENTS
 from neurotic_like.export.results import write_files
 from neurotic_like.gui import pickers

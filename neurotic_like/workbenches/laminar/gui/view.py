@@ -133,7 +133,7 @@ class LaminarView(SignalView):
 
         return (
             what,
-            probe,
+            self.probe,
             kind,
             *names,
             *(dataset.activity.trains if kind == DENSITY else ()),
