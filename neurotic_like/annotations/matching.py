@@ -48,10 +48,12 @@ def match_rows(
 ) -> tuple[list[Match], list[Annotation]]:
     """The rows that are known marks, and those that are new.
 
-    `known` holds every mark that there has been, and a `current` one wins over a former one.
+    `known` holds every mark that there has been, the oldest first. A `current` one is preferred.
     Another copy of this program neither rounds nor converts times, so its rows get fewer tests.
     """
     matcher = _RowMatcher(rows, known, current)
+    if is_from_spreadsheet:
+        matcher.take_whole_shift()
     matcher.take_same(spellings)
     if matcher.rows and is_from_spreadsheet:
         matcher.take_rounded()
@@ -87,7 +89,19 @@ class _RowMatcher:
         self.rows = sorted(rows)
         self.matches: list[Match] = []
         self._free, self._current = known.copy(), current
+        self._age = {row: i for i, row in enumerate(known)}  # the oldest first
         self._decimals = 3, 3  # that the starts and the ends were saved with
+
+    def take_whole_shift(self) -> None:
+        """All marks by one offset. Evenly spaced ones may then land on each other's places."""
+        marks = sorted(row for row in self._free.elements() if row in self._current)
+        if (
+            len(marks) == len(self.rows) > 3
+            and abs(offset := self.rows[0].start - marks[0].start) > _FIT
+        ):
+            pairs = list(zip(marks, self.rows, strict=True))
+            if all(a[2:] == b[2:] and _distance(a, b, offset) <= 2 * _EXACT for a, b in pairs):
+                self._take(pairs, Likeness.RETIMED)
 
     def take_same(self, spellings: Mapping[Annotation, Annotation]) -> None:
         left = []
@@ -106,7 +120,7 @@ class _RowMatcher:
 
         def cost(known: Annotation, row: Annotation) -> float | None:
             is_same = known[2:] == row[2:] and all(self._same_edges(known, row))
-            return _distance(known, row) if is_same else None
+            return self._age[known] if is_same else None  # a stale table has the older ones
 
         self._decimals = 0, 0
         trial = self._pairs(cost, self._reach) or self._pairs(self._retyping, self._reach)
@@ -203,20 +217,25 @@ class _RowMatcher:
         return 10.0**-decimals + 1e-9 if 1 < decimals < 6 else 2 * _EXACT
 
     def _offsets(self) -> list[float]:
-        """The likeliest offsets between the unmatched rows and the unmatched marks."""
+        """The likeliest offsets between the unmatched rows and the unmatched marks.
+
+        Evenly spaced marks fit several. A stale table has the oldest marks, so those come first.
+        """
         if not self.rows:
             return []
         slack, votes = self._shift_slack, Counter[int]()
         by_text: dict[object, list[Annotation]] = {}
         for known in +self._free:
             by_text.setdefault(known[2:], []).append(known)
+        newest, former = Counter[int](), Counter[int]()
         for row in self.rows[:: -(-len(self.rows) // _SAMPLED)]:
-            votes.update(
-                round((row.start - known.start) / slack)
-                for known in by_text.get(row[2:], ())
-                if abs(_length(known) - _length(row)) <= slack
-            )
-        return [slack * step for step in sorted(votes, key=lambda s: (-votes[s], abs(s)))[:4]]
+            for known in by_text.get(row[2:], ()):
+                if abs(_length(known) - _length(row)) <= slack:
+                    votes[step := round((row.start - known.start) / slack)] += 1
+                    former[step] += known not in self._current
+                    newest[step] = max(newest[step], self._age[known])
+        likeliest = sorted(votes, key=lambda step: (-votes[step], former[step], newest[step]))
+        return [slack * step for step in likeliest[:4]]
 
     def _shifted_by(
         self, offset: float, slack: float, *, with_any_text: bool = False

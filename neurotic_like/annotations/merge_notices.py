@@ -40,7 +40,9 @@ def describe_changes(
     if summary := ", ".join(f"{counted(n, 'mark')} {what}" for n, what in counts if n):
         text = f"{lead}: {summary}."
         if changed:
-            text += f" Changed: {name_marks(changed)}."
+            moves = {round(successors[row][0][e] - row[e], 3) for row in changed for e in (0, 1)}  # type: ignore[operator]
+            how = f"Moved by {min(moves):+g} s" if len(moves) == 1 and any(moves) else "Changed"
+            text += f" {how}: {name_marks(changed)}."
         if gone:
             text += f" Removed: {name_marks(gone)}. To undo that, use File > Restore removed marks."
         yield text

@@ -207,6 +207,9 @@ def merge_table(
     exact = Counter(match.known for match in matches if match.meant == match.known)
     # A table that has an earlier form of a mark has neither deleted it nor added another.
     former = history.successors(held.keys() - own.rows.keys() if history.edits else ())
+    is_exact = not new and all(match.meant == match.known for match in matches)
+    if is_from_spreadsheet and is_exact and (undone := _undone_there(history, former, held)):
+        return Revision(TABLE, undone, digest), overruled
     continued = {*former, *(row for rows in former.values() for row in rows)}
     for row in sorted(own.rows.keys() | exact.keys()):
         lack, surplus = own.rows[row] - held[row], exact[row] - own.rows[row]
@@ -234,6 +237,29 @@ def merge_table(
     )
     lacked = frozenset((own.rows.keys() - sure) | combined)
     return Revision(TABLE if is_whole else ABSENCE, changes, digest, lacked), overruled
+
+
+def _undone_there(
+    history: History, former: dict[Annotation, list[Annotation]], held: Counter[Annotation]
+) -> tuple[Change, ...]:
+    """The changes for a table that only takes back what a spreadsheet has just changed."""
+    own = history.own
+    forms = {later[0]: row for row, later in former.items() if len(later) == 1}
+    last = next((r for r in reversed(own.revisions) if r.kind == TABLE and r.changes), None)
+    changed = {c.row: c.parent for c in last.changes if c.state.copies and c.parent} if last else {}
+    others = own.rows.keys() - forms.keys()
+    if (
+        not last
+        or last.digest in history.saves
+        or forms != changed
+        or held.keys() - former.keys() != others
+    ):
+        return ()
+    return tuple(
+        change
+        for now, before in forms.items()
+        for change in (own.change(now, 0), own.change(before, own.rows[now], now))
+    )
 
 
 def merge_copy(history: History, rows: Sequence[Annotation]) -> Edit:

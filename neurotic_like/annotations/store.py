@@ -23,12 +23,16 @@ _log = logging.getLogger(__name__)
 class AnnotationStore:
     """The epoch table at `path`, which is started by the first edit if it is missing."""
 
+    _logs_notices = True
+
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).absolute()
         self.file = TableFile(self.path)
         table = self.file.load()
         self.rows = AnnotationSet(table.rows)
         self.notices = table.notices
+        for notice in self.notices if self._logs_notices else ():
+            _log.warning("%s", notice)
         self.listeners: list[Callable[[Edit], None]] = []
         # A window turns this off, and calls `begin_update` and `finish_update` around a worker.
         self.saves_itself = True
@@ -158,6 +162,12 @@ class AnnotationStore:
     def _tell(self, edit: Edit) -> None:
         for listener in list(self.listeners):
             listener(edit)
+
+
+class DatasetStore(AnnotationStore):
+    """The store of a dataset, which reports the notices of opening among its own problems."""
+
+    _logs_notices = False
 
 
 def _checked(row: Annotation) -> Annotation:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from neurotic_like.annotations.importing import read_table
 from neurotic_like.annotations.model import Annotation
-from neurotic_like.annotations.store import AnnotationStore
+from neurotic_like.annotations.store import AnnotationStore, DatasetStore
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.folders import data_folder
 from neurotic_like.core.recording import Recording, SpikeTrain
@@ -47,7 +47,7 @@ class Attachments:
 
     def store(self) -> AnnotationStore | None:
         with self.noting(key := ("epoch_encoder_file",)):
-            store = AnnotationStore(epoch_path(self.entry))
+            store = DatasetStore(epoch_path(self.entry))
             self.notes += [Note(key, notice) for notice in store.notices]
             return store
         return None

@@ -18,6 +18,7 @@ class NoticeBar(QWidget):
         self._commands = commands
         self.texts: list[str] = []
         self._shown = 0
+        self._read: set[str] = set()  # those that have been shown
         self.label = plain_label()
         self.label.setWordWrap(True)
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -45,8 +46,10 @@ class NoticeBar(QWidget):
     def withdraw(self, text: str) -> None:
         if text in self.texts:
             self.texts.remove(text)
-            if self.texts and self.isVisible():
-                self._show(self._shown)
+            still = [i for i, one in enumerate(self.texts) if one == self.label.text()]
+            unread = [i for i, one in enumerate(self.texts) if one not in self._read]
+            if (still or unread) and self.isVisible():
+                self._show([*still, *unread][0])
             else:
                 self.hide()
 
@@ -61,6 +64,7 @@ class NoticeBar(QWidget):
     def _show(self, index: int) -> None:
         self._shown = index % len(self.texts)
         self.label.setText(self.texts[self._shown])
+        self._read.add(self.label.text())
         command = self._commands.named_in(self.label.text())
         self.remedy.setText(command.text() if command else "")
         self.remedy.setVisible(command is not None)

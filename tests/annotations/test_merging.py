@@ -92,6 +92,43 @@ def test_new_rows_at_an_even_pace_are_not_taken_for_a_shift_of_unseen_marks(path
     assert [row.start for row in merged(store)[0].rows] == [1, 3, 5, 7, 9]
 
 
+@pytest.mark.parametrize("length", [0, 1])
+def test_a_stale_shift_of_evenly_spaced_marks_moves_the_oldest(path, merged, length):
+    store = marked(path, [(t, t + length) for t in range(10, 26, 2)])
+    (pd.read_csv(path)[TIMES][:6] + 100).assign(Type="bite").to_csv(path, index=False)
+    store, told = merged(store)
+    assert [row.start for row in store.rows] == [22, 24, *range(110, 122, 2)]
+    assert "Moved by +100 s" in told
+
+
+@pytest.mark.parametrize("offset", [-4, -2, 2])
+def test_evenly_spaced_marks_that_are_shifted_onto_each_other(path, merged, offset):
+    store = marked(path, [(t, t + 1) for t in range(10, 26, 2)])
+    (pd.read_csv(path)[TIMES] + offset).assign(Type="bite").to_csv(path, index=False)
+    assert [row.start for row in merged(store)[0].rows] == list(range(10 + offset, 26 + offset, 2))
+
+
+def test_rounding_a_stale_copy_of_close_instants_loses_none(path, merged):
+    store = marked(path, instants := [(round(10.01 + 0.033 * i, 3),) * 2 for i in range(8)])
+    pd.read_csv(path)[:6].round(1).to_csv(path, index=False)
+    assert [row[:2] for row in merged(store)[0].rows] == instants
+
+
+def test_a_shift_that_is_undone_in_the_spreadsheet_is_undone_here(path, merged):
+    store, table = marked(path), pd.read_csv(path)
+    for offset, expected in [(2.5, SHIFTED), (0, MARKS)]:
+        (table[TIMES] + offset).assign(Type="bite").to_csv(path, index=False, lineterminator="\r\n")
+        store, _ = merged(store)
+        assert [row[:2] for row in store.rows] == [pytest.approx(mark) for mark in expected]
+
+
+def test_a_script_is_warned_of_what_opening_has_merged(path, caplog):
+    marked(path)
+    pd.read_csv(path).drop(1).to_csv(path, index=False)
+    AnnotationStore(path)
+    assert 'Removed: "bite" at 10.2345 s' in caplog.text
+
+
 def test_a_stale_copy_that_is_saved_again_and_again_loses_nothing(path, merged):
     store = marked(path, MARKS[:2])
     stale = pd.read_csv(path).round(2)
