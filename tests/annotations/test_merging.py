@@ -258,6 +258,23 @@ def test_a_wrong_guess_from_the_table_is_taken_back_when_the_log_arrives(path):
     assert [row.start for row in ours.rows] == [1, 10, 10.5]
 
 
+@pytest.mark.parametrize(
+    ("saved", "expected"),
+    [
+        ("10.23,12.35,bite", (10.2345, 12.3456, "bite")),
+        ("10.2345,12.3456,chew", (10.2345, 12.3456, "chew")),
+    ],
+)
+def test_a_row_that_a_spreadsheet_changed_before_its_log_came_is_not_doubled(path, saved, expected):
+    ours, theirs = two_computers(path)
+    theirs.add(*MARKS[1], "bite")
+    path.write_text(f"Start (s),End (s),Type,Label\n1,2,bite,both\n{saved},\n")
+    ours.close()
+    send_history(theirs, path)
+    ours.close()
+    assert [row[:3] for row in ours.rows] == [(1, 2, "bite"), expected]
+
+
 def test_a_deletion_of_the_newest_mark_on_another_computer_holds(path, caplog):
     ours, theirs = two_computers(path)
     theirs.edit(Edit((Annotation(1, 2, "bite", "both"),)))
