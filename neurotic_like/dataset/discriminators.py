@@ -46,11 +46,16 @@ def _names(context: Context) -> list[str]:
     return list(context.get(_items))
 
 
+@step()
+def _items_named(context: Context, name: str) -> list[tuple[int, Discriminator]]:
+    return context.get(_items).get(name, [])
+
+
 @step("plots")
 def _usable(context: Context, name: str) -> list[Discriminator]:
     """Those of this name that fit the recording, each with its units filled in."""
     usable: list[Discriminator] = []
-    for k, (i, keys) in enumerate(context.get(_items).get(name, ())):
+    for k, (i, keys) in enumerate(context.get(_items_named, name)):
         if k:
             text = f'"{name}" is used twice; bursts and rates take the first. Rename one.'
             context.note((KEY, i, "name"), text)

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from neurotic_like.annotations.model import Annotation
+from neurotic_like.annotations.model import Annotation, AnnotationSet
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Channel, Recording
@@ -79,7 +79,16 @@ class DatasetState(Inputs):
                 self._result(Call(step, ()), job.part(start, stop))
 
     def with_effort(self, effort: Effort) -> Self:
-        return replace(self, effort=effort)
+        state = replace(self, effort=effort)
+        if self.effort is Effort.READS and "_graph" in vars(self):  # it has no stand-ins
+            state._graph.adopt(self._graph)
+        return state
+
+    def showing_marks(self, stored: AnnotationSet) -> Self:
+        """The state with other marks, in which the results so far stand in until new ones come."""
+        state = replace(self, stored=stored)
+        state._graph.adopt(self._graph)
+        return state
 
     def with_entry(self, entry: Entry) -> Self:
         """The state with another entry's settings, for the same files. Raises if a key is wrong."""

@@ -113,7 +113,7 @@ class Tuning(QObject):
             return self.change({UNITS: items})
         span = span[0], min(span[1], span[0] + _MOST_PREVIEWED / channel.pieces[0].rate)
         call = discriminators.discriminated, window.name
-        old, trial = self.shown.get(*call), self.editor.tried({UNITS: items})
+        old, trial = self.shown.get(*call), self.editor.with_changes({UNITS: items})
 
         def preview(job: Job) -> DatasetState:
             train = discriminators.previewed(trial, window.name, old[0], span, job)
@@ -129,7 +129,7 @@ class Tuning(QObject):
 
     def follow_marks(self) -> None:
         self.editor.follow_marks()
-        self.shown = replace(self.shown, stored=self.editor.dataset.stored)
+        self.shown = self.shown.showing_marks(self.editor.dataset.stored)
         if len(self.shown.stored) > _MANY_MARKS:
             self._pause.start(_PAUSE_MS)
         else:

@@ -72,6 +72,10 @@ class Graph:
             result = self._kept(context) or self._compute(context)
         return self._results.setdefault(call, result)
 
+    def adopt(self, other: "Graph") -> None:
+        """Take over the results that another graph has so far, without checking them."""
+        self._results = other._results.copy() | self._results
+
     def history(self, calls: Iterable[Call]) -> Iterator[Result]:
         """The results of these calls, which have been asked for, each after those that it read."""
         met: set[Call] = set()
