@@ -21,7 +21,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]")
 
 
 class Annotation(NamedTuple):
-    """Rows are values: an edit removes one and adds another. They sort by time."""
+    """An epoch or an event. It never changes: an edit replaces it. Rows sort by time."""
 
     start: float  # s on the recording's clock
     end: float  # equal to `start` for an instant
@@ -68,6 +68,8 @@ def _tidy(text: str) -> str:
 
 
 class Edit(NamedTuple):
+    """A change to annotations, as the rows that it removes and the rows that it adds."""
+
     removed: tuple[Annotation, ...] = ()
     added: tuple[Annotation, ...] = ()
 
@@ -86,7 +88,7 @@ class Edit(NamedTuple):
 
 
 class AnnotationSet:
-    """Rows, which may overlap or repeat. An edit or a look-up does not visit them all."""
+    """Annotations, which may overlap or repeat, indexed for quick edits and look-ups by time."""
 
     def __init__(self, rows: Iterable[Annotation] = ()) -> None:
         # Rows of one type and channel, and of like duration, share a sorted list: so one long row

@@ -21,7 +21,7 @@ _log = logging.getLogger(__name__)
 
 
 class AnnotationStore:
-    """The epoch table at `path`, which is started by the first edit if it is missing."""
+    """The editable epoch table at `path`. The first edit creates the file if it is missing."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).absolute()

@@ -1,1 +1,1 @@
-"""`process` over many datasets."""
+"""Runs `process` over many datasets."""

@@ -1,4 +1,4 @@
-"""One task in a process of its own, so that its death is not that of a Dask worker.
+"""Runs one task in a process of its own, so that a crash cannot kill a Dask worker.
 
 A worker's threads share its process, and Dask does not let it have `multiprocessing` children.
 """

@@ -1,4 +1,4 @@
-"""A dataset's folder in a batch: whose results it holds, and whether they are stale."""
+"""Keeps track of whose results a folder of a batch holds, and whether they are stale."""
 
 import json
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ _STALE_TEXT = (
 
 @dataclass(frozen=True)
 class Stamp:
-    """What was written to a folder."""
+    """The record of which dataset's results were written to a folder."""
 
     of: str = ""  # the key of the task
     fingerprint: str = ""  # of the inputs; empty while the files are being replaced

@@ -1,4 +1,4 @@
-"""From descriptors to tasks, and from their outcomes to the results of the whole study."""
+"""Makes a task of each dataset, and gathers their outcomes into the results of the study."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""The tables at the top of a batch: the report, and each kind of result of all datasets."""
+"""Writes a batch's report, and one table across all datasets for each kind of result."""
 
 import csv
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,4 @@
-"""One dataset of a batch. It runs in another process, perhaps on another machine."""
+"""Processes one dataset of a batch, in another process and perhaps on another machine."""
 
 import hashlib
 import json
@@ -26,6 +26,8 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Task:
+    """One dataset to process, and the folder that gets its results."""
+
     file: Path
     dataset: str
     folder: Path
@@ -39,6 +41,8 @@ class Task:
 
 @dataclass(frozen=True)
 class TaskOutcome:
+    """How a task ended, and which files it has left."""
+
     status: str
     message: str = ""  # why it failed, or its warnings
     files: tuple[str, ...] = ()

@@ -1,4 +1,4 @@
-"""The commands and their flags. Nothing heavy is imported, so that --help is instant."""
+"""Declares the commands and their flags. It imports nothing heavy, so that --help is instant."""
 
 import argparse
 import re

@@ -1,4 +1,4 @@
-"""One function for each command. Each imports what it needs when it runs."""
+"""Holds one function for each command. Each imports what it needs when it runs."""
 
 import json
 import logging

@@ -1,4 +1,4 @@
-"""What `info` says of a recording or a video."""
+"""Describes a recording or a video for the `info` command."""
 
 from collections import Counter
 from pathlib import Path

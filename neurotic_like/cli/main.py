@@ -54,6 +54,8 @@ def _preferences(arguments: argparse.Namespace) -> Preferences:
 
 
 class _Brief(logging.Formatter):
+    """Formats a log record for the terminal, without its traceback."""
+
     def format(self, record: logging.LogRecord) -> str:
         return f"{record.levelname.lower()}: {record.getMessage()}"
 

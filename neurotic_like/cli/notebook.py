@@ -1,4 +1,4 @@
-"""`--launch-example-notebook`: the tutorial, on a copy that the user may change."""
+"""Opens a copy of the tutorial notebook, for `--launch-example-notebook`."""
 
 import subprocess
 import sys

@@ -1,4 +1,4 @@
-"""Whether the parts that are imported only on demand can be."""
+"""Checks that the modules and libraries which are imported on demand can be imported."""
 
 from collections.abc import Callable
 from dataclasses import fields

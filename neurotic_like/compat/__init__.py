@@ -1,1 +1,1 @@
-"""neurotic's Python interface, as a thin layer."""
+"""Offers neurotic's Python interface, as a thin layer over ours."""

@@ -1,4 +1,4 @@
-"""Opening the window from a script."""
+"""Opens the window from a script, as neurotic's `EphyviewerConfigurator` does."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""`load_dataset`: a dataset as Neo objects."""
+"""Loads a dataset as Neo objects, as neurotic's `load_dataset` does."""
 
 import logging
 from typing import Any

@@ -1,4 +1,4 @@
-"""`MetadataSelector`: a descriptor's datasets as plain dictionaries."""
+"""Gives a descriptor's datasets as dictionaries, as neurotic's `MetadataSelector` does."""
 
 import copy
 import logging
@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 
 
 class Metadata(dict[str, Any]):
-    """One dataset. Until it is changed, errors about it still give the descriptor's lines."""
+    """The keys of one dataset. Until they are changed, errors give the descriptor's lines."""
 
     def __init__(self, entry: Entry) -> None:
         settings = entry.usable_settings

@@ -1,4 +1,4 @@
-"""The range of values that an automatic scale should hold, without the faults of a recording."""
+"""Finds the range that an automatic scale should hold, ignoring the faults of a recording."""
 
 import math
 
@@ -52,7 +52,7 @@ def columns_of(drawn: TraceData, i: int) -> tuple[Floats, Floats, Floats]:
 
 
 def usual_ranges(drawn: TraceData) -> Floats:
-    """Like `Drawn.ranges`, without the held stretches and stray samples that would flatten a trace.
+    """Like `TraceData.ranges`, without flat stretches and stray samples that would squash a trace.
 
     A spike is kept however large it is. Telling it from a stray sample reads from the recording.
     """

@@ -1,4 +1,4 @@
-"""From the files that a user picked to the dataset that they mean."""
+"""Makes a dataset's entry from the files that the user has picked."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -65,7 +65,7 @@ def describe_files(paths: Sequence[Path], *, lenient: bool = False) -> Descripto
 
 
 class _BareEntry(Entry):
-    """Files opened as they are. Its messages name no dataset and no key, since none was written."""
+    """An entry for files opened without a descriptor. Its messages name no dataset or key."""
 
     def problem(self, key: Key, text: str, is_error: bool = True) -> Problem:
         return Problem(text, key=key, is_error=is_error, names_key=False)

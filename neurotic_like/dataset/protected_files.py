@@ -1,4 +1,4 @@
-"""Which files no result may replace: those that a descriptor names, and anybody's marks."""
+"""Tells which files no export may replace: those that a descriptor names, and any marks."""
 
 import os
 from contextlib import suppress

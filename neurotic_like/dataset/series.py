@@ -1,4 +1,4 @@
-"""A folder of recordings as one series, in which each has a value."""
+"""Describes a folder of recordings as one series, in which each recording has a value."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""What can be listened to, as mono samples between two times on the recording's clock."""
+"""Reads the sound of a camera or a channel, as mono samples on the recording's clock."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -23,6 +23,8 @@ _LOUD = 8  # standard deviations at full volume
 
 
 class AudioSource(Protocol):
+    """Anything that gives sound between two times of the recording."""
+
     def read(self, start: float, stop: float, count: int) -> Samples:
         """`count` samples from -1 to 1, evenly from `start` up to `stop`. Gaps are silent."""
         ...
@@ -31,6 +33,8 @@ class AudioSource(Protocol):
 
 
 class CameraSound:
+    """The sound tracks of a camera's videos, placed on the recording's clock."""
+
     def __init__(self, camera: Callable[[], Camera]) -> None:
         """The camera is asked for each time, since synchronizing replaces it."""
         self._camera = camera
@@ -68,7 +72,7 @@ class CameraSound:
 
 
 class ChannelSound:
-    """The volume is set by the loudest stretch so far, so silence stays quiet after a burst."""
+    """A channel as sound. Its loudest stretch so far sets the volume, so silence stays quiet."""
 
     def __init__(self, channel: Channel) -> None:
         self._channel = Channel(channel.name, [_audible(piece) for piece in channel.pieces])

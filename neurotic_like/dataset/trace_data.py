@@ -1,4 +1,4 @@
-"""What shows a set of traces and their spikes over a span, for whatever draws them."""
+"""Reads what is needed to draw traces and their spikes over a span of time."""
 
 import math
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ _MOST_READ = 2**21  # samples, to find the heights of spikes that came without t
 
 @dataclass
 class TraceData:
-    """All of it carries its own times, so it stays true while newer data are being read."""
+    """The data for drawing traces. It has its own times, so it holds while more is read."""
 
     traces: Sequence[Trace]
     band: MinMaxBand  # where there is a sample or more to a pixel; its channels are the traces

@@ -1,1 +1,1 @@
-"""Results as files."""
+"""Writes results, signals, pictures and whole datasets to files."""

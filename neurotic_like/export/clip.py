@@ -1,4 +1,4 @@
-"""A stretch of the dataset as one MP4: video, scrolling traces and labels."""
+"""Exports a span of the dataset as an MP4 with video, scrolling traces and labels."""
 
 import math
 from collections.abc import Iterator

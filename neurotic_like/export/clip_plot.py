@@ -1,4 +1,4 @@
-"""The scrolling plot of a clip. It is drawn in tiles, once, and each frame is cut from them."""
+"""Draws the scrolling plot of a clip."""
 
 import math
 from collections.abc import Callable
@@ -29,6 +29,8 @@ def font(size: int) -> ImageFont.FreeTypeFont:
 
 
 class Plot:
+    """The traces and labels of a clip. They are drawn once in tiles, and frames are cut out."""
+
     def __init__(self, scene: Scene, size: tuple[int, int], text: int) -> None:
         self._scene, self._text = scene, text
         self._left, self._width, self._height = 11 * text, size[0] - 12 * text, size[1]

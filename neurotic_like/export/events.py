@@ -1,4 +1,4 @@
-"""Events with the signal and the spikes around each."""
+"""Exports events with the signals and the spikes around each."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Traces with scale bars, as SVG, PDF or PNG at the size that they will have on the page."""
+"""Exports traces with scale bars as SVG, PDF or PNG, at the size they will have on the page."""
 
 import math
 import warnings

@@ -1,4 +1,4 @@
-"""Results as MATLAB files."""
+"""Encodes results as MATLAB files."""
 
 import io
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""The record of how results were made: versions, settings and the inputs' checksums."""
+"""Records how results were made: the versions, the settings and the inputs' checksums."""
 
 import hashlib
 import platform

@@ -1,4 +1,4 @@
-"""What `process` writes: every table of a dataset, the workbenches' files, and their provenance."""
+"""Writes the output of `process`: a dataset's tables, its other files, and their provenance."""
 
 import json
 from collections.abc import Mapping

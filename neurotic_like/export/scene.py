@@ -1,4 +1,4 @@
-"""What a picture of a dataset shows, for a clip or a figure."""
+"""Describes what a clip or a figure shows."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,6 +11,8 @@ from neurotic_like.video.camera import Camera
 
 @dataclass(frozen=True)
 class Scene:
+    """The cameras, traces, spikes and marks to draw, with their colours and time scale."""
+
     cameras: Sequence[Camera]
     traces: Sequence[Trace]  # each with its limits
     trains: Sequence[SpikeTrain]

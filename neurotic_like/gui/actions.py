@@ -1,4 +1,4 @@
-"""Commands, declared once as data. Menus, buttons and shortcuts are made from the table."""
+"""Makes menus, buttons and shortcuts from commands that are declared once, as data."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ from neurotic_like.gui.application import show_error
 
 @dataclass(frozen=True)
 class Action:
+    """One command, with its place in the menus, its keys, and when it can be used."""
+
     id: str
     title: str
     menu: str  # such as "View" or "View/Theme"
@@ -26,6 +28,8 @@ class Action:
 
 
 class ActionTable:
+    """The commands of one window. It builds the menus, and keeps their items up to date."""
+
     def __init__(self, window: QMainWindow, menus: Iterable[str]) -> None:
         self._window = window
         self._entries: dict[str, tuple[Action, QAction]] = {}

@@ -1,4 +1,4 @@
-"""The one QApplication, and messages from it to the user."""
+"""Creates the QApplication, and shows errors and questions to the user."""
 
 import gc
 import logging

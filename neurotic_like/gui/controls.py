@@ -1,4 +1,4 @@
-"""Inputs that hand the keyboard back when done, so that the window's shortcuts keep working."""
+"""Input widgets that give up the keyboard after use, so that shortcuts keep working."""
 
 import html
 from collections.abc import Callable, Iterable, Mapping
@@ -22,7 +22,7 @@ from neurotic_like.gui.application import show_error
 
 
 class NumberBox(QDoubleSpinBox):
-    """Takes a decimal point or comma, or a time as mm:ss. `on_change` hears only of the user's."""
+    """A box for a number, or a time as mm:ss. Only the user's own edits call `on_change`."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""The diagnostic report, to read and copy."""
+"""Shows the diagnostic report, for the user to read and copy."""
 
 from PyQt5.QtCore import QT_VERSION_STR, Qt
 from PyQt5.QtGui import QFontDatabase
@@ -32,6 +32,8 @@ def copy(text: str) -> None:
 
 
 class ReportDialog(QDialog):
+    """The dialog that holds the text of the diagnostic report."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Diagnostic report")

@@ -1,4 +1,4 @@
-"""When each kind of dock has something to show. No Qt is needed to ask."""
+"""Decides, without Qt, when each kind of dock has something to show."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,6 +7,8 @@ from neurotic_like.dataset.state import DatasetState
 
 
 class Rule(NamedTuple):
+    """Two tests of a dataset: whether a dock can be opened, and whether it opens unasked."""
+
     is_available: Callable[[DatasetState], object]
     is_wanted: Callable[[DatasetState], bool] = lambda _: True  # open at first
 

@@ -1,4 +1,4 @@
-"""What commands and saved layouts may use of a dataset's window, which in turn uses them."""
+"""Declares the part of a dataset's window that commands and saved layouts may use."""
 
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.ephy import MainViewer

@@ -1,4 +1,4 @@
-"""Small dialogs, declared as a list of fields."""
+"""Builds small dialogs from lists of fields."""
 
 import html
 import math

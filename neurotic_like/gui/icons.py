@@ -1,4 +1,4 @@
-"""Small icons, drawn in the colour of the theme's text."""
+"""Draws small icons in the colour of the theme's text."""
 
 from PyQt5.QtCore import QPointF, Qt
 from PyQt5.QtGui import QColor, QIcon, QPainter, QPixmap, QPolygonF

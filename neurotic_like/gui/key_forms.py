@@ -1,4 +1,4 @@
-"""Dialogs for any group of descriptor keys, made from its model."""
+"""Builds the dialog for any group of descriptor keys from its model."""
 
 import inspect
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -43,7 +43,7 @@ _WORDS = {
 
 
 class KeyForm:
-    """The fields that a model's keys ask for, and the way back from their values to keys.
+    """Makes a dialog's fields from a model's keys, and turns their values back into keys.
 
     `given` holds the keys as they are written, or as they are suggested. Keys in `omit` are not
     asked for, and stay as given. `names` offers choices by key or by kind of name, beyond the

@@ -1,4 +1,4 @@
-"""What the launcher shows. It decides nothing."""
+"""Lays out the widgets of the launcher. What they do is decided in `launcher_window`."""
 
 import html
 from pathlib import Path
@@ -32,6 +32,8 @@ _PAYLOAD = Qt.ItemDataRole.UserRole
 
 
 class LauncherPage(QWidget):
+    """The launcher's content: demos, recent files, a descriptor's datasets and progress."""
+
     selection_changed = pyqtSignal()
     dataset_activated = pyqtSignal()
     files_chosen = pyqtSignal(list)

@@ -1,4 +1,4 @@
-"""The first window: choose files, choose a dataset, and watch it load."""
+"""The first window, in which the user chooses files and a dataset, and watches it load."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -35,6 +35,8 @@ if TYPE_CHECKING:
 
 
 class LauncherWindow(QMainWindow):
+    """Lists datasets, downloads and loads them in the background, and opens their windows."""
+
     def __init__(self, look: Look, actions: Callable[["LauncherWindow"], list[Action]]) -> None:
         super().__init__()
         self.setWindowTitle(NAME)

@@ -1,4 +1,4 @@
-"""Adding, changing and removing the items of a descriptor key that lists them."""
+"""Adds, changes and removes the items of a descriptor key that holds a list."""
 
 from collections.abc import Callable
 from typing import Any

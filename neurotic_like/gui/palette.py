@@ -1,4 +1,4 @@
-"""Every command of a window in one list, with its keys, to search and run."""
+"""Lists every command of a window with its keys, for the user to search and run."""
 
 from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtGui import QKeyEvent, QKeySequence
@@ -18,6 +18,8 @@ _STEERING = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageD
 
 
 class CommandPalette(QDialog):
+    """The dialog that filters the commands as the user types, and runs the chosen one."""
+
     def __init__(self, parent: QWidget, actions: ActionTable) -> None:
         super().__init__(parent)
         self.setWindowTitle("Commands and keys")

@@ -1,4 +1,4 @@
-"""The layout, position and scales of a dataset's window, kept for the next time it is opened."""
+"""Saves and restores the layout, position and scales of a dataset's window."""
 
 import json
 import logging

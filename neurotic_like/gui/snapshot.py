@@ -1,4 +1,4 @@
-"""A picture of the window, with no screen."""
+"""Takes a picture of a dataset's window without a screen."""
 
 import time
 from pathlib import Path

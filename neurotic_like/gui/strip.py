@@ -1,4 +1,4 @@
-"""The whole recording in one strip, to see where one is and to go elsewhere."""
+"""Shows the whole recording in one strip, in which the user sees and moves the position."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -23,7 +23,7 @@ _SMALL = 2**25  # samples; a snapshot waits for the overview of no more than thi
 
 
 class OverviewStrip(QWidget):
-    """Shows the top channel in view. It also has the overviews of all in view built, when idle."""
+    """Draws the top channel in view. When idle, it builds overviews of the others in view."""
 
     def __init__(self, document: Document, clock: Any) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""Colours and text size."""
+"""Defines the light and dark colours, and applies them and the text size to all windows."""
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -22,6 +22,8 @@ _TEXT_SCALES = {"tiny": 0.7, "small": 0.85, "medium": 1.0, "large": 1.2, "huge":
 
 @dataclass(frozen=True)
 class Theme:
+    """The colours of the windows and their plots."""
+
     window: str
     plot: str
     text: str

@@ -1,4 +1,4 @@
-"""Play, step, zoom and go to a sweep. ephyviewer's navigation bar keeps the time underneath."""
+"""The playback controls. ephyviewer's navigation bar keeps the time underneath them."""
 
 from collections.abc import Callable
 from datetime import timedelta
@@ -21,6 +21,8 @@ _WIDTHS = (1e-4, 1e7)  # s
 
 
 class Transport(QWidget):
+    """The bar and the commands that play, step, zoom and go to a sweep."""
+
     width_changed = pyqtSignal(float)
 
     def __init__(self, clock: Any, document: Document, actions: ActionTable) -> None:

@@ -20,13 +20,15 @@ _urgent: set[Job] = set()
 
 
 class _Request(NamedTuple):
+    """A piece of work, with the job that can cancel it and the callback for its result."""
+
     work: Callable[[Job], Any]
     on_done: Callable[[Any], None]
     job: Job
 
 
 class Worker(QObject):
-    """Results, errors and progress arrive on the GUI thread, and never after a cancel."""
+    """A background thread. What it reports arrives on the GUI thread, never after a cancel."""
 
     progressed = pyqtSignal(float, str)
     failed = pyqtSignal(object)

@@ -1,4 +1,4 @@
-"""What the HFO and artifact detectors share: their names and their channels."""
+"""Resolves the names and the channels of the HFO and artifact detectors."""
 
 from collections.abc import Sequence
 from typing import Any

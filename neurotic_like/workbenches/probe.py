@@ -1,4 +1,4 @@
-"""Which channels lie on the probe, and in what order."""
+"""Works out which channels lie on the probe, and in what order."""
 
 import re
 from collections.abc import Collection, Sequence

@@ -1,4 +1,4 @@
-"""The events that sweeps are locked to."""
+"""Finds the events that sweeps are locked to."""
 
 from typing import NamedTuple
 

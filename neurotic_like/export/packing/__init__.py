@@ -1,1 +1,1 @@
-"""A dataset, or a span of it, in one folder or zip file that opens anywhere."""
+"""Packs a dataset, or a span of it, into one folder or zip file that opens anywhere."""

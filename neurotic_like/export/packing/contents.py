@@ -1,4 +1,4 @@
-"""Which files a whole dataset has, and what they are called in a pack."""
+"""Lists the files of a dataset, and gives each a name in the pack."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -17,6 +17,8 @@ EPOCHS = ("epoch_encoder_file",)
 
 @dataclass
 class Contents:
+    """The settings and the files that go into a pack, with remarks for the user."""
+
     settings: dict[str, Any]
     files: dict[str, Path] = field(default_factory=dict)  # by their names in the pack's data folder
     remarks: list[str] = field(default_factory=list)

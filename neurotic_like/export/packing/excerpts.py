@@ -1,4 +1,4 @@
-"""A span of a dataset's recording and of each camera, as new files on the same clock."""
+"""Cuts a span out of a dataset's recording and videos, as new files on the same clock."""
 
 from collections.abc import Iterator
 from contextlib import closing

@@ -1,1 +1,1 @@
-"""Signals with their spikes and annotations, as NWB, MAT, EDF or text."""
+"""Exports signals with their spikes and annotations, as NWB, MAT, EDF or text."""

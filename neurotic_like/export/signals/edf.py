@@ -1,4 +1,4 @@
-"""EDF+: 16 bits for each sample, over the range that its channel has."""
+"""Writes EDF+, in which each sample has 16 bits over the range of its channel."""
 
 import math
 import unicodedata

@@ -1,4 +1,4 @@
-"""The part of a dataset that is exported: chosen channels, over a span, at a rate."""
+"""Selects the part of a dataset that is exported: chosen channels, over a span, at a rate."""
 
 import math
 from bisect import bisect_right
@@ -21,6 +21,8 @@ WHOLE = (-math.inf, math.inf)
 
 @dataclass(frozen=True)
 class Excerpt:
+    """The signals, spike trains and annotations that go into one exported file."""
+
     name: str
     recording: Recording  # only its signals and its date count
     trains: Sequence[SpikeTrain]
@@ -128,6 +130,8 @@ def _cut(signals: Sequence[Signal], span: Span) -> list[Signal]:
 
 
 class _EndToEnd:
+    """A source that reads a channel's sweeps one after another, without the gaps between."""
+
     def __init__(self, sweeps: Sequence[Sequence[Signal]]) -> None:
         self._sweeps, self.starts = sweeps, [0, *accumulate(s[0].length for s in sweeps)]
 

@@ -1,4 +1,4 @@
-"""A MAT file in the layout of Neo's NeoMatlabIO: block.segments{k}.analogsignals{i}.signal."""
+"""Writes a MAT file in the layout of NeoMatlabIO: block.segments{k}.analogsignals{i}.signal."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""NWB, through pynwb. Samples are streamed into the file, so their number has no limit."""
+"""Writes NWB through pynwb. Samples are streamed into the file, so their number has no limit."""
 
 import re
 import uuid

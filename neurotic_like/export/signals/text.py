@@ -1,4 +1,4 @@
-"""Signals as rows of text: CSV with a header, and SigMate's layout."""
+"""Writes signals as rows of text: CSV with a header, or SigMate's layout."""
 
 from collections.abc import Sequence
 from pathlib import Path

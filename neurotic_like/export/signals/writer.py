@@ -1,4 +1,4 @@
-"""One export: which files it makes, and in what format."""
+"""Runs an export of signals: chooses the format, and divides the data among files."""
 
 import json
 import shutil
@@ -37,6 +37,8 @@ SWEEP, CHANNEL = SPLITS = ("sweep", "channel")
 
 @dataclass(frozen=True)
 class Options:
+    """Which signals are exported, over what span, and how they are divided among files."""
+
     channels: Sequence[str] | None = None  # in this order; None: all
     span: Span = WHOLE
     rate: float | None = None

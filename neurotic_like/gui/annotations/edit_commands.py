@@ -16,6 +16,8 @@ _EVERYWHERE = -math.inf, math.inf
 
 
 class EditCommands:
+    """The menu commands that delete, split, merge and rename marks, and add periods."""
+
     def __init__(self, document: Document, marking: MarkCommands, parent: QWidget) -> None:
         self._document, self._marking, self._parent = document, marking, parent
 

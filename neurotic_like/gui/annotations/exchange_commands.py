@@ -32,6 +32,8 @@ _USUAL_ORIGIN = {bids.KIND: _RECORDING, "Audacity": _RECORDING, "EDF+": _RECORDI
 
 
 class ExchangeCommands:
+    """The menu commands that import and export annotations."""
+
     def __init__(self, document: Document, parent: QWidget) -> None:
         self._document, self._parent = document, parent
 

@@ -1,4 +1,4 @@
-"""Labels, and making marks with the keyboard."""
+"""Commands that add labels, and make marks with the keyboard."""
 
 from functools import partial
 
@@ -17,6 +17,8 @@ _FIRST_LABEL = "Epoch"  # so that there is a row to mark in before any label is 
 
 
 class MarkCommands(QObject):
+    """Gives each label a key that starts and ends a mark, and tracks the marks under way."""
+
     changed = pyqtSignal()
     label_added = pyqtSignal()
 

@@ -15,7 +15,7 @@ _PAUSE_MS = 2000  # without edits, before a large table is rewritten
 
 
 class MarkSaver(QObject):
-    """The journal has made each edit safe already, so none of this is urgent."""
+    """Saves the epoch table at leisure, since the journal has already made each edit safe."""
 
     def __init__(self, document: Document, store: AnnotationStore) -> None:
         super().__init__(document)

@@ -1,4 +1,4 @@
-"""The one keyboard flow for the proposals of any detector."""
+"""Commands for reviewing the proposals of any detector with the keyboard."""
 
 from functools import partial
 
@@ -8,6 +8,8 @@ from neurotic_like.gui.document import Document
 
 
 class ReviewCommands:
+    """The menu commands that step through proposals, and accept or reject them."""
+
     def __init__(self, document: Document) -> None:
         self._document = document
         self.detector: str | None = None  # None: all

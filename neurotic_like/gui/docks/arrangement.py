@@ -1,4 +1,4 @@
-"""The starting layout: time runs across the left column; video and lists stand on the right."""
+"""Arranges the docks at first: plots of time on the left, and video and lists on the right."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""Annotations as bars in lanes, which the mouse selects, moves, resizes and draws."""
+"""Draws annotations as bars in lanes, which the mouse selects, moves, resizes and adds."""
 
 from dataclasses import dataclass
 
@@ -19,6 +19,8 @@ _GRIP = 4  # pixels around an edge that take hold of it, and within which an edg
 
 @dataclass
 class _Drag:
+    """A drag of the mouse that is under way, with the edit that it would make."""
+
     row: Annotation
     part: str  # "new", "start", "end" or "whole"
     pressed_at: QPoint
@@ -27,6 +29,8 @@ class _Drag:
 
 
 class BarView(LaneView):
+    """The base of the plots that show annotations as bars, with a lane for each type."""
+
     can_draw = False
 
     def __init__(self, name: str, document: Document) -> None:

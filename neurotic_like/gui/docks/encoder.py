@@ -1,4 +1,4 @@
-"""The epoch encoder: where the user marks epochs and events."""
+"""The epoch encoder, in which the user marks epochs and events."""
 
 from PyQt5.QtCore import QRectF
 from PyQt5.QtGui import QPainter
@@ -18,6 +18,8 @@ _HOW = "Drag in a row, or press its number at the start and at the end."
 
 
 class EncoderPlot(BarView):
+    """The plot of the user's own marks, with a lane for each label."""
+
     can_draw = True
 
     def __init__(self, document: Document, marking: MarkCommands) -> None:
@@ -45,6 +47,8 @@ class EncoderPlot(BarView):
 
 
 class EncoderDock(ViewWithBar):
+    """The dock that holds the encoder's plot, and the controls for marking."""
+
     def __init__(self, name: str, document: Document) -> None:
         self.marking = MarkCommands(document)
         super().__init__(name, document, EncoderPlot(document, self.marking))

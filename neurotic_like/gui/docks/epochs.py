@@ -1,4 +1,4 @@
-"""Detections with their review, and the annotations that are only read."""
+"""The dock that shows detections for review, and the annotations that are read-only."""
 
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.gui.actions import ActionTable
@@ -11,6 +11,8 @@ from neurotic_like.gui.document import Document
 
 
 class EpochPlot(BarView):
+    """The plot of proposals and read-only annotations, with a lane for each type."""
+
     def lane_names(self) -> list[str]:
         document, detectors = self.document, self.document.review.sources
         decided = sorted(kind for kind, source in document.stored.kinds if source in detectors)
@@ -40,6 +42,8 @@ class EpochPlot(BarView):
 
 
 class EpochDock(ViewWithBar):
+    """The dock that holds that plot, with the choice of a detector and the review buttons."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document, EpochPlot("", document))
         self.reviewing = ReviewCommands(document)

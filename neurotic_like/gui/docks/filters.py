@@ -1,4 +1,4 @@
-"""The chain of filters and references, to edit while watching the signals."""
+"""The dock in which filters and references are edited while the signals are in view."""
 
 from PyQt5.QtWidgets import QHBoxLayout, QListWidget, QVBoxLayout
 

@@ -1,4 +1,4 @@
-"""pyqtgraph plots in our theme, for results whose axis is not the clock."""
+"""Makes pyqtgraph plots in our theme, for results whose axis is not the clock."""
 
 import html
 import math
@@ -45,6 +45,8 @@ def usual_limit(*arrays: Floats) -> float | None:
 
 
 class ColorBar(QWidget):
+    """The legend of a colour map, with its limits and its unit."""
+
     def __init__(self) -> None:
         super().__init__()
         self.scale: tuple[float, bool, str] | None = None

@@ -14,6 +14,8 @@ from neurotic_like.gui.theme import qcolor
 
 
 class LaneView(TimeView):
+    """The base of the plots of time that are divided into named rows, called lanes."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.lanes_wanted: int | None = None  # in view; None: as many as can be named

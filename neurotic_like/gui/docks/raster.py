@@ -1,4 +1,4 @@
-"""Spike trains as rows of ticks."""
+"""Draws spike trains as rows of ticks."""
 
 import numpy as np
 from PyQt5.QtGui import QPainter, QPen
@@ -10,6 +10,8 @@ from neurotic_like.gui.theme import qcolor
 
 
 class RasterView(LaneView):
+    """The raster plot, with a lane for each spike train."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         document.activity_changed.connect(self.refresh)

@@ -1,4 +1,4 @@
-"""What a plot says when the pointer rests on a trace: the time and the value of one sample."""
+"""Shows the time and the value of the sample under the pointer."""
 
 import html
 import math
@@ -52,7 +52,7 @@ def set_readout(plot: Any, x_unit: str, y_unit: str) -> None:
 
 
 class LineReadout(QObject):
-    """Answers the pointer in a pyqtgraph widget. Its height only chooses among the lines."""
+    """Reads out a pyqtgraph line under the pointer, whose height only chooses the line."""
 
     def __init__(self, widget: Any) -> None:
         super().__init__(widget.viewport())

@@ -20,6 +20,8 @@ _TIMES: dict[str, Callable[[Annotation], float]] = {
 
 
 class RowsModel(QAbstractTableModel):
+    """The Qt model that keeps annotations sorted, and gives the text of their cells."""
+
     def __init__(self) -> None:
         super().__init__()
         self.columns: list[str] = []
@@ -97,6 +99,8 @@ class RowsModel(QAbstractTableModel):
 
 
 class RowsTable(QTableView):
+    """The table that shows a `RowsModel`, and reports the rows that the user chooses."""
+
     chosen = pyqtSignal(list)  # the rows that the user has selected, by mouse or by keys
 
     def __init__(self) -> None:

@@ -1,4 +1,4 @@
-"""The vertical scale of each trace: from the descriptor, from the data, or from the user."""
+"""Chooses the vertical scale of each trace: from the descriptor, the data or the user."""
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
@@ -22,7 +22,7 @@ def _key(trace: Trace) -> tuple[str, str]:
 
 
 class Scales:
-    """They are kept by name and unit, so that they outlast a change of the filters."""
+    """The limits of each trace, kept by name and unit so that they outlast a new filter."""
 
     def __init__(self) -> None:
         self._chosen: dict[Hashable, Limits | None] = {}  # by the user; None: from the data

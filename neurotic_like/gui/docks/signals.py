@@ -24,6 +24,8 @@ _GRIP = 5  # pixels
 
 
 class SignalView(TraceView):
+    """The plot of the dataset's traces, on which a discriminator's bounds can be dragged."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.shows_raw = False

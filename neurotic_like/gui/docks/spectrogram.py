@@ -1,4 +1,4 @@
-"""The spectrogram of one channel."""
+"""The dock that shows the spectrogram of one channel."""
 
 import time
 from dataclasses import replace
@@ -70,6 +70,8 @@ def paint_hertz(painter: QPainter, area: QRectF, line: int, y: float, text: str)
 
 
 class SpectrogramPlot(TimeView):
+    """The image of one channel's power, by time and frequency."""
+
     def __init__(self, document: Document) -> None:
         super().__init__("", document)
         self.choose(0)
@@ -148,6 +150,8 @@ class SpectrogramPlot(TimeView):
 
 
 class SpectrogramDock(ViewWithBar):
+    """The dock that holds the spectrogram, with the choice of channel and top frequency."""
+
     plot: SpectrogramPlot
 
     def __init__(self, name: str, document: Document) -> None:

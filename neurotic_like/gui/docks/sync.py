@@ -1,4 +1,4 @@
-"""The synchronization assistant: the video's clock from matching moments or a flashing light."""
+"""The synchronization assistant, which fits a video's clock to matched moments or flashes."""
 
 import math
 from dataclasses import replace
@@ -44,6 +44,8 @@ _ADVICE = {
 
 
 class SyncDock(View):
+    """The dock that leads the user through synchronizing a camera, and shows the fit."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.result: ClockFit | None = None

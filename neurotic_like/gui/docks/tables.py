@@ -1,4 +1,4 @@
-"""Annotations as lists to filter, sort and jump through."""
+"""Lists annotations in tables that the user can filter, sort and jump through."""
 
 from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtGui import QShowEvent
@@ -16,7 +16,7 @@ _FEW = 100  # rows of an edit that are followed one by one; more, and the list i
 
 
 class AnnotationTable(View):
-    """Every annotation with every column."""
+    """The dock that lists every annotation with all its columns."""
 
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
@@ -126,7 +126,7 @@ class AnnotationTable(View):
 
 
 class EventList(AnnotationTable):
-    """Only what is needed to find a moment."""
+    """A narrow list of annotations, with only the columns needed to find a moment."""
 
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)

@@ -14,6 +14,8 @@ _LOGGER = logging.getLogger("neurotic_like")
 
 
 class _TextView(View):
+    """The base of the docks that hold one box of plain text."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.text = QPlainTextEdit()
@@ -27,6 +29,8 @@ class _TextView(View):
 
 
 class NotesView(_TextView):
+    """The dock in which the user writes notes, which are saved in the descriptor."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.text.setPlaceholderText(
@@ -56,6 +60,8 @@ class NotesView(_TextView):
 
 
 class LogView(_TextView):
+    """The dock that shows the program's log as it grows."""
+
     _logged = pyqtSignal(str)  # records come from any thread
 
     def __init__(self, name: str, document: Document) -> None:
@@ -74,6 +80,8 @@ class LogView(_TextView):
 
 
 class _Forwarding(logging.Handler):
+    """A logging handler that passes each message to the log dock."""
+
     def __init__(self, view: LogView) -> None:
         super().__init__(logging.INFO)
         self._view = view

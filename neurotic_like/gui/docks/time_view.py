@@ -22,6 +22,8 @@ _SLOW = 0.25  # s of waiting after which the plot says that it is not up to date
 
 
 class TimeView(View):
+    """The base of the plots of time. It pans, zooms, selects, and fetches data in a worker."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.xsize = 1.0

@@ -1,4 +1,4 @@
-"""Signals as lines, each in a lane with its own scale."""
+"""Draws signals as lines, each in a lane with its own scale."""
 
 import math
 import time
@@ -30,6 +30,8 @@ from neurotic_like.gui.worker import Worker
 
 
 class TraceView(LaneView):
+    """The base of the plots that show traces in lanes, with their scales and readouts."""
+
     overhang = OVERHANG
 
     def __init__(self, name: str, document: Document) -> None:
@@ -244,6 +246,8 @@ class TraceView(LaneView):
 
 
 class RaucView(TraceView):
+    """The plot of each trace's rectified area under the curve (RAUC)."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         document.signals_changed.connect(self._follow)
@@ -260,6 +264,8 @@ class RaucView(TraceView):
 
 
 class RateView(TraceView):
+    """The plot of the firing rates."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         document.activity_changed.connect(self._follow)

@@ -1,4 +1,4 @@
-"""Tuning the window discriminators: bounds on the trace, with waveforms and counts beside them."""
+"""The dock for tuning amplitude discriminators, with their waveforms and spike counts."""
 
 from dataclasses import replace
 from functools import partial

@@ -1,4 +1,4 @@
-"""The frame of each camera that belongs to the time."""
+"""The dock that shows each camera's frame at the present time."""
 
 import math
 from typing import Any
@@ -13,6 +13,8 @@ from neurotic_like.gui.video.pane import CameraPane
 
 
 class VideoView(View):
+    """Lays out a pane for each camera, and has the commands that step by frames."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.panes = [CameraPane(document, key, self) for key in document.dataset.cameras]

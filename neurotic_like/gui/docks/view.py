@@ -12,7 +12,7 @@ from neurotic_like.gui.ephy import ViewerBase
 
 
 class View(ViewerBase):
-    """Emit `time_changed` or `width_requested` to ask; the window answers every dock alike."""
+    """The base of a dock's widget. It asks the window for another time or width by a signal."""
 
     width_requested = pyqtSignal(float)
     summoned = pyqtSignal()  # asks to be opened and brought to the front

@@ -1,4 +1,4 @@
-"""The waveforms of a unit's spikes, laid over each other."""
+"""Draws the waveforms of a unit's spikes over each other."""
 
 import numpy as np
 from PyQt5.QtCore import QLineF, QRectF, Qt
@@ -29,6 +29,8 @@ def usual_extent(waves: Floats) -> tuple[float, float]:
 
 
 class WaveformPlot(QWidget):
+    """The plot of the chosen unit's spikes near the present time, with its bounds."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document

@@ -1,1 +1,1 @@
-"""Getting a dataset, describing it, and sending it or its results on."""
+"""The commands and dialogs that download, describe, export and pack a dataset."""

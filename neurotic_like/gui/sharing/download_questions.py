@@ -1,4 +1,4 @@
-"""The questions that a download may raise."""
+"""Asks the user the questions that come up during a download."""
 
 from collections.abc import Callable
 

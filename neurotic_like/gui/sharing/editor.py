@@ -1,4 +1,4 @@
-"""Creating and editing a dataset in a form, with no YAML typed."""
+"""The form in which a dataset is created or edited without typing YAML."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""What the window shows, as a scene for a clip or a figure."""
+"""Describes what the window shows as a `Scene`, for a clip or a figure."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Sound during playback: a camera's own, or a channel's. The clock leads, and the sound follows."""
+"""Plays the sound of a camera or a channel during playback, following the clock."""
 
 import time
 from functools import partial
@@ -63,6 +63,8 @@ class Speaker:
 
 
 class AudioPlayback(QObject):
+    """Keeps the speaker supplied with the chosen sound, and has the commands to choose it."""
+
     def __init__(self, document: Document, clock: Any, parent: Any) -> None:
         super().__init__(parent)
         self._document, self._clock, self._window = document, clock, parent

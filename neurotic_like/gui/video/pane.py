@@ -1,4 +1,4 @@
-"""One camera's picture, which the mouse zooms, pans and draws a box on."""
+"""Shows one camera's picture, which the mouse zooms, pans and draws a box on."""
 
 import numpy as np
 from PyQt5.QtCore import QPointF, QRectF, QSizeF, Qt
@@ -18,6 +18,8 @@ _NEARLY_CURRENT = 0.25  # s; a frame further than this from the right one is dim
 
 
 class CameraPane(QWidget):
+    """The widget that fetches and paints one camera's frame for the present time."""
+
     def __init__(self, document: Document, key: Key, parent: QWidget) -> None:
         super().__init__(parent)
         self._document, self._key = document, key

@@ -1,4 +1,4 @@
-"""How far each matched moment is from the fitted clock, in frames."""
+"""Plots how far each matched moment is from the fitted clock, in frames."""
 
 import numpy as np
 from PyQt5.QtCore import QLineF, QRectF, Qt
@@ -12,6 +12,8 @@ from neurotic_like.video.alignment import ClockFit
 
 
 class ResidualPlot(QWidget):
+    """The small plot of a clock fit's residuals, in the synchronization assistant."""
+
     def __init__(self, look: Look) -> None:
         super().__init__()
         self._look = look

@@ -1,4 +1,4 @@
-"""Artifacts: label them by power, train and use a classifier, and clean. After SANTIA."""
+"""The workbench that labels, classifies and removes artifacts, after SANTIA."""
 
 from neurotic_like.descriptor.fields import Many
 from neurotic_like.plugins import Dock, Plugin

@@ -1,4 +1,4 @@
-"""From a detector's keys to its proposals: runs of windows at or above a threshold."""
+"""Runs the artifact detectors, which propose runs of windows at or above a threshold."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""Which windows are artifacts, by the annotations as a person has corrected them."""
+"""Labels windows as artifacts or clean, from the annotations as the user has reviewed them."""
 
 from collections.abc import Collection, Iterable
 from typing import Any

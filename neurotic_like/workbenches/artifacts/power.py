@@ -1,4 +1,4 @@
-"""The power of each window, Σx² in the channel's unit squared, and a robust threshold for it."""
+"""Computes each window's power, Σx² in the channel's unit squared, and a robust threshold."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The results of the artifact workbench.
+"""The pipeline steps that give the results of the artifact workbench.
 
 Stimulus artifacts are removed before the filters, which would spread them. Other artifacts are
 looked for after the filters, and then excluded or interpolated over.

@@ -1,4 +1,4 @@
-"""A row for each window, with SANTIA's names, as CSV or MAT."""
+"""Exports a row for each window as CSV or MAT, with SANTIA's column names."""
 
 import csv
 from collections.abc import Iterator, Sequence

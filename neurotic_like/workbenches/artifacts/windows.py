@@ -1,4 +1,4 @@
-"""Consecutive windows of equal length. The incomplete one at the end of a sweep is dropped."""
+"""Divides signals into windows of equal length, without the incomplete one at a sweep's end."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar

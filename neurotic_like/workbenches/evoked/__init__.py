@@ -1,4 +1,4 @@
-"""Averaged responses to a stimulus, across a series of recordings."""
+"""The workbench that averages responses to a stimulus, across a series of recordings."""
 
 from neurotic_like.descriptor.fields import Many
 from neurotic_like.plugins import Dock, Plugin

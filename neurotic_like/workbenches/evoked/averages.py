@@ -23,6 +23,8 @@ BY_HAND, EXCLUDED = "left out by hand", "touches an excluded artifact"
 
 
 class Rejection(NamedTuple):
+    """A sweep or a channel that is left out, and why. The user may overrule that."""
+
     recording: int | None  # from 1; None with `sweep` for a whole channel
     sweep: int | None  # from 1, counting bad and incomplete ones too
     channel: str  # empty for all
@@ -32,7 +34,7 @@ class Rejection(NamedTuple):
 
 @dataclass(frozen=True)
 class RecordingAverage:
-    """One recording of the series. Arrays are channels × lags."""
+    """The averages of one recording of the series. Arrays are channels × lags."""
 
     number: int
     block: SeriesPart
@@ -73,6 +75,8 @@ class EvokedResult:
 
 @dataclass(frozen=True)
 class _Cut:
+    """The stimulus times of one recording of the series, by sweep number."""
+
     number: int
     block: SeriesPart
     aligner: Aligner  # of the raw channels, on which sweeps are aligned and judged

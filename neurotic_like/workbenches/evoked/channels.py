@@ -1,4 +1,4 @@
-"""Which channels a response averages, and which of them are judged against each other.
+"""Chooses the channels that a response averages, and groups those that are compared.
 
 No window has a say in that. A window can only add channels, which do not affect the others.
 """

@@ -1,4 +1,4 @@
-"""What can be seen to be wrong with the responses before any sweep is read."""
+"""Finds the mistakes in the responses' settings that show before any sweep is read."""
 
 from neurotic_like.dataset.inputs import raw
 from neurotic_like.dataset.preprocessing import cleaned, find_in

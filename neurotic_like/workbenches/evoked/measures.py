@@ -1,4 +1,4 @@
-"""What is measured in a window of an average."""
+"""Measures the response in each time window of an average."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -23,6 +23,8 @@ MEASURES = (
 
 
 class WindowMeasures(NamedTuple):
+    """The values that one window gives, on one channel of one recording."""
+
     window: MeasureWindow
     channel: str
     recording: RecordingAverage

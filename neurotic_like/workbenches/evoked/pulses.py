@@ -20,6 +20,8 @@ _FEWEST = 3  # pulses, for anything larger to count as a fault beside them
 
 
 class Pulses(NamedTuple):
+    """The onset times of a stimulus channel's pulses, and of the faults that were ignored."""
+
     times: Floats
     faults: Floats  # the times of what was larger, but a stray sample or a flat stretch
 

@@ -1,4 +1,4 @@
-"""The results of evoked responses, as CSV and MAT files."""
+"""Gives the results of evoked responses as tables and as a MAT file."""
 
 import math
 from collections.abc import Sequence

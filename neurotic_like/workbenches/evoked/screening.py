@@ -19,6 +19,8 @@ _HELD, _LEAST_HELD = 0.05, 16  # of a sweep, and samples: one value for so long 
 
 @dataclass(frozen=True)
 class SweepScores:
+    """The scores of one recording's sweeps on each channel, by which outliers are found."""
+
     sizes: Floats  # sweeps × channels; NaN where a sample is missing, or the sweep is held
     drifts: Floats
     held: Floats  # the share for which a sweep is flat or railed, unlike the others; else 0

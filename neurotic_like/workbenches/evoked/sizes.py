@@ -1,4 +1,4 @@
-"""Settings of a response that are too large or too small for its recording."""
+"""Finds the settings of a response that are too large or too small for its recording."""
 
 from collections.abc import Iterator, Sequence
 

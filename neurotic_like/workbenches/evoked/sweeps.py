@@ -1,4 +1,4 @@
-"""Where the sweeps of a response are, in each recording of the series."""
+"""Locates the sweeps of a response in each recording of the series."""
 
 from collections.abc import Sequence
 from dataclasses import replace

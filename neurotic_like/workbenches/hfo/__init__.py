@@ -1,4 +1,4 @@
-"""High-frequency oscillations: detectors, assisted marking and summaries, after HFOApp."""
+"""The workbench that detects, marks and counts high-frequency oscillations, after HFOApp."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""How many events each channel has, for how long, and at what rate."""
+"""Computes the count, the duration and the rate of the events on each channel."""
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple

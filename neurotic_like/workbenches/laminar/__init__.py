@@ -1,4 +1,4 @@
-"""Recordings along a probe: CSD, multi-unit spikes and the depth overview, after WEEGIT."""
+"""The workbench for linear probes: CSD, multi-unit spikes and depth overview, after WEEGIT."""
 
 from typing import Any
 

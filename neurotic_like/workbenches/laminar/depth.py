@@ -1,4 +1,4 @@
-"""The depth overview: potentials, CSD and spikes along the probe, averaged around events."""
+"""Computes the depth overview: potentials, CSD and spikes, averaged around events."""
 
 import math
 from collections.abc import Mapping, Sequence

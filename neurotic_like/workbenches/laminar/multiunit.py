@@ -1,4 +1,4 @@
-"""Negative peaks beyond a multiple of each channel's own noise."""
+"""Detects multi-unit spikes as troughs beyond a multiple of each channel's own noise."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Spans of the depth overview that are too long or too short for its recording."""
+"""Finds the spans of the depth overview that are too long or too short for its recording."""
 
 from neurotic_like.workbenches.laminar.keys import DepthOverview
 from neurotic_like.workbenches.probe import Probe

@@ -1,4 +1,4 @@
-"""The results of the laminar workbench: CSD channels, multi-unit spikes and the depth overview."""
+"""The pipeline steps that give the CSD channels, multi-unit spikes and depth overview."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Which steps of `cleaning` fit the dataset."""
+"""Checks which steps of `cleaning` fit the dataset."""
 
 from collections.abc import Sequence
 

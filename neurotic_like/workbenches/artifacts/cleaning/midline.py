@@ -1,4 +1,4 @@
-"""SigMate's estimate of a slow stimulus artifact from a control sweep (Mahmud et al. 2012)."""
+"""Estimates a slow stimulus artifact from a control sweep, as SigMate does (Mahmud 2012)."""
 
 import numpy as np
 

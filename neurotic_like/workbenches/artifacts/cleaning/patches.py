@@ -1,4 +1,4 @@
-"""Two lazy steps: straight lines across spans, and a waveform subtracted at given samples."""
+"""Patches signals lazily, with straight lines across spans or by subtracting a waveform."""
 
 import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -45,6 +45,8 @@ def _patched(
 
 @dataclass(frozen=True, eq=False)
 class _Patched:
+    """A source that applies patches to its parents' samples as they are read."""
+
     parents: Sequence[Signal]
     patches: Sequence[Any]
     apply: Callable[[Floats, int, Signal, Any], None]

@@ -1,4 +1,4 @@
-"""Removing what each stimulus leaves: by blanking, by a template, or by control sweeps."""
+"""Removes stimulus artifacts by blanking, with a template, or with control sweeps."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The list of cleaning steps."""
+"""The page of the Artifacts dock that lists the cleaning steps."""
 
 from PyQt5.QtWidgets import QHBoxLayout, QListWidget, QSizePolicy, QVBoxLayout, QWidget
 
@@ -17,6 +17,8 @@ def describe(step: CleaningStep) -> str:
 
 
 class CleanPage(QWidget):
+    """The list in which cleaning steps are added, changed and removed."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self.steps = document, QListWidget()

@@ -1,4 +1,4 @@
-"""The Artifacts dock: one page for each of the four steps."""
+"""The Artifacts dock, with a page for each of the four stages of the work."""
 
 from typing import Any
 
@@ -18,6 +18,8 @@ LABEL, TRAIN, CLASSIFY, CLEAN = range(4)
 
 
 class ArtifactDock(View):
+    """The dock whose pages label, train, classify and clean."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.pages: list[Any] = []  # made when it is first seen

@@ -1,4 +1,4 @@
-"""The histogram of a detector's values on one channel, with the threshold to drag."""
+"""Shows a histogram of a detector's values on one channel, with a threshold to drag."""
 
 from functools import partial
 from pathlib import Path
@@ -31,6 +31,8 @@ _BINS = 80
 
 
 class ThresholdPage(QWidget):
+    """The page on which the detectors of one method, power or model, are set up and tuned."""
+
     changed = pyqtSignal()
 
     def __init__(self, document: Document, method: str) -> None:

@@ -1,4 +1,4 @@
-"""Training in the background with live curves, and the scores beside those of a power threshold."""
+"""Trains a classifier in the background, and shows its scores beside a power threshold's."""
 
 import threading
 from collections.abc import Sequence
@@ -41,6 +41,8 @@ _STEPS = 1000
 
 
 class TrainPage(QWidget):
+    """The page that starts the training, draws its curves, and saves the model."""
+
     changed = pyqtSignal()
     saved = pyqtSignal()
     _stepped = pyqtSignal(object)

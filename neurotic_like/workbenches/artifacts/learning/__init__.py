@@ -1,1 +1,1 @@
-"""Classifiers of windows. Only `networks`, `training` and `classifying` import PyTorch."""
+"""Classifies windows. Only `networks`, `training` and `inference` need PyTorch."""

@@ -1,4 +1,4 @@
-"""Labelled windows, divided by blocks of time so that no moment is in two parts."""
+"""Divides labelled windows into training, validation and test sets that share no moment."""
 
 import math
 from collections.abc import Sequence
@@ -32,6 +32,8 @@ _UNUSUAL = 100  # times more or less power than the median window has
 
 @dataclass(frozen=True)
 class Examples:
+    """A set of windows with their labels, times and powers."""
+
     windows: Floats
     is_artifact: Any
     times: Floats

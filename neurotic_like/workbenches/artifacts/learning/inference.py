@@ -1,4 +1,4 @@
-"""A model's score for each window of a recording, chunk by chunk."""
+"""Computes a model's score for each window of a recording, chunk by chunk."""
 
 from collections.abc import Sequence
 

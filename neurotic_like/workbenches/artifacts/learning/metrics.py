@@ -1,4 +1,4 @@
-"""How well scores tell artifacts from clean windows."""
+"""Measures how well scores tell artifacts from clean windows."""
 
 from typing import Any, NamedTuple
 
@@ -8,6 +8,8 @@ from neurotic_like.core.signal import Floats
 
 
 class Confusion(NamedTuple):
+    """The confusion matrix at one threshold, as counts of windows."""
+
     true_clean: int
     false_alarms: int
     missed: int
@@ -30,7 +32,7 @@ class Confusion(NamedTuple):
 
 
 class ClassifierScores(NamedTuple):
-    """Windows of both kinds."""
+    """A classifier's scores and the true labels, for windows of both classes."""
 
     scores: Floats
     is_artifact: Any

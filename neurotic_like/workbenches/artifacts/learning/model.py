@@ -1,4 +1,4 @@
-"""A trained classifier and its file: safetensors, which holds numbers and text, and never code."""
+"""Reads and writes trained classifiers as safetensors, which holds no code."""
 
 import hashlib
 import json
@@ -57,6 +57,8 @@ def network_names() -> dict[str, str]:
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A trained classifier: its weights, its threshold, and the signals that it is made for."""
+
     network: str
     rate: float
     size: int

@@ -15,7 +15,7 @@ def mlp(size: int) -> nn.Module:
 
 
 class Lstm(nn.Module):
-    """It steps through the samples, as the paper's does; the toolbox's takes them as one step."""
+    """An LSTM that steps through the samples as in the paper, not in one step as the toolbox."""
 
     def __init__(self, _: int) -> None:
         super().__init__()
@@ -26,7 +26,7 @@ class Lstm(nn.Module):
 
 
 class ResponseNorm(nn.Module):
-    """`nn.LocalResponseNorm(5)`, which is several times as slow on a CPU."""
+    """A faster equivalent of `nn.LocalResponseNorm(5)` for the CPU."""
 
     def __init__(self, filters: int) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""Training. The same recipe and labels give the same model on the same machine."""
+"""Trains a network. The same options and labels give the same model on the same machine."""
 
 import copy
 from collections.abc import Callable, Iterator, Sequence

@@ -1,4 +1,4 @@
-"""The Evoked responses dock: choose sweeps, check them, set windows, and export."""
+"""The Evoked responses dock, in which sweeps are chosen and checked, and windows are set."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -27,6 +27,8 @@ from neurotic_like.workbenches.probe import probe as probe_step
 
 
 class EvokedDock(ComputedDock):
+    """The dock that shows a response's averages, measures and rejected sweeps."""
+
     result: EvokedResult | None
 
     def __init__(self, name: str, document: Document) -> None:

@@ -1,4 +1,4 @@
-"""The dock's changes to `evoked_responses`, and which response and window it is at."""
+"""Makes the dock's changes to `evoked_responses`."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -12,6 +12,8 @@ Keys = dict[str, Any]
 
 
 class ResponseEditor:
+    """Remembers the chosen response and measurement window, and edits their keys."""
+
     def __init__(self, document: Document) -> None:
         self._tuning = document.tuning
         self.index = self.window_index = 0

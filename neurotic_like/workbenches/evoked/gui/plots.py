@@ -1,4 +1,4 @@
-"""The averages with their windows, and the input-output curve."""
+"""Plots the averages with their measurement windows, and the input-output curve."""
 
 import html
 from collections.abc import Sequence
@@ -30,6 +30,8 @@ def _colors(count: int) -> list[Any]:
 
 
 class AveragePlot(pyqtgraph.PlotWidget):
+    """The plot of one channel's average in each recording, with windows that can be dragged."""
+
     window_moved = pyqtSignal(int, float, float)  # its index, and its new edges in s
 
     def __init__(self) -> None:

@@ -1,4 +1,4 @@
-"""The measures, and the sweeps and channels that were left out."""
+"""Lists the measures, and the sweeps and channels that were left out."""
 
 import math
 from collections.abc import Sequence
@@ -14,6 +14,8 @@ MOST_LISTED = 2000  # the export has them all
 
 
 class MeasureTable(QTableWidget):
+    """The table of a measurement window's values in each recording."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
@@ -33,7 +35,7 @@ class MeasureTable(QTableWidget):
 
 
 class FindingList(QListWidget):
-    """A tick means that it is left out."""
+    """The list of doubtful sweeps and channels, in which a tick leaves one out."""
 
     overruled = pyqtSignal(object, bool)  # the finding, and whether to use it
 

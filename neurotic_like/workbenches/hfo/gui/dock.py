@@ -39,6 +39,8 @@ _HELP = "F: next page.  D: detect on it.  A: add the outlined.  By hand: click, 
 
 
 class HfoDock(View):
+    """The dock for marking HFOs by eye, a page at a time."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.marker = Marker(document)

@@ -1,4 +1,4 @@
-"""Marking by eye: the chosen point, the outlined events, and the keys that act on them."""
+"""Marks HFOs by eye: holds the chosen point and the outlined events, and acts on them."""
 
 import math
 from collections import deque
@@ -28,7 +28,7 @@ Band = Sequence[float] | None  # None: the raw trace
 
 
 class Marker(QObject):
-    """Steps run in the order of the keys, so F, D and A can be typed faster than D computes."""
+    """Carries out the marking keys in order, so F, D and A can be typed faster than D runs."""
 
     changed = pyqtSignal()
     said = pyqtSignal(str)

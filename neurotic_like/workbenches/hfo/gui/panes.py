@@ -75,6 +75,8 @@ def paint_events(
 
 
 class TracePane(TraceView):
+    """The pane of the HFO dock that shows the channels raw, or in one band."""
+
     lanes_resized = pyqtSignal(int)
 
     def __init__(self, document: Document, marker: Marker, band: Band) -> None:

@@ -1,4 +1,4 @@
-"""The Gabor spectrogram of the chosen channel, with its profile at the chosen time."""
+"""Draws the Gabor spectrogram of the chosen channel, with its profile at the chosen time."""
 
 import numpy as np
 from PyQt5.QtCore import QLineF, QPoint, QRectF, Qt
@@ -42,6 +42,8 @@ def largest_magnitude(part: Gabor, signal: Signal) -> float:
 
 
 class GaborPane(TimeView):
+    """The spectrogram pane of the HFO dock, in which a click on a hot spot chooses a band."""
+
     def __init__(self, document: Document, marker: Marker) -> None:
         super().__init__("", document)
         self._marker, self._clicks = marker, Clicks(self)

@@ -1,4 +1,4 @@
-"""The rate of events on each channel, as bars with their numbers."""
+"""Shows the rate of HFOs on each channel, as bars with their numbers."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -38,6 +38,8 @@ _as_given = step()(lambda _, rates: rates)  # of a file that the user has opened
 
 
 class _Bars(QStyledItemDelegate):
+    """Paints a bar behind the number in a cell of the table."""
+
     def paint(
         self, painter: QPainter | None, option: QStyleOptionViewItem, index: QModelIndex
     ) -> None:
@@ -49,6 +51,8 @@ class _Bars(QStyledItemDelegate):
 
 
 class SummaryDock(ComputedDock):
+    """The dock that lists the count, duration and rate of events on each channel."""
+
     doing = "Counting"
 
     def __init__(self, name: str, document: Document) -> None:

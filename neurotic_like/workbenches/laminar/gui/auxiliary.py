@@ -1,4 +1,4 @@
-"""The inputs that are not on the probe, each with its own scale."""
+"""The dock for the inputs that are not on the probe."""
 
 from neurotic_like.dataset.traces import Trace, default_units
 from neurotic_like.gui.docks.traces import TraceView
@@ -7,6 +7,8 @@ from neurotic_like.workbenches.probe import probe as probe_step
 
 
 class AuxiliaryView(TraceView):
+    """The plot of the probe's auxiliary channels, each with its own scale."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         document.tuning.changed.connect(self._follow)

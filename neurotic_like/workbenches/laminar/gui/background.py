@@ -1,4 +1,4 @@
-"""The values of the image behind the traces: the CSD, or the density of spikes."""
+"""Computes the image behind the probe's traces: the CSD, or the density of spikes."""
 
 from collections.abc import Mapping, Sequence
 

@@ -35,6 +35,8 @@ KEY = "depth_overview"
 
 
 class DepthDock(ComputedDock):
+    """The dock that plots the averages around an event by depth, for each period."""
+
     result: list[DepthProfile] | None
 
     @property

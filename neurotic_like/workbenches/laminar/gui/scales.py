@@ -1,4 +1,4 @@
-"""One vertical scale for all the channels of a probe, and its bars."""
+"""Gives all the channels of a probe one vertical scale, and draws its scale bars."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -17,7 +17,7 @@ from neurotic_like.gui.theme import Theme, qcolor
 
 
 class SharedScale(Scales):
-    """Each trace is centred on its own middle. The extent is taken from the first data seen."""
+    """One range for all traces, taken from the first data seen. Each is centred on its own."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -43,6 +43,8 @@ _BACKGROUNDS = {"CSD": CSD, "Spike density": DENSITY, "No image": "nothing"}
 
 
 class LaminarView(SignalView):
+    """The plot of the probe's traces, over an image of the CSD or the density of spikes."""
+
     scales: SharedScale
     overhang = 16
 
@@ -195,6 +197,8 @@ class LaminarView(SignalView):
 
 
 class LaminarDock(ViewWithBar):
+    """The dock that holds the laminar plot, with the controls for its image."""
+
     plot: LaminarView
 
     def __init__(self, name: str, document: Document) -> None:
