@@ -1,4 +1,4 @@
-"""Creates the QApplication, and shows errors and questions to the user."""
+"""Creates the QApplication, and shows errors to the user."""
 
 import gc
 import logging

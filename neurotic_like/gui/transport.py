@@ -28,7 +28,7 @@ class Transport(QWidget):
     def __init__(self, clock: Any, document: Document, actions: ActionTable) -> None:
         super().__init__()
         self._clock, self._document, self._actions = clock, document, actions
-        self._recording = document.dataset.recording
+        self._recording = document.dataset.raw  # for its sweeps and date, which are fixed
         self.seconds_shown = 1.0
         self.datetime_format = "%Y-%m-%d %H:%M:%S"
         self._shows_pause = False

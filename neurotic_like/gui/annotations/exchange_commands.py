@@ -192,11 +192,13 @@ class ExchangeCommands:
         Form(self._parent, "Export annotations", fields, export, "Export…")
 
     def _ask_for_events(self) -> None:
-        document, dataset = self._document, self._dataset
+        document = self._document
 
         def export(values: Values) -> None:
-            if min(values["before"], values["after"]) < 0:
+            if min(around := (values["before"], values["after"])) < 0:
                 raise InputError("The times before and after cannot be negative.")
+            document.require_results()
+            dataset = document.as_it_stands()
             rows = [
                 r for r in document.all_rows() if r.type == values["type"] and r.status != REJECTED
             ]
@@ -206,14 +208,7 @@ class ExchangeCommands:
                 target = pickers.unused(folder / "events export")
                 document.start(
                     "Exporting",
-                    lambda job: export_events(
-                        document.as_it_stands(),
-                        rows,
-                        values["before"],
-                        values["after"],
-                        target,
-                        job,
-                    ),
+                    lambda job: export_events(dataset, rows, *around, target, job),
                     lambda _: document.said.emit(
                         f'Exported {len(rows):,} events to "{target.name}".'
                     ),

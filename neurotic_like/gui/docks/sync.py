@@ -271,22 +271,14 @@ class SyncDock(View):
         self._worker.submit(work, keep)
 
     def _match(self) -> None:
-        flashes, name, frame, stops = (
-            self._flashes,
-            self.pulses.currentText(),
-            self._camera.interval,
-            self._stops,
-        )
-        if flashes is None:
+        if (flashes := self._flashes) is None:
             return
+        dataset, name = self.document.as_it_stands(), self.pulses.currentText()
+        frame, stops = self._camera.interval, self._stops
 
         def work(job: Job) -> ClockFit:
-            trains = pulse_trains(
-                self.document.dataset,
-                name,
-                job.part(0, 0.5, "Reading the pulses"),
-                ("rising", "falling"),
-            )
+            reading = job.part(0, 0.5, "Reading the pulses")
+            trains = pulse_trains(dataset, name, reading, ("rising", "falling"))
             return align_edges(trains, flashes, frame, stops, job.part(0.5, 1, "Matching"))
 
         self._worker.cancel()

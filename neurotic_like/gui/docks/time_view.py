@@ -27,7 +27,6 @@ class TimeView(View):
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.xsize = 1.0
-        self._past = document.dataset.settings.past_fraction
         self._worker = Worker(self)
         self._worker.failed.connect(document.report)
         self._asked: tuple[Hashable, float, float] | None = None
@@ -46,7 +45,7 @@ class TimeView(View):
 
     @property
     def span(self) -> tuple[float, float]:
-        start = self.t - self._past * self.xsize
+        start = self.t - self.document.dataset.settings.past_fraction * self.xsize
         return start, start + self.xsize
 
     @property

@@ -104,16 +104,13 @@ def _tell(document: Document, text: str, remarks: list[str]) -> None:
 
 
 def _ask_for_results(window: DockWindow) -> None:
-    document, dataset = window.document, window.document.dataset
+    document, dataset = window.document, window.document.as_it_stands()
     document.require_results()
     if folder := pickers.ask_for_folder(window, "Folder for the results", dataset.entry.data_dir):
-        target, now = (
-            pickers.unused(folder / f"{safe_name(dataset.entry.name)} results"),
-            document.as_it_stands(),
-        )
+        target = pickers.unused(folder / f"{safe_name(dataset.entry.name)} results")
         document.start(
             "Exporting",
-            lambda job: write_results(now, target, job),
+            lambda job: write_results(dataset, target, job),
             lambda paths: _tell(
                 document, f'Exported {counted(len(paths), "file")} to "{target.name}".', []
             ),
@@ -130,9 +127,9 @@ def _ask_for_signals(window: DockWindow) -> None:
         export_signals,
     )
 
-    document, dataset = window.document, window.document.dataset
+    document = window.document
     document.require_results()
-    names, raws = list(dataset.recording.channels), list(dataset.raw.channels)
+    names, raws = list(document.dataset.recording.channels), list(document.dataset.raw.channels)
 
     def export(values: Values) -> None:
         chosen = values["raws" if values["raw"] else "channels"]
@@ -148,16 +145,16 @@ def _ask_for_signals(window: DockWindow) -> None:
             values.get("join", False),
             values["raw"],
         )
-        suffix, now = values["format"], document.as_it_stands()
+        suffix, dataset = values["format"], document.as_it_stands()
         suggested = dataset.entry.data_dir / f"{safe_name(dataset.entry.name)} export{suffix}"
         if path := pickers.ask_to_save(
             window, "Export signals", suggested, {suffix: FORMATS[suffix][0]}
         ):
             document.start(
                 "Exporting",
-                lambda job: export_signals(now, path, options, job, is_confirmed=True),
-                lambda done: _tell(
-                    document, f"Exported {listing((p.name for p in done[0]), 2)}.", done[1]
+                lambda job: export_signals(dataset, path, options, job, is_confirmed=True),
+                lambda written: _tell(
+                    document, f"Exported {listing((p.name for p in written[0]), 2)}.", written[1]
                 ),
             )
 
@@ -188,7 +185,7 @@ def _ask_for_signals(window: DockWindow) -> None:
             "Lay the sweeps end to end",
             "flag",
             False,
-            shown_if=lambda v: len(dataset.raw.sweeps) > 1 and v["split"] != SWEEP,
+            shown_if=lambda v: len(document.dataset.raw.sweeps) > 1 and v["split"] != SWEEP,
         ),
     ]
     Form(
@@ -199,15 +196,12 @@ def _ask_for_signals(window: DockWindow) -> None:
 def _ask_to_pack(window: DockWindow) -> None:
     from neurotic_like.export.packing.pack import pack
 
-    document, dataset = window.document, window.document.dataset
+    document = window.document
 
     def start(values: Values) -> None:
         span = None if values["is_whole"] else (values["start"], values["stop"])
-        name, near, now = (
-            f"{safe_name(dataset.entry.name)} pack",
-            dataset.entry.folder,
-            document.as_it_stands(),
-        )
+        dataset = document.as_it_stands()
+        name, near = f"{safe_name(dataset.entry.name)} pack", dataset.entry.folder
         target: Path | None
         if values["is_zip"]:
             target = pickers.ask_to_save(window, "Pack", near / f"{name}.zip", {".zip": "Zip file"})
@@ -217,7 +211,7 @@ def _ask_to_pack(window: DockWindow) -> None:
         if target:
             document.start(
                 "Packing",
-                partial(pack, now, target, span),
+                partial(pack, dataset, target, span),
                 partial(_tell, document, f'Packed into "{target.name}".'),
             )
 

@@ -119,7 +119,7 @@ class AudioPlayback(QObject):
             self._source = ChannelSound(dataset.recording.channels[choice[1]])
         elif choice:
             key = next(key for key, camera in dataset.cameras.items() if camera.name == choice[1])
-            self._source = CameraSound(lambda: dataset.cameras[key])
+            self._source = CameraSound(lambda: self._document.dataset.cameras[key])
 
     def restore(self, saved: list[Any]) -> None:
         choice, self._is_muted = tuple(saved[0]) if saved[0] else None, bool(saved[1])

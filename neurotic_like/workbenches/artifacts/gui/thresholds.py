@@ -254,8 +254,9 @@ class ThresholdPage(QWidget):
         self._document.tuning.change({DETECTORS: items})
 
     def _ask_to_export(self) -> None:
-        document, dataset, run = self._document, self._document.dataset, self.run
+        document = self._document
         document.require_results()
+        dataset, run = document.dataset, self.run
         stem = Path(dataset.settings.data_file or dataset.entry.name).stem
 
         def export(values: Values) -> None:

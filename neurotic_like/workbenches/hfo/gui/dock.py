@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from PyQt5.QtCore import QByteArray, Qt
@@ -75,7 +74,7 @@ class HfoDock(View):
         document.tuning.changed.connect(self._follow)
         document.selection_changed.connect(self._show_selected)
         document.escaped.connect(self.marker.stop)
-        document.revisers.append(partial(revised, document.dataset))
+        document.revisers.append(lambda edit: revised(document.dataset, edit))
 
     @property
     def page(self) -> tuple[float, float]:

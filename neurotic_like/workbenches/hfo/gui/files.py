@@ -55,10 +55,10 @@ def actions(parent: QWidget, document: Document, menu: str) -> list[Action]:
 
 
 def _ask_to_export(parent: QWidget, document: Document) -> None:
-    dataset = document.dataset
     document.require_results()
 
     def export(values: Values) -> None:
+        dataset = document.as_it_stands()
         if not (rows := events_in(document.all_rows(), values["source"])):
             raise InputError("There are no such events. Mark or detect some first.")
         suffix, stem = values["format"], Path(dataset.settings.data_file or "data").stem
@@ -92,7 +92,7 @@ def _ask_to_export(parent: QWidget, document: Document) -> None:
 
     kinds = {"HFOApp: .txt, .mat and summary": ".txt", "BIDS events": ".tsv"}
     fields = [
-        Field("source", "Export", "choice", None, sources_of(dataset), is_required=False),
+        Field("source", "Export", "choice", None, sources_of(document.dataset), is_required=False),
         Field("format", "As", "choice", ".txt", kinds),
     ]
     Form(parent, "Export HFO events", fields, export, "Export…")

@@ -132,7 +132,7 @@ def ask_for_multiunit(parent: QWidget, document: Document) -> None:
 
 
 def _convert(parent: QWidget, document: Document) -> None:
-    dataset = document.dataset
+    dataset = document.as_it_stands()
     suggested = dataset.entry.data_dir / "converted.lfp"
     if path := pickers.ask_to_save(parent, "Convert to WEEGIT", suggested, {".lfp": "WEEGIT"}):
         document.start("Converting", lambda job: write_lfp(dataset, path, job), document.said.emit)
