@@ -16,6 +16,7 @@ from neurotic_like.core.intervals import Spans, covered, runs, united
 from neurotic_like.core.signal import Floats, SampleSource, Signal
 
 FLAT = 0.25  # s; a value that is held for so long is never signal
+FAR = 10  # times the usual range of a plot, by which a stray sample lies outside it
 
 # Amid samples that change, so is one held for this long. The clipped tip of a spike is shorter.
 _DROPOUT_SECONDS, _DROPOUT_SAMPLES = 0.002, 16
@@ -87,6 +88,28 @@ def stray_spans(samples: Floats, rate: float, usual_step: float = 0.0) -> Spans:
     usual = np.sort(around.reshape(-1, 2 * _AROUND), axis=1)[:, 3 * _AROUND // 2]
     least = _STRAY * np.maximum(2 * usual, around[:, :, 0].max(axis=1))
     return np.column_stack([into + 1, out])[np.minimum(steps[into], steps[out]) > least]
+
+
+def flat_mask(lows: Floats, highs: Floats, least: int = 4) -> NDArray[np.bool_]:
+    """Which samples or pixel columns lie in or beside `least` or more that have one value."""
+    is_still = lows == highs
+    spans = runs(is_still[1:] & is_still[:-1] & (lows[1:] == lows[:-1]))
+    spans = spans[spans[:, 1] - spans[:, 0] + 2 >= least]
+    return covered(united(spans + np.array([-2, 3]), 1), 0, len(lows))
+
+
+def is_noisy(values: Floats) -> bool:
+    """Whether they go up and down over many levels, unlike a logic line or a command waveform."""
+    steps = np.diff(values := values[np.isfinite(values)])
+    turns = np.count_nonzero(np.diff(np.sign(steps[steps != 0])))
+    return bool(turns >= max(len(values) / 20, 4) and len(np.unique(values)) >= 4)
+
+
+def stray_samples(samples: Floats, usual: tuple[float, float]) -> NDArray[np.bool_]:
+    """Which samples lie far outside the usual range while both their neighbours are near it."""
+    out = np.abs(samples - sum(usual) / 2) / (usual[1] - usual[0])
+    beside = np.pad(out, 1)
+    return np.asarray((out > FAR) & ~(np.fmax(beside[:-2], beside[2:]) > 2))
 
 
 def _may_be_flat(samples: Floats, dropout: int, residues: Floats) -> list[int]:

@@ -5,40 +5,17 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from neurotic_like.analysis.damage import FAR, flat_mask, is_noisy, stray_samples
 from neurotic_like.base import units
-from neurotic_like.core.intervals import covered, runs, united
 from neurotic_like.core.signal import Floats
 from neurotic_like.dataset.trace_data import TraceData
 from neurotic_like.dataset.traces import Trace
 
 Limits = tuple[float, float]
 
-_HELD = 4  # pixel columns or samples of one value, from which on a stretch counts as held
 _SQUEEZE = 4  # a held stretch is left out if it makes the range this many times as wide
-_FAR, _FEW = 10, 8  # a stray sample lies this many ranges out, and is one of at most so many
+_FEW = 8  # stray samples in view, at most
 _MOST_READ = 2**17  # samples, to tell a stray one from a spike
-
-
-def held(lows: Floats, highs: Floats, least: int = _HELD) -> NDArray[np.bool_]:
-    """Which columns lie in or beside a flat, zero-filled or railed stretch."""
-    is_still = lows == highs
-    spans = runs(is_still[1:] & is_still[:-1] & (lows[1:] == lows[:-1]))
-    spans = spans[spans[:, 1] - spans[:, 0] + 2 >= least]
-    return covered(united(spans + np.array([-2, 3]), 1), 0, len(lows))
-
-
-def is_noisy(values: Floats) -> bool:
-    """Whether they go up and down over many levels, unlike a logic line or a command waveform."""
-    steps = np.diff(values := values[np.isfinite(values)])
-    turns = np.count_nonzero(np.diff(np.sign(steps[steps != 0])))
-    return bool(turns >= max(len(values) / 20, 4) and len(np.unique(values)) >= 4)
-
-
-def stray_samples(samples: Floats, usual: Limits) -> NDArray[np.bool_]:
-    """Which lie far outside the usual range while both their neighbours are near it."""
-    out = np.abs(samples - sum(usual) / 2) / (usual[1] - usual[0])
-    beside = np.pad(out, 1)
-    return np.asarray((out > _FAR) & ~(np.fmax(beside[:-2], beside[2:]) > 2))
 
 
 def columns_of(drawn: TraceData, i: int) -> tuple[Floats, Floats, Floats]:
@@ -63,7 +40,7 @@ def usual_ranges(drawn: TraceData) -> Floats:
         is_doubted[i] |= len(values) >= 4 * _FEW and _could_have_faults(values, values)[0]
     for i in np.flatnonzero(is_doubted & (ranges[:, 1] > ranges[:, 0])).tolist():
         times, lows, highs = columns_of(drawn, i)
-        is_live = ~held(lows, highs)
+        is_live = ~flat_mask(lows, highs)
         if not is_live.all() and is_noisy(highs[is_live]):
             live = _without_strays(drawn, i, times[is_live], lows[is_live], highs[is_live])
             if (live[1] - live[0]) * _SQUEEZE < np.ptp(ranges[i]):
@@ -77,7 +54,7 @@ def _could_have_faults(lows: np.ndarray, highs: np.ndarray) -> NDArray[np.bool_]
     """A quick test of columns × traces for a held value, or a jump that dwarfs the steps nearby."""
     starts = np.arange(0, len(lows), -(-len(lows) // 16))
     extents = np.fmax.reduceat(highs, starts) - np.fmin.reduceat(lows, starts)
-    has_jump = np.fmax.reduce(extents) > _FAR * np.fmin.reduce(extents[: max(len(starts) - 1, 1)])
+    has_jump = np.fmax.reduce(extents) > FAR * np.fmin.reduce(extents[: max(len(starts) - 1, 1)])
     is_still = (lows[1:] == highs[:-1]) & (highs[1:] == lows[:-1])
     return np.asarray(has_jump | (is_still[2:] & is_still[1:-1] & is_still[:-2]).any(axis=0))
 
@@ -88,7 +65,7 @@ def _without_strays(drawn: TraceData, i: int, times: Floats, lows: Floats, highs
         return whole
     usual = float(np.partition(lows, _FEW)[_FEW]), float(np.partition(highs, -_FEW - 1)[-_FEW - 1])
     out = np.maximum(highs - sum(usual) / 2, sum(usual) / 2 - lows)
-    is_far = out > _FAR * (usual[1] - usual[0])
+    is_far = out > FAR * (usual[1] - usual[0])
     if usual[0] >= usual[1] or not is_far.any():
         return whole
     is_kept = np.ones(len(times), dtype=bool)

@@ -232,7 +232,7 @@ def _ask_for_group(
     folder: Path,
     parent: QWidget,
     value: Any,
-    done: Callable[[Any], None],
+    on_change: Callable[[Any], None],
 ) -> Form:
     def apply(item: Values) -> None:
         checked = Validated(
@@ -242,7 +242,7 @@ def _ask_for_group(
         )
         if checked.section is None:
             raise InputError(DescriptorError(checked.problems).summary)
-        done(item)
+        on_change(item)
 
     keys = KeyForm(section, value if isinstance(value, dict) else {}, folder=folder)
     return keys.ask(parent, title, apply, "OK", r.summary_of(section))
@@ -260,12 +260,12 @@ def _ask_for_optional(
     folder: Path,
     parent: QWidget,
     value: Any,
-    done: Callable[[Any], None],
+    on_change: Callable[[Any], None],
 ) -> None:
-    form = _ask_for_group(section, title, folder, parent, value, done)
+    form = _ask_for_group(section, title, folder, parent, value, on_change)
 
     def remove() -> None:
-        done(None)
+        on_change(None)
         form.reject()
 
     if value is not None:
@@ -278,14 +278,14 @@ def _ask_for_list(
     folder: Path,
     parent: QWidget,
     value: Any,
-    done: Callable[[Any], None],
+    on_change: Callable[[Any], None],
 ) -> None:
     items = list(value) if isinstance(value, list) else [value] * (value is not None)
     form = Form(
         parent,
         title,
         [],
-        lambda _: done(items or (None if value else value)),
+        lambda _: on_change(items or (None if value else value)),
         intro=r.summary_of(section),
     )
     shown, buttons = QListWidget(), QHBoxLayout()

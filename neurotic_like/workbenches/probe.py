@@ -29,7 +29,7 @@ class Probe:
     def names(self) -> list[str]:
         return [channel.name for channel in self.channels]
 
-    def depths(self, bad: Collection[str] | None = None) -> ProbeGeometry:
+    def geometry(self, bad: Collection[str] | None = None) -> ProbeGeometry:
         return ProbeGeometry(
             [n in (self.bad if bad is None else bad) for n in self.names], self.spacing
         )

@@ -32,7 +32,7 @@ FORMATS: dict[str, tuple[str, Callable[[Excerpt, Path, Job], list[str]]]] = {
     ".csv": ("CSV", write_csv),
     ".txt": ("SigMate text", write_sigmate),
 }
-SWEEP, CHANNEL = SPLITS = ("sweep", "channel")
+SWEEP, CHANNEL = "sweep", "channel"
 
 
 @dataclass(frozen=True)

@@ -112,9 +112,9 @@ class SignalView(TraceView):
         super().paint_data(painter)
         self.document.show_channels([self.traces[index].channel for index, _ in self.lanes()])
         self._paint_marks(painter)
-        if window := self.document.tuning.window:
+        if discriminator := self.document.tuning.window:
             painter.setPen(
-                QPen(qcolor(self.document.color_of(window.name)), 1.5, Qt.PenStyle.DashLine)
+                QPen(qcolor(self.document.color_of(discriminator.name)), 1.5, Qt.PenStyle.DashLine)
             )
             for _, y, _, box in self._bounds():
                 painter.drawLine(QLineF(box.left(), y, box.right(), y))
@@ -165,12 +165,12 @@ class SignalView(TraceView):
 
     def _bounds(self) -> Iterator[tuple[int, float, Trace, QRectF]]:
         """Each bound of the unit that is being tuned, with its height, held within its lane."""
-        window = self.document.tuning.window
-        for index, box in self.lanes() if window else ():
+        discriminator = self.document.tuning.window
+        for index, box in self.lanes() if discriminator else ():
             trace = self.traces[index]
-            if window and trace.channel.name == window.channel and not trace.is_raw:
-                scale = units.factor(window.units or "", trace.units) or 1.0
-                for which, bound in enumerate(window.amplitude):
+            if discriminator and trace.channel.name == discriminator.channel and not trace.is_raw:
+                scale = units.factor(discriminator.units or "", trace.units) or 1.0
+                for which, bound in enumerate(discriminator.amplitude):
                     y = float(self.y_of(bound * scale, trace, box))
                     yield which, min(max(y, box.top() + 1), box.bottom() - 1), trace, box
 
@@ -183,13 +183,13 @@ class SignalView(TraceView):
         return min(near)[1] if near and at.x() >= self.area.left() else None
 
     def _drag_bound(self, y: float, *, is_final: bool) -> None:
-        window, lane = self.document.tuning.window, next(self._bounds(), None)
-        if window and lane and self._held is not None:
+        discriminator, lane = self.document.tuning.window, next(self._bounds(), None)
+        if discriminator and lane and self._held is not None:
             _, _, trace, box = lane
             low, high = self.scales.of(trace) or (0, 1)
             value = low + (box.bottom() - y) / box.height() * (high - low)
-            bounds = list(window.amplitude)
-            scale = units.factor(trace.units, window.units or "") or 1
+            bounds = list(discriminator.amplitude)
+            scale = units.factor(trace.units, discriminator.units or "") or 1
             pixel = abs(high - low) / box.height() * scale
             bounds[self._held] = float(round(value * scale, -math.floor(math.log10(pixel))))
             self.document.tuning.move_bounds(bounds, None if is_final else self.span)

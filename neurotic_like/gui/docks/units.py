@@ -97,7 +97,7 @@ class UnitDock(View):
             self._ask(is_new=True)
 
     def _follow(self) -> None:
-        dataset, window = self.document.dataset, self._tuning.window
+        dataset, discriminator = self.document.dataset, self._tuning.window
         names, current = (
             [w.name for w in dataset.discriminators],
             self._tuning.unit or self.unit_box.currentText(),
@@ -106,11 +106,15 @@ class UnitDock(View):
         for title, button in self.buttons.items():
             button.setEnabled(bool(names) or title == "New…")
         text, warning = "Drag the dashed bounds on the trace.", None
-        if window and (
-            train := next((t for t in dataset.activity.trains if t.name == window.name), None)
+        if discriminator and (
+            train := next(
+                (t for t in dataset.activity.trains if t.name == discriminator.name), None
+            )
         ):
             detectors = [
-                d for d in dataset.settings.burst_detectors or () if d.spiketrain == window.name
+                d
+                for d in dataset.settings.burst_detectors or ()
+                if d.spiketrain == discriminator.name
             ]
             bursts = sum(len(dataset.activity.bursts.get(d.burst_name, ())) for d in detectors)
             counts = (
@@ -120,8 +124,8 @@ class UnitDock(View):
                 + f", {counted(bursts, 'burst')}" * bool(detectors)
             )
             warning = doubles_warning(train.times)
-            low, high = sorted(window.amplitude)
-            text = f"{low:g} to {high:g} {units.pretty(window.units or '')}: {counts}"
+            low, high = sorted(discriminator.amplitude)
+            text = f"{low:g} to {high:g} {units.pretty(discriminator.units or '')}: {counts}"
         self.summary.say(text if names else "")
         self.doubt.say(f"⚠ {warning}" if warning else "")
         self.doubt.setVisible(bool(warning))
@@ -162,13 +166,13 @@ class UnitDock(View):
 
     def _ask(self, *, is_new: bool) -> None:
         dataset, tuning = self.document.dataset, self._tuning
-        window = None if is_new else tuning.window
-        name = window.name if window else None
+        discriminator = None if is_new else tuning.window
+        name = discriminator.name if discriminator else None
         old: Values = next((item for item in tuning.items(UNITS) if item["name"] == name), {})
         detector = next((d for d in tuning.items(BURSTS) if d["spiketrain"] == name), None)
         given = {"name": f"Unit {len(dataset.activity.trains) + 1}"} | old
-        if window:
-            given |= {"channel": window.channel, "units": window.units}
+        if discriminator:
+            given |= {"channel": discriminator.channel, "units": discriminator.units}
         burst_keys = KeyForm(
             BurstDetector, detector or {"thresholds": [10, 5]}, omit=["spiketrain", "name"]
         )
@@ -181,7 +185,7 @@ class UnitDock(View):
             low, high = item["amplitude"] = sorted(item["amplitude"])
             if low < 0 < high:
                 item.setdefault("type", "peak" if low + high > 0 else "trough")
-            if window and item["channel"] == window.channel:
+            if discriminator and item["channel"] == discriminator.channel:
                 item["channel"] = old[
                     "channel"
                 ]  # as written: "a" outlasts the step that made "a-b"
@@ -193,7 +197,7 @@ class UnitDock(View):
         intro = "You can drag the bounds on the trace afterwards."
         keys = KeyForm(Discriminator, given, dataset)
         form = keys.ask(self, "Spike detection", apply, intro=intro, extra={"": extra})
-        if window is None:
+        if discriminator is None:
             form.inputs["channel"].currentTextChanged.connect(partial(self._suggest, form))
             form.fill(channel=dataset.traces[0].channel.name)
 

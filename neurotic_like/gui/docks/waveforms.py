@@ -41,21 +41,24 @@ class WaveformPlot(QWidget):
         self.setMinimumSize(160, 80)
 
     def _ask(self) -> None:
-        dataset, window = self._document.dataset, self._document.tuning.window
-        train = next((t for t in dataset.activity.trains if window and t.name == window.name), None)
-        if not (window and train and (channel := dataset.channel(window.channel))):
+        dataset, discriminator = self._document.dataset, self._document.tuning.window
+        train = next(
+            (t for t in dataset.activity.trains if discriminator and t.name == discriminator.name),
+            None,
+        )
+        if not (discriminator and train and (channel := dataset.channel(discriminator.channel))):
             self.shown = self._asked = None
             return
         middle = int(np.searchsorted(train.times, self._document.time)) // 10 * 10
         first = max(min(middle - MOST // 2, len(train.times) - MOST), 0)
         reach = max(_REACH, _LEAST_SAMPLES / (rate := channel.pieces[0].rate))
-        aligner = Aligner([channel], rate, reach, reach, lambda _: window.units or "")
+        aligner = Aligner([channel], rate, reach, reach, lambda _: discriminator.units or "")
 
         def cut(job: Job) -> tuple[Floats, Floats]:
             times = train.times[first : first + MOST].tolist()
             return 1000 * aligner.lags, aligner.cut_each(times, job)[:, 0]
 
-        if self._asked != (asked := (train, first, channel, window.units)):
+        if self._asked != (asked := (train, first, channel, discriminator.units)):
             self._asked = asked
             self._worker.submit(cut, self._take)
 
@@ -65,7 +68,7 @@ class WaveformPlot(QWidget):
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         self._ask()
-        theme, window, line = (
+        theme, discriminator, line = (
             self._document.look.theme,
             self._document.tuning.window,
             self.fontMetrics().height(),
@@ -74,7 +77,7 @@ class WaveformPlot(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), qcolor(theme.plot))
             painter.setPen(qcolor(theme.faint))
-            if window is None or self.shown is None or not np.isfinite(self.shown[1]).any():
+            if discriminator is None or self.shown is None or not np.isfinite(self.shown[1]).any():
                 painter.drawText(self.rect(), CENTRE, "No spikes")
                 return
             lags, waves = self.shown
@@ -86,7 +89,7 @@ class WaveformPlot(QWidget):
 
             xs = np.linspace(area.left(), area.right(), len(lags))
             title = (
-                f"{units.pretty(window.units or '')} against ms: the {len(waves)} spikes "
+                f"{units.pretty(discriminator.units or '')} against ms: the {len(waves)} spikes "
                 "nearest the cursor"
             )
             painter.drawText(QRectF(4, 0, self.width(), line), LEFT, title.strip())
@@ -101,9 +104,9 @@ class WaveformPlot(QWidget):
                     text,
                 )
             painter.setClipRect(area)
-            color = self._document.color_of(window.name)
+            color = self._document.color_of(discriminator.name)
             for wave in waves:
                 draw_line(painter, xs, y_of(wave), qcolor(color, 0.3), thick=False)
             painter.setPen(QPen(qcolor(theme.faint), 1, Qt.PenStyle.DashLine))
-            for y in y_of(np.array(window.amplitude)).clip(-9, self.height() + 9).tolist():
+            for y in y_of(np.array(discriminator.amplitude)).clip(-9, self.height() + 9).tolist():
                 painter.drawLine(QLineF(area.left(), y, area.right(), y))

@@ -42,10 +42,10 @@ def ask_for_figure(window: DockWindow) -> None:
         ):
             return
         dataset.protect(path)
-        done = f"Exported {path.name}."
+        message = f"Exported {path.name}."
         if values["what"] is not None:
             _as_on_screen(values["what"], path)
-            document.said.emit(done)
+            document.said.emit(message)
             return
         span, size = (start, start + width), (values["width"], values["height"])
         scene = scene_of(window, span, values["labels"])
@@ -54,7 +54,7 @@ def ask_for_figure(window: DockWindow) -> None:
         document.start(
             "Drawing",
             lambda job: export_figure(path, scene, span, size, job),
-            lambda _: document.said.emit(done),
+            lambda _: document.said.emit(message),
         )
 
     def for_traces(values: Values) -> bool:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from neurotic_like.core.signal import Floats, Indexes
-from neurotic_like.workbenches.evoked.averages import EvokedResult, RecordingAverage, units_of
 from neurotic_like.workbenches.evoked.keys import AREAS, CSD, MeasureWindow
+from neurotic_like.workbenches.evoked.results import EvokedResult, RecordingAverage, units_of
 
 _LAG = 0.001  # s, over which derivatives are taken
 
@@ -82,17 +82,19 @@ def measured(analysis: EvokedResult, windows: Sequence[MeasureWindow]) -> Iterat
             ):
                 continue
             for one in part.recordings:
-                depths = one.depths if one.depths and row < len(one.depths.has_csd) else None
-                if is_csd and not window.channel and not (depths and depths.has_csd[row]):
+                geometry = (
+                    one.geometry if one.geometry and row < len(one.geometry.has_csd) else None
+                )
+                if is_csd and not window.channel and not (geometry and geometry.has_csd[row]):
                     continue
                 aligner = one.aligner
                 values = measure(
                     aligner.lags, (one.csd if is_csd else one.lfp)[row], aligner.rate, window
                 )
                 remarks = [doubts.get(channel.name, "")]
-                if depths and (depths.uses_repair if is_csd else depths.is_repaired)[row]:
+                if geometry and (geometry.uses_repair if is_csd else geometry.is_repaired)[row]:
                     remarks.append("uses an interpolated channel" if is_csd else "interpolated")
-                if depths and not (depths.has_csd if is_csd else depths.has_potential)[row]:
+                if geometry and not (geometry.has_csd if is_csd else geometry.has_potential)[row]:
                     remarks.append("no value, as the probe's end is bad")
                 if (
                     max(-aligner.before - window.start, window.end - aligner.after)

@@ -1,15 +1,19 @@
-"""Finds the pulses on a stimulus channel, whatever flat stretches and stray samples it has."""
+"""Finds the pulses on a stimulus channel, whatever flat stretches and stray samples it has.
+
+Unlike `analysis.pulse_levels`, which finds only the height of pulses, this decides their direction,
+tells them from noise, and also leaves out faults that are no larger than the pulses.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from neurotic_like.analysis.damage import flat_mask, is_noisy
 from neurotic_like.base.job import Job
 from neurotic_like.core.intervals import covered, runs, touches, united
 from neurotic_like.core.recording import Channel
 from neurotic_like.core.signal import Floats, Signal
-from neurotic_like.dataset.extent import held, is_noisy
 from neurotic_like.signals.statistics import robust_sd
 
 _CLEAR = 6  # times the noise, by which a level must stand clear of the baseline
@@ -53,7 +57,7 @@ def _resting_levels(signal: Signal) -> list[tuple[float, float]]:
     starts = range(0, signal.length, max(signal.length // _PARTS, _PART))
     samples = np.concatenate([np.empty(0), *(signal.read(at, at + _PART) for at in starts)])
     samples = samples[np.isfinite(samples)]
-    is_held, tried = held(samples, samples, _HELD), []
+    is_held, tried = flat_mask(samples, samples, _HELD), []
     if is_held.any() and is_held.mean() < 0.98 and is_noisy(samples[~is_held]):
         tried.append(samples[~is_held])
     # Between the bursts of a computed waveform, the flat stretches are the baseline.

@@ -10,13 +10,14 @@ from neurotic_like.dataset.inputs import raw
 from neurotic_like.dataset.outputs import Kind, Output, ResultTable
 from neurotic_like.export.matfile import cells, mat_bytes, structs
 from neurotic_like.pipeline import Context, Effort, step
-from neurotic_like.workbenches.evoked.averages import EvokedResult, analyse, units_of
+from neurotic_like.workbenches.evoked.averages import analyse
 from neurotic_like.workbenches.evoked.checks import KEY, check
 from neurotic_like.workbenches.evoked.inputs import AveragingInputs
 from neurotic_like.workbenches.evoked.keys import Response
 from neurotic_like.workbenches.evoked.measures import MEASURES, measured
+from neurotic_like.workbenches.evoked.results import EvokedResult, units_of
 
-Done = Sequence[tuple[Response, EvokedResult]]
+Analysed = Sequence[tuple[Response, EvokedResult]]
 
 _MEASURED = (
     *("Response", "Window", "Variable", "Channel", *MEASURES, "Unit"),
@@ -43,12 +44,12 @@ def evoked_result(context: Context, index: int) -> EvokedResult:
 
 
 @step(KEY)
-def _done(context: Context) -> Done:
+def _analysed(context: Context) -> Analysed:
     context.get(check)
-    done = []
+    analysed = []
     for i, response in enumerate(context.settings.evoked_responses or ()):
         with context.noting((KEY, i)):
-            done.append((response, result := context.get(evoked_result, i)))
+            analysed.append((response, result := context.get(evoked_result, i)))
             remarks = (
                 f'window "{m.window.name}" on "{m.channel}": {m.remark}.'
                 for m in measured(result, response.windows)
@@ -56,15 +57,15 @@ def _done(context: Context) -> Done:
             )
             for text in dict.fromkeys([*result.messages, *remarks]):
                 context.note((KEY, i), text)
-    return done
+    return analysed
 
 
 @step("value_units")
 def _rows(context: Context) -> dict[str, tuple[Sequence[str], list[Any]]]:
     """The columns and rows of each table."""
-    done = context.get(_done)
+    analysed = context.get(_analysed)
     series = {n: (b.name, b.value) for n, b in enumerate(context.get(raw).series, start=1)}
-    findings = [(response.name, f) for response, analysis in done for f in analysis.findings]
+    findings = [(response.name, f) for response, analysis in analysed for f in analysis.findings]
     sweeps = [
         (name, *series.get(f.recording, ("", None)), f.sweep, f.channel, f.reason, int(f.is_used))
         for name, f in findings
@@ -72,7 +73,7 @@ def _rows(context: Context) -> dict[str, tuple[Sequence[str], list[Any]]]:
     ]
     channels = [(n, f.channel, f.reason, int(f.is_used)) for n, f in findings if not f.recording]
     return {
-        "evoked": (_MEASURED, _measures(done, context.settings.value_units or "")),
+        "evoked": (_MEASURED, _measures(analysed, context.settings.value_units or "")),
         "evoked_outliers": (_SWEEPS, sweeps),
         "evoked_channels": (_CHANNELS, channels),
     }
@@ -97,8 +98,16 @@ def _averages_name(context: Context) -> list[str]:
 @step(effort=Effort.COMPUTES)
 def _averages_table(context: Context, _: str) -> ResultTable:
     rows = (
-        (response.name, one.block.name, one.block.value, c.name, *values, one.counts[k], unit)
-        for response, result in context.get(_done)
+        (
+            response.name,
+            one.series_part.name,
+            one.series_part.value,
+            c.name,
+            *values,
+            one.counts[k],
+            unit,
+        )
+        for response, result in context.get(_analysed)
         for part in result.parts
         for one in part.recordings
         for k, c in enumerate(part.channels)
@@ -110,32 +119,38 @@ def _averages_table(context: Context, _: str) -> ResultTable:
 
 @step(effort=Effort.COMPUTES)
 def _mat_file(context: Context) -> dict[str, bytes]:
-    if not (done := context.get(_done)):
+    if not (analysed := context.get(_analysed)):
         return {}
     tables = zip(("measures", "outliers", "bad_channels"), context.get(_rows).values(), strict=True)
     variables = {name: _as_structs(*table) for name, table in tables}
-    return {"evoked.mat": mat_bytes(variables | {"averages": _averages(done)})}
+    return {"evoked.mat": mat_bytes(variables | {"averages": _averages(analysed)})}
 
 
-def _measures(done: Done, value_units: str) -> list[Any]:
+def _measures(analysed: Analysed, value_units: str) -> list[Any]:
     return [
         (
             *(response.name, m.window.name, m.window.variable, m.channel, *m.values.values()),
-            *(m.units, m.recording.block.name, m.recording.block.value, value_units, m.sweeps),
+            *(
+                m.units,
+                m.recording.series_part.name,
+                m.recording.series_part.value,
+                value_units,
+                m.sweeps,
+            ),
             *(m.window.start, m.window.end, m.window.polarity, m.remark),
         )
-        for response, analysis in done
+        for response, analysis in analysed
         for m in measured(analysis, response.windows)
     ]
 
 
-def _averages(done: Done) -> Any:
+def _averages(analysed: Analysed) -> Any:
     return structs(
         [
             {
                 "response": response.name,
-                "recording": one.block.name,
-                "value": math.nan if one.block.value is None else one.block.value,
+                "recording": one.series_part.name,
+                "value": math.nan if one.series_part.value is None else one.series_part.value,
                 "channels": cells(part.names),
                 "units": cells([units_of(channel, is_csd=False) for channel in part.channels]),
                 "time": one.aligner.lags,
@@ -145,7 +160,7 @@ def _averages(done: Done) -> Any:
                 "sweeps": one.counts,
                 "stimulus_times": np.array(list(one.times.values())),
             }
-            for response, analysis in done
+            for response, analysis in analysed
             for part in analysis.parts
             for one in part.recordings
         ]

@@ -64,6 +64,6 @@ def _spans(
     response: Response, recording: Recording, raws: Sequence[Channel]
 ) -> Iterator[tuple[float, float, float]]:
     """The rate, and the time before and after the stimulus, in each recording of the series."""
-    for block in sweeps.blocks_of(recording):
-        if rate := sweeps.rate_of(part := sweeps.part_of(recording, block), raws):
+    for series_part in sweeps.series_parts_of(recording):
+        if rate := sweeps.rate_of(part := sweeps.recording_of(recording, series_part), raws):
             yield rate, *sweeps.span_of(response, part, rate)

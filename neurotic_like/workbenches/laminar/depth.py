@@ -110,7 +110,7 @@ def _profile(
     if (counts[is_used] < len(times)).any():  # a CSD must not mix different events
         times = [t for t, _ in job.each(times) if np.isfinite(aligner.cut(t)[is_used]).all()]
         mean = average(aligner, times, job, from_baseline=True).mean
-    depths = probe.depths({*probe.bad, *absent})
+    geometry = probe.geometry({*probe.bad, *absent})
     # Only whole bins, with an edge at the event.
     first, last = (math.floor(reach / keys.bin + 1e-9) for reach in (keys.before, keys.after))
     edges = np.arange(-first, last + 1, dtype=np.float64) * keys.bin
@@ -129,8 +129,8 @@ def _profile(
         len(triggers) - len(good),
         len(good) - len(times),
         aligner.lags,
-        depths.repaired(mean),
-        depths.csd(mean),
+        geometry.repaired(mean),
+        geometry.csd(mean),
         edges,
         rates,
         auxiliary,

@@ -42,8 +42,8 @@ def csd_channels(context: Context) -> dict[str, Channel]:
     for piece in (piece for channel in own.channels for piece in channel.pieces):
         place = context.get(raw).sweep_at(piece.t_start), piece.rate, piece.length
         by_sweep.setdefault(place, []).append(piece)
-    depths = own.depths()
-    sweeps = [csd_signals(s, depths) for s in by_sweep.values() if len(s) == len(own.channels)]
+    geometry = own.geometry()
+    sweeps = [csd_signals(s, geometry) for s in by_sweep.values() if len(s) == len(own.channels)]
     return {name: Channel(name, [s[k] for s in sweeps]) for k, name in enumerate(own.names)}
 
 

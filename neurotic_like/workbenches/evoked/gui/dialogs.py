@@ -14,9 +14,9 @@ from neurotic_like.descriptor.labels import CHANNELS, EVENTS
 from neurotic_like.gui.forms import Field, Values
 from neurotic_like.gui.key_forms import KeyForm
 from neurotic_like.workbenches.evoked import keys
-from neurotic_like.workbenches.evoked.averages import EvokedResult
 from neurotic_like.workbenches.evoked.checks import KEY
 from neurotic_like.workbenches.evoked.keys import SOURCES, MeasureWindow, Overrule, Response
+from neurotic_like.workbenches.evoked.results import EvokedResult
 
 Change = Callable[[dict[str, Any]], None]
 
@@ -54,7 +54,9 @@ def ask_to_leave_out(parent: QWidget, analysis: EvokedResult, then: Change) -> N
             raise InputError(f"The sweeps go from {min(one.times)} to {max(one.times)}.")
         then({"sweep": None, "channel": None} | item)
 
-    recordings = {one.number: f"{one.number}. {one.block.name}" for one in analysis.recordings}
+    recordings = {
+        one.number: f"{one.number}. {one.series_part.name}" for one in analysis.recordings
+    }
     names: dict[str, Any] = {"recording": recordings, CHANNELS: analysis.all_names}
     form = KeyForm(Overrule, {"recording": min(recordings)}, names=names, omit=["use"])
     form.ask(parent, "Leave out", apply, "Leave out")

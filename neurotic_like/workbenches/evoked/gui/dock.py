@@ -16,13 +16,13 @@ from neurotic_like.gui.docks.readout import LineReadout
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.worker import Worker
 from neurotic_like.workbenches.evoked import reports
-from neurotic_like.workbenches.evoked.averages import EvokedResult, Rejection
 from neurotic_like.workbenches.evoked.gui import dialogs
 from neurotic_like.workbenches.evoked.gui.editor import ResponseEditor
 from neurotic_like.workbenches.evoked.gui.plots import AveragePlot, draw_curve
 from neurotic_like.workbenches.evoked.gui.tables import FindingList, MeasureTable
 from neurotic_like.workbenches.evoked.keys import CSD, MeasureWindow
 from neurotic_like.workbenches.evoked.measures import MEASURES, measured
+from neurotic_like.workbenches.evoked.results import EvokedResult, Rejection
 from neurotic_like.workbenches.probe import probe as probe_step
 
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from neurotic_like.gui.document import Document
-from neurotic_like.workbenches.evoked.averages import BY_HAND, Rejection
 from neurotic_like.workbenches.evoked.checks import KEY
 from neurotic_like.workbenches.evoked.keys import MeasureWindow, Response
+from neurotic_like.workbenches.evoked.rejection import BY_HAND
+from neurotic_like.workbenches.evoked.results import Rejection
 
 Keys = dict[str, Any]
 

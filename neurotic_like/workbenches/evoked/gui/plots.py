@@ -12,16 +12,16 @@ from neurotic_like.core.signal import Floats
 from neurotic_like.gui.docks.graphs import add_line, dress, handy
 from neurotic_like.gui.docks.readout import LineReadout, set_readout
 from neurotic_like.gui.theme import Theme, qcolor
-from neurotic_like.workbenches.evoked.averages import EvokedResult, RecordingAverage, units_of
 from neurotic_like.workbenches.evoked.keys import MeasureWindow
 from neurotic_like.workbenches.evoked.measures import WindowMeasures
+from neurotic_like.workbenches.evoked.results import EvokedResult, RecordingAverage, units_of
 
 _SUFFIXES = {"Peak": "", "First derivative": "/s", "Second derivative": "/s²"}
 
 
 def label_of(one: RecordingAverage, value_units: str) -> str:
-    value = one.block.value
-    return one.block.name if value is None else f"{value:g} {value_units}".strip()
+    value = one.series_part.value
+    return one.series_part.name if value is None else f"{value:g} {value_units}".strip()
 
 
 def _colors(count: int) -> list[Any]:
@@ -49,7 +49,7 @@ class AveragePlot(pyqtgraph.PlotWidget):
         self.plotItem.clear()
         self.regions = {}
         recordings = sorted(
-            analysis.recordings if analysis else (), key=lambda r: r.block.value or 0
+            analysis.recordings if analysis else (), key=lambda r: r.series_part.value or 0
         )
         rows = [(one.csd if is_csd else one.lfp)[row] for one in recordings]
         own = units_of(analysis.channels[row], is_csd=is_csd) if analysis else ""
@@ -100,7 +100,9 @@ def draw_curve(
     plot.clear()
     points = sorted(
         (
-            m.recording.number if m.recording.block.value is None else m.recording.block.value,
+            m.recording.number
+            if m.recording.series_part.value is None
+            else m.recording.series_part.value,
             m.values[measure],
         )
         for m in rows
@@ -108,7 +110,7 @@ def draw_curve(
     xs, ys = np.array(points, dtype=float).reshape(-1, 2).T
     own = ((rows[0].units if rows else "") or "unit") + _SUFFIXES.get(measure, "·s")
     unit, scale = ("ms", 1e3) if measure.endswith("(s)") else handy(own, ys)
-    has_values = any(m.recording.block.value is not None for m in rows)
+    has_values = any(m.recording.series_part.value is not None for m in rows)
     bottom = f"Value ({value_units})" if value_units else "Value" if has_values else "Recording"
     dress(plot.plotItem, theme, bottom, unit if rows else "")
     set_readout(plot.plotItem, value_units, unit)

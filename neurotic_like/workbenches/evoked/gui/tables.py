@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import QListWidget, QListWidgetItem, QTableWidget, QTableWidgetItem
 
-from neurotic_like.workbenches.evoked.averages import EvokedResult, Rejection
 from neurotic_like.workbenches.evoked.gui.plots import label_of
 from neurotic_like.workbenches.evoked.measures import MEASURES, WindowMeasures
+from neurotic_like.workbenches.evoked.results import EvokedResult, Rejection
 
 MOST_LISTED = 2000  # the export has them all
 

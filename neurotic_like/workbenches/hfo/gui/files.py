@@ -87,8 +87,8 @@ def _ask_to_export(parent: QWidget, document: Document) -> None:
             else:
                 export_annotations(path, rows, (dataset.signal_span or (0.0,))[0])
 
-        done = f"Exported {counted(len(rows), 'event')} to {path.name}."
-        document.start("Exporting", write, lambda _: document.said.emit(done))
+        message = f"Exported {counted(len(rows), 'event')} to {path.name}."
+        document.start("Exporting", write, lambda _: document.said.emit(message))
 
     kinds = {"HFOApp: .txt, .mat and summary": ".txt", "BIDS events": ".tsv"}
     fields = [

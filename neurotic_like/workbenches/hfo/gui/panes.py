@@ -19,23 +19,27 @@ _OUTLINE = "#e5484d"
 _STILL = 4  # pixels that the mouse may move in a click
 
 
-class Clicks:
-    """Tells a click from a drag."""
+class ClickableView(TimeView):
+    """A plot of time that tells a click from a drag, and pans only for a drag."""
 
-    def __init__(self, plot: TimeView) -> None:
-        self._plot, self._pressed = plot, QPoint()
+    _click_at = QPoint()
 
-    def press(self, event: QMouseEvent) -> None:
-        self._pressed = event.pos()
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._click_at = event.pos()
+        super().mousePressEvent(event)
 
-    def is_drag(self, event: QMouseEvent) -> bool:
-        if (event.pos() - self._pressed).manhattanLength() > _STILL:
-            self._pressed = QPoint(-99, -99)
-        return self._pressed.x() < 0
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._is_drag(event):
+            super().mouseMoveEvent(event)
 
     def is_click(self, event: QMouseEvent) -> bool:
-        is_inside = self._plot.area.contains(event.pos())
-        return is_inside and not self.is_drag(event) and not event.modifiers()
+        is_inside = self.area.contains(event.pos())
+        return is_inside and not self._is_drag(event) and not event.modifiers()
+
+    def _is_drag(self, event: QMouseEvent) -> bool:
+        if (event.pos() - self._click_at).manhattanLength() > _STILL:
+            self._click_at = QPoint(-99, -99)
+        return self._click_at.x() < 0
 
 
 def events_on(document: Document, channels: Any, *span: float, blur: float = 0) -> list[Annotation]:
@@ -74,14 +78,14 @@ def paint_events(
                 painter.drawLine(QLineF(plot.x_of(time), box.top(), plot.x_of(time), box.bottom()))
 
 
-class TracePane(TraceView):
+class TracePane(ClickableView, TraceView):
     """The pane of the HFO dock that shows the channels raw, or in one band."""
 
     lanes_resized = pyqtSignal(int)
 
     def __init__(self, document: Document, marker: Marker, band: Band) -> None:
         super().__init__("", document)
-        self.band, self._marker, self._clicks = band, marker, Clicks(self)
+        self.band, self._marker = band, marker
         for changed in (marker.changed, document.edited, document.activity_changed):
             changed.connect(self.refresh)
 
@@ -104,17 +108,9 @@ class TracePane(TraceView):
         super().paint_data(painter)
         paint_events(self, painter, self._marker, boxes, 0.2)
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._clicks.press(event)
-        super().mousePressEvent(event)
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._clicks.is_drag(event):
-            super().mouseMoveEvent(event)
-
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)
-        if not (self._clicks.is_click(event) and (channel := self.channel_at(event.y()))):
+        if not (self.is_click(event) and (channel := self.channel_at(event.y()))):
             return
         time = self.time_at(event.x())
         if event.button() == Qt.MouseButton.RightButton:

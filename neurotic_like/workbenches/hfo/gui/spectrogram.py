@@ -4,19 +4,18 @@ import numpy as np
 from PyQt5.QtCore import QLineF, QPoint, QRectF, Qt
 from PyQt5.QtGui import QImage, QMouseEvent, QPainter
 
+from neurotic_like.analysis.damage import flat_mask, is_noisy, stray_samples
 from neurotic_like.base.job import Job
 from neurotic_like.base.ticks import ticks
 from neurotic_like.core.intervals import runs, touches, united
 from neurotic_like.core.signal import Signal
-from neurotic_like.dataset.extent import held, is_noisy, stray_samples
 from neurotic_like.gui.docks.spectrogram import colored, paint_hertz
-from neurotic_like.gui.docks.time_view import TimeView
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.drawing import CENTRE, draw_line
 from neurotic_like.gui.theme import qcolor
 from neurotic_like.workbenches.hfo.gabor import Gabor, gabor
 from neurotic_like.workbenches.hfo.gui.marker import Marker
-from neurotic_like.workbenches.hfo.gui.panes import Clicks, paint_events
+from neurotic_like.workbenches.hfo.gui.panes import ClickableView, paint_events
 
 MAX_SECONDS = 30.0
 _MOST_SWEEPS = 8
@@ -28,7 +27,7 @@ def largest_magnitude(part: Gabor, signal: Signal) -> float:
     first = signal.index_from(part.times[0] - reach)
     samples = signal.read(first, signal.index_from(part.times[-1] + reach))
     is_fault, magnitudes = (
-        held(samples, samples, max(round(0.02 * signal.rate), 16)),
+        flat_mask(samples, samples, max(round(0.02 * signal.rate), 16)),
         part.magnitudes,
     )
     if is_noisy(live := samples[~is_fault & np.isfinite(samples)]):
@@ -41,12 +40,12 @@ def largest_magnitude(part: Gabor, signal: Signal) -> float:
     return float(magnitudes.max())
 
 
-class GaborPane(TimeView):
+class GaborPane(ClickableView):
     """The spectrogram pane of the HFO dock, in which a click on a hot spot chooses a band."""
 
     def __init__(self, document: Document, marker: Marker) -> None:
         super().__init__("", document)
-        self._marker, self._clicks = marker, Clicks(self)
+        self._marker = marker
         self.parts: list[Gabor] = []
         self._pictures: list[QImage] = []
         self._top, self._gain = 1.0, 1.0  # the colours reach the first divided by the second
@@ -127,18 +126,10 @@ class GaborPane(TimeView):
             )
             draw_line(painter, xs, ys, qcolor(theme.accent), thick=True)
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._clicks.press(event)
-        super().mousePressEvent(event)
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._clicks.is_drag(event):
-            super().mouseMoveEvent(event)
-
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)
         marker, time = self._marker, self.time_at(event.x())
-        if not self._clicks.is_click(event):
+        if not self.is_click(event):
             return
         if event.button() == Qt.MouseButton.RightButton:
             marker.drop(marker.channel, time, self.blur)

@@ -39,7 +39,6 @@ class Parameter:
     type: type
     default: Any
     choices: tuple[str, ...] = ()
-    is_optional: bool = False
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ def _parameter(name: str, hint: Any, default: Any) -> Parameter:
         return Parameter(name, title, str, default, tuple(map(str, get_args(hint))))
     if hint not in _PLAIN:
         raise InputError(f'"{name}" must be a float, an int, a bool, a str or a Literal')
-    return Parameter(name, title, hint, default, is_optional=default is None)
+    return Parameter(name, title, hint, default)
 
 
 def _run_plain(function: Callable[..., Any], scan: Scan, /, **parameters: Any) -> list[Events]:

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from neurotic_like.analysis.damage import flat_mask, is_noisy
 from neurotic_like.base.job import Job
 from neurotic_like.core.signal import Floats
-from neurotic_like.dataset.extent import columns_of, held, is_noisy
+from neurotic_like.dataset.extent import columns_of
 from neurotic_like.dataset.trace_data import TraceData, read_traces
 from neurotic_like.dataset.traces import Trace
 from neurotic_like.signals.envelope import MinMaxBand
@@ -35,7 +36,7 @@ def sound_columns(drawn: TraceData, image: MinMaxBand) -> Floats:
     is_sound = np.ones(len(times), dtype=bool)
     for i in range(len(drawn.traces)):
         own, lows, highs = columns_of(drawn, i)
-        if (is_held := held(lows, highs)).any() and is_noisy(highs[~is_held]):
+        if (is_held := flat_mask(lows, highs)).any() and is_noisy(highs[~is_held]):
             is_sound &= np.interp(times, own, is_held) == 0
     return np.asarray(image.highs[is_sound if is_sound.any() else slice(None)], dtype=float)
 

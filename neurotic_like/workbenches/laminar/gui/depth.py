@@ -122,7 +122,7 @@ class DepthDock(ComputedDock):
         self._bars[1].show_scale(limits[1], False, "spikes/s")
         notes = [profile.summary for profile in found]
         notes += [] if limits[1] else ["Process > Multi-unit spikes adds the spikes"]
-        notes += ["* uses an interpolated channel"] * int(self.probe.depths().uses_repair.any())
+        notes += ["* uses an interpolated channel"] * int(self.probe.geometry().uses_repair.any())
         self.status.say(". ".join(notes) + ".")
         self._draw_depths(found, limits)
         self._draw_target(found, has_spikes=bool(limits[1]))
@@ -134,7 +134,7 @@ class DepthDock(ComputedDock):
 
     def _draw_depths(self, found: list[DepthProfile], limits: Sequence[float | None]) -> None:
         """The top row: for each period its CSD and its histograms, and then the rates of all."""
-        names, marks, plots = self.probe.names, self.probe.depths().uses_repair, []
+        names, marks, plots = self.probe.names, self.probe.geometry().uses_repair, []
         for k, profile in enumerate(found):
             half = (profile.lags[1] - profile.lags[0]) / 2 if len(profile.lags) > 1 else 0
             images = [("CSD", profile.csd, profile.lags[[0, -1]] + [-half, half], limits[0], True)]

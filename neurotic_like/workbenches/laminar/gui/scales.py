@@ -8,7 +8,8 @@ import numpy as np
 from PyQt5.QtCore import QLineF, QRectF
 from PyQt5.QtGui import QPainter, QPen
 
-from neurotic_like.dataset.extent import columns_of, held, is_noisy
+from neurotic_like.analysis.damage import flat_mask, is_noisy
+from neurotic_like.dataset.extent import columns_of
 from neurotic_like.dataset.trace_data import TraceData
 from neurotic_like.dataset.traces import Trace
 from neurotic_like.gui.docks.scales import Limits, Scales
@@ -35,7 +36,7 @@ class SharedScale(Scales):
         for i in np.flatnonzero(np.isfinite(ranges).all(axis=1)).tolist():
             if (label := drawn.traces[i].label) not in self._settled:
                 _, lows, highs = columns_of(drawn, i)
-                is_live = ~held(lows, highs)
+                is_live = ~flat_mask(lows, highs)
                 used = is_live if is_noisy(highs[is_live]) else slice(None)
                 self._middles[label] = float(np.median([lows[used], highs[used]]))
                 if ranges[i, 1] > ranges[i, 0]:

@@ -88,7 +88,7 @@ class LaminarView(SignalView):
             self.probe, self.kind, self._found_limit, self.drawn = probe, kind, math.nan, None
             traces = []
             if probe:
-                self._repaired = set(np.array(probe.names)[probe.depths().uses_repair].tolist())
+                self._repaired = set(np.array(probe.names)[probe.geometry().uses_repair].tolist())
                 unit = default_units(probe.channels[0])
                 traces = [
                     Trace(c, c.name, unit, is_raw=c.name in probe.bad)  # drawn as faintly
