@@ -168,7 +168,9 @@ def test_sound_is_heard_when_the_cursor_passes_it(show, tmp_path, qtbot, monkeyp
     )
     write_mat(tmp_path / "d.mat", [analog("a", tone(np.arange(50_000) / 5000), rate=5000)])
     monkeypatch.setattr(audio, "Speaker", FakeSpeaker)
-    window = show(data_file="d.mat", video_file="v.mp4", video_offset=0.3)
+    window = show(data_file="d.mat", video_file="v.mp4", video_offset=0.8)
+    window.document.change_settings({"video_offset": 0.3})  # the sound must follow the new clock
+    settle(window)
     if source == "channel":
         window.listening.choose(("channel", "a"))
     clock = window.navigation_toolbar

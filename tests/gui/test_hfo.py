@@ -123,6 +123,16 @@ def test_a_mark_that_is_shortened_is_measured_again(qtbot, window):
     assert ratio == pytest.approx((FIRST + 0.002 - row.start) / (row.end - row.start), abs=0.06)
 
 
+def test_a_mark_is_measured_again_on_a_channel_made_after_the_dock_opened(qtbot, window):
+    window.document.tuning.change({"filters": [{"reference": "montage", "channels": "all"}]})
+    settle(window)
+    press(qtbot, window, "da")
+    row = next(row for row in marks(window) if row.channel == "HL1-HL2")
+    window.document.edit(Edit((row,), (row._replace(end=row.end + 0.001),)), "Moved")
+    hz = dict(window.document.selected.extra)["Frequency (Hz)"]
+    assert float(hz) == pytest.approx(FIRST_HZ, rel=0.1)
+
+
 @pytest.mark.parametrize("percent", [None, 50])
 def test_a_hot_spot_is_detected_in_its_own_band(qtbot, window, percent):
     window.document.tuning.update("hfo_marking", {"hot_spot_percent": percent})
