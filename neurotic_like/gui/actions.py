@@ -1,7 +1,7 @@
 """Makes menus, buttons and shortcuts from commands that are declared once, as data."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from PyQt5.QtGui import QKeySequence
@@ -25,6 +25,9 @@ class Action:
     starts_group: bool = False  # a line is drawn above it
     tip: str = ""  # what it does, where the title does not say
     before: str = ""  # the id of the action that it goes above; otherwise it comes last
+
+    def with_tip(self, tip: str) -> "Action":
+        return replace(self, tip=tip)
 
 
 class ActionTable:

@@ -59,12 +59,8 @@ def help_actions(window: QWidget, table: ActionTable) -> list[Action]:
             lambda: CommandPalette(window, table),
             "F1; Ctrl+K",
         ),
-        Action(
-            "report",
-            "Diagnostic report…",
-            "Help",
-            lambda: ReportDialog(window),
-            tip="Versions and the end of the log, to copy into a bug report",
+        Action("report", "Diagnostic report…", "Help", lambda: ReportDialog(window)).with_tip(
+            "Versions and the end of the log, to copy into a bug report"
         ),
         Action("plugins", "Open the folder of plug-ins", "Help", _reveal_plugins),
         Action("log", "Show the log", "Help", lambda: reveal(log_file())),

@@ -29,35 +29,17 @@ def launcher_actions(launcher: LauncherWindow) -> list[Action]:
         return listed() and bool(launcher.entry().remote_dir)
 
     return [
-        Action(
-            "open",
-            "Open files…",
-            "File",
-            partial(_ask_for_files, launcher),
-            "Ctrl+O",
-            tip="A recording, a video, both together, or a descriptor",
+        Action("open", "Open files…", "File", partial(_ask_for_files, launcher), "Ctrl+O").with_tip(
+            "A recording, a video, both together, or a descriptor"
         ),
         Action(
-            "open_folder",
-            "Open a folder…",
-            "File",
-            partial(_ask_for_folder, launcher),
-            tip="For recordings that are folders, such as TDT, Neuralynx and Open Ephys",
-        ),
+            "open_folder", "Open a folder…", "File", partial(_ask_for_folder, launcher)
+        ).with_tip("For recordings that are folders, such as TDT, Neuralynx and Open Ephys"),
         Action(
-            "series",
-            "Open a series of recordings…",
-            "File",
-            partial(_ask_for_series, launcher),
-            tip="Several files as one dataset, such as one for each stimulus intensity",
-        ),
-        Action(
-            "new",
-            "New dataset…",
-            "File",
-            partial(_new_dataset, launcher),
-            "Ctrl+N",
-            tip="Describe a recording and its video in a form",
+            "series", "Open a series of recordings…", "File", partial(_ask_for_series, launcher)
+        ).with_tip("Several files as one dataset, such as one for each stimulus intensity"),
+        Action("new", "New dataset…", "File", partial(_new_dataset, launcher), "Ctrl+N").with_tip(
+            "Describe a recording and its video in a form"
         ),
         Action("demo", "List the demos", "File", partial(_list_demos, launcher)),
         Action(
@@ -68,19 +50,16 @@ def launcher_actions(launcher: LauncherWindow) -> list[Action]:
             "Ctrl+L",
             listed,
             starts_group=True,
-            tip="Open the selected dataset",
+        ).with_tip("Open the selected dataset"),
+        Action("download", "Download", "File", launcher.download, "Ctrl+D", can_download).with_tip(
+            "Get the missing files from the dataset's server"
         ),
         Action(
-            "download",
-            "Download",
+            "folder",
+            "Show folder",
             "File",
-            launcher.download,
-            "Ctrl+D",
-            can_download,
-            tip="Get the missing files from the dataset's server",
-        ),
-        Action(
-            "folder", "Show folder", "File", lambda: reveal(launcher.entry().data_dir), "", listed
+            lambda: reveal(launcher.entry().data_dir),
+            enabled=listed,
         ),
         Action(
             "edit_dataset",
@@ -89,25 +68,12 @@ def launcher_actions(launcher: LauncherWindow) -> list[Action]:
             partial(_edit_dataset, launcher),
             "Ctrl+E",
             listed,
-            tip="Change the dataset's files and settings in a form",
+        ).with_tip("Change the dataset's files and settings in a form"),
+        Action("edit", "Edit as text", "File", partial(_edit, launcher), enabled=listed).with_tip(
+            "Open the descriptor in a text editor"
         ),
-        Action(
-            "edit",
-            "Edit as text",
-            "File",
-            partial(_edit, launcher),
-            "",
-            listed,
-            tip="Open the descriptor in a text editor",
-        ),
-        Action(
-            "reload",
-            "Reload",
-            "File",
-            launcher.reload,
-            "Ctrl+R",
-            listed,
-            tip="Read the descriptor again",
+        Action("reload", "Reload", "File", launcher.reload, "Ctrl+R", listed).with_tip(
+            "Read the descriptor again"
         ),
         Action("cancel", "Cancel", "File", launcher.cancel, "Esc", lambda: launcher.worker.is_busy),
         Action("close", "Close", "File", launcher.close, "Ctrl+W", starts_group=True),

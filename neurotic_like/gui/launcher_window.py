@@ -199,13 +199,8 @@ class LauncherWindow(QMainWindow):
         edit = partial(edit_open_dataset, window, partial(self._reopen, window))
         window.commands.add(
             [
-                Action(
-                    "edit_dataset",
-                    "Edit the dataset…",
-                    "File",
-                    edit,
-                    before="folder",
-                    tip="Change the dataset's files and settings in a form",
+                Action("edit_dataset", "Edit the dataset…", "File", edit, before="folder").with_tip(
+                    "Change the dataset's files and settings in a form"
                 )
             ]
         )

@@ -29,15 +29,8 @@ class EditCommands:
 
         return [
             Action(
-                "details",
-                "Details…",
-                "Edit",
-                self._details,
-                "F2",
-                one_selected,
-                starts_group=True,
-                tip="The times, type, channel and note of the selected mark",
-            ),
+                "details", "Details…", "Edit", self._details, "F2", one_selected, starts_group=True
+            ).with_tip("The times, type, channel and note of the selected mark"),
             Action(
                 "delete",
                 "Delete",
@@ -45,37 +38,21 @@ class EditCommands:
                 self._delete,
                 "Del; Backspace",
                 document.can_edit_selection,
-                tip="Delete the selected marks",
-            ),
+            ).with_tip("Delete the selected marks"),
             Action("split", "Split at the cursor", "Edit", self._split, "C"),
             Action(
-                "merge",
-                "Merge",
-                "Edit",
-                self._merge,
-                "M",
-                document.can_edit_selection,
-                tip="Join the selected marks, or one with the next of its type",
-            ),
+                "merge", "Merge", "Edit", self._merge, "M", document.can_edit_selection
+            ).with_tip("Join the selected marks, or one with the next of its type"),
             Action(
                 "merge_all", "Merge all that touch", "Edit", self._merge_touching, starts_group=True
             ),
             Action("fill", "Fill the gaps", "Edit", self._fill, tip="Close the gaps between marks"),
             Action("rename", "Rename…", "Edit", self._rename, tip="Give marks another type"),
-            Action(
-                "remove",
-                "Remove…",
-                "Edit",
-                self._remove,
-                tip="Remove marks by type, by interval, or all",
+            Action("remove", "Remove…", "Edit", self._remove).with_tip(
+                "Remove marks by type, by interval, or all"
             ),
-            Action(
-                "period",
-                "New period…",
-                "Marks",
-                self._new_period,
-                "Ctrl+P",
-                tip="Name a long stretch, such as a drug application",
+            Action("period", "New period…", "Marks", self._new_period, "Ctrl+P").with_tip(
+                "Name a long stretch, such as a drug application"
             ),
         ]
 

@@ -50,32 +50,18 @@ class ExchangeCommands:
 
         return [
             Action(
-                "import",
-                "Import annotations…",
-                "File",
-                self.ask_to_import,
-                "Ctrl+I",
-                can_write,
-                tip="From CSV, Excel, BORIS, BIDS, Audacity or EDF+",
-            ),
+                "import", "Import annotations…", "File", self.ask_to_import, "Ctrl+I", can_write
+            ).with_tip("From CSV, Excel, BORIS, BIDS, Audacity or EDF+"),
             Action(
-                "export",
-                "Export annotations…",
-                "File",
-                self.ask_to_export,
-                "Ctrl+E",
-                has_rows,
-                tip="As CSV, Excel or BIDS",
-            ),
+                "export", "Export annotations…", "File", self.ask_to_export, "Ctrl+E", has_rows
+            ).with_tip("As CSV, Excel or BIDS"),
             Action(
                 "export_events",
                 "Export events with their signals…",
                 "File",
                 self._ask_for_events,
-                "",
-                has_rows,
-                tip="A table of the events, and the stretch of signal around each",
-            ),
+                enabled=has_rows,
+            ).with_tip("A table of the events, and the stretch of signal around each"),
         ]
 
     @property

@@ -37,13 +37,8 @@ class MarkCommands(QObject):
         self._actions = actions
         commands = [
             Action(
-                "new_label",
-                "New label…",
-                "Marks",
-                partial(self._ask_for_label, parent),
-                "Ctrl+N",
-                tip="Add a kind of mark, with its own row and key",
-            ),
+                "new_label", "New label…", "Marks", partial(self._ask_for_label, parent), "Ctrl+N"
+            ).with_tip("Add a kind of mark, with its own row and key"),
             Action("color", "Colour of a label…", "Marks", partial(self._ask_for_color, parent)),
         ]
         for i, key in enumerate(KEYS):

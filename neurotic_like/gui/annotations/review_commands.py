@@ -32,24 +32,12 @@ class ReviewCommands:
             )
 
         return [
-            Action(
-                "next",
-                "Next",
-                "Review",
-                partial(self._step, 1),
-                "N",
-                any_left,
-                tip="Go to the next proposal of a detector",
+            Action("next", "Next", "Review", partial(self._step, 1), "N", any_left).with_tip(
+                "Go to the next proposal of a detector"
             ),
             Action(
-                "previous",
-                "Previous",
-                "Review",
-                partial(self._step, -1),
-                "P",
-                any_left,
-                tip="Go to the previous proposal of a detector",
-            ),
+                "previous", "Previous", "Review", partial(self._step, -1), "P", any_left
+            ).with_tip("Go to the previous proposal of a detector"),
             Action(
                 "accept",
                 "Accept",
@@ -57,10 +45,8 @@ class ReviewCommands:
                 partial(self._decide, ACCEPTED),
                 "Y",
                 document.can_edit_selection,
-                None,
-                True,
-                tip="Accept this proposal, and go on",
-            ),
+                starts_group=True,
+            ).with_tip("Accept this proposal, and go on"),
             Action(
                 "reject",
                 "Reject",
@@ -68,8 +54,7 @@ class ReviewCommands:
                 partial(self._decide, REJECTED),
                 "X",
                 document.can_edit_selection,
-                tip="Leave this proposal out of all results",
-            ),
+            ).with_tip("Leave this proposal out of all results"),
             Action(
                 "bad",
                 "Mark bad",
@@ -77,23 +62,16 @@ class ReviewCommands:
                 partial(self._decide, BAD),
                 "B",
                 document.can_edit_selection,
-                tip="Keep this one in sight, but skip it in analyses",
-            ),
+            ).with_tip("Keep this one in sight, but skip it in analyses"),
             Action(
-                "reopen",
-                "Forget the decision",
-                "Review",
-                self._reopen,
-                enabled=is_decided,
-                tip="Make it a proposal again",
-            ),
+                "reopen", "Forget the decision", "Review", self._reopen, enabled=is_decided
+            ).with_tip("Make it a proposal again"),
             Action(
                 "accept_all",
                 "Accept all that are left",
                 "Review",
                 self._accept_all,
-                "",
-                lambda: any_left() and bool(document.dataset.store),
+                enabled=lambda: any_left() and bool(document.dataset.store),
             ),
         ]
 

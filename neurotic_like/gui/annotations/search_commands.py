@@ -38,17 +38,14 @@ class SearchCommands:
                 self._ask,
                 "Ctrl+F",
                 lambda: bool(self._methods()),
-                None,
-                True,
-                tip="Find threshold crossings, TTL pulses or dense spiking",
-            ),
+                starts_group=True,
+            ).with_tip("Find threshold crossings, TTL pulses or dense spiking"),
             Action(
                 "drop_search",
                 "Remove a search…",
                 "Review",
                 self._ask_to_drop,
-                "",
-                lambda: bool(self._saved()),
+                enabled=lambda: bool(self._saved()),
             ),
         ]
 

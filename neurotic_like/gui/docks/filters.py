@@ -61,20 +61,12 @@ class FilterDock(View):
     def install(self, actions: ActionTable) -> None:
         actions.add(
             [
-                Action(
-                    "filters",
-                    "Filters and references…",
-                    "Process",
-                    self._summon,
-                    tip="High-pass, low-pass, notch, bipolar and common references",
+                Action("filters", "Filters and references…", "Process", self._summon).with_tip(
+                    "High-pass, low-pass, notch, bipolar and common references"
                 ),
                 Action(
-                    "rauc",
-                    "Integrated signals (RAUC)…",
-                    "Process",
-                    self._ask_for_rauc,
-                    tip="The rectified area under each channel's curve, in bins",
-                ),
+                    "rauc", "Integrated signals (RAUC)…", "Process", self._ask_for_rauc
+                ).with_tip("The rectified area under each channel's curve, in bins"),
             ]
         )
         if "raw" in actions:

@@ -56,10 +56,8 @@ class SignalView(TraceView):
                     "Process",
                     toggle_raw,
                     "R",
-                    None,
-                    lambda: self.shows_raw,
-                    tip="Show the recorded signal above each changed one",
-                ),
+                    checked=lambda: self.shows_raw,
+                ).with_tip("Show the recorded signal above each changed one"),
                 Action(
                     "more_lanes",
                     "More channels",

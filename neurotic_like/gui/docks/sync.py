@@ -101,13 +101,8 @@ class SyncDock(View):
         actions.add(
             [
                 Action(
-                    "synchronize",
-                    "Synchronize…",
-                    "Video",
-                    self._summon,
-                    starts_group=True,
-                    tip="Find the video's offset, drift and pauses",
-                )
+                    "synchronize", "Synchronize…", "Video", self._summon, starts_group=True
+                ).with_tip("Find the video's offset, drift and pauses")
             ]
         )
         actions["escape"].triggered.connect(self._stop)

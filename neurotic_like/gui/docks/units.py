@@ -64,12 +64,8 @@ class UnitDock(View):
     def install(self, actions: ActionTable) -> None:
         actions.add(
             [
-                Action(
-                    "units",
-                    "Spike detection…",
-                    "Process",
-                    self._summon,
-                    tip="Set amplitude windows by dragging lines, and find bursts",
+                Action("units", "Spike detection…", "Process", self._summon).with_tip(
+                    "Set amplitude windows by dragging lines, and find bursts"
                 ),
                 Action(
                     "rates",
@@ -79,8 +75,7 @@ class UnitDock(View):
                         self, self.document, RATES, "firing rate", self._ask_for_rate
                     ),
                     enabled=lambda: bool(self.document.dataset.activity.trains),
-                    tip="Smooth a spike train into a rate",
-                ),
+                ).with_tip("Smooth a spike train into a rate"),
             ]
         )
         add_revert_and_save(self._bottom, actions)

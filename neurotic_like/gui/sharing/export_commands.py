@@ -32,51 +32,35 @@ def export_actions(window: DockWindow) -> list[Action]:
             "File",
             partial(_ask_for_results, window),
             starts_group=True,
-            tip="Spikes, detections and evoked measures, as CSV files",
-        ),
+        ).with_tip("Spikes, detections and evoked measures, as CSV files"),
         Action(
             "export_signals",
             "Export signals…",
             "File",
             partial(_ask_for_signals, window),
-            "",
-            has_signals,
-            tip="As NWB, MAT, EDF or CSV, resampled if you wish",
+            enabled=has_signals,
+        ).with_tip("As NWB, MAT, EDF or CSV, resampled if you wish"),
+        Action("figure", "Export a figure…", "File", partial(ask_for_figure, window)).with_tip(
+            "The view as SVG, PDF or PNG, with scale bars"
         ),
-        Action(
-            "figure",
-            "Export a figure…",
-            "File",
-            partial(ask_for_figure, window),
-            tip="The view as SVG, PDF or PNG, with scale bars",
-        ),
-        Action(
-            "clip",
-            "Export a clip…",
-            "File",
-            partial(ask_for_clip, window),
-            tip="A movie of the video above the scrolling signals",
+        Action("clip", "Export a clip…", "File", partial(ask_for_clip, window)).with_tip(
+            "A movie of the video above the scrolling signals"
         ),
         Action(
             "pack",
             "Pack to share…",
             "File",
             partial(_ask_to_pack, window),
-            "",
-            has_files,
-            None,
-            True,
-            tip="Put the recording, video, marks and settings into one folder or zip file",
-        ),
+            enabled=has_files,
+            starts_group=True,
+        ).with_tip("Put the recording, video, marks and settings into one folder or zip file"),
         Action(
             "checksums",
             "Add checksums to the descriptor",
             "File",
             partial(_add_checksums, window.document),
-            "",
-            has_files,
-            tip="Lets a colleague verify that their files are the same as yours",
-        ),
+            enabled=has_files,
+        ).with_tip("Lets a colleague verify that their files are the same as yours"),
     ]
 
 

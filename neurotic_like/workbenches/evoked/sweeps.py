@@ -97,8 +97,8 @@ def complete_sweeps(result: EvokedResult, onsets: SweepTimes) -> SweepTimes | No
     result.findings += [Rejection(onsets.number, number, "", reason, False) for number in short]
     if short:
         result.messages.append(
-            f"{onsets.prefix}{len(short)} of {counted(len(onsets.times), 'sweep')} left out for reaching "
-            'past the start or the end. A shorter "before" or "after" would keep more.'
+            f"{onsets.prefix}{len(short)} of {counted(len(onsets.times), 'sweep')} left out for "
+            'reaching past the start or the end. A shorter "before" or "after" would keep more.'
         )
     if not times:
         result.messages.append(f"{onsets.prefix}there is no usable sweep, so there is no result.")

@@ -47,12 +47,8 @@ class ArtifactDock(View):
     def install(self, actions: ActionTable) -> None:
         actions.add(
             [
-                Action(
-                    "artifacts",
-                    "Artifacts…",
-                    "Process",
-                    self._summon,
-                    tip="Label artifacts, train a classifier, and clean",
+                Action("artifacts", "Artifacts…", "Process", self._summon).with_tip(
+                    "Label artifacts, train a classifier, and clean"
                 )
             ]
         )

@@ -43,12 +43,8 @@ class EvokedDock(ComputedDock):
         super().install(actions)
         actions.add(
             [
-                Action(
-                    "evoked",
-                    "Evoked responses…",
-                    "Process",
-                    self._summon,
-                    tip="Average around stimuli, and measure the responses",
+                Action("evoked", "Evoked responses…", "Process", self._summon).with_tip(
+                    "Average around stimuli, and measure the responses"
                 )
             ]
         )

@@ -89,7 +89,9 @@ class HfoDock(View):
             return (self.is_seen or is_floating) and document.dataset.store is not None
 
         def key(id: str, title: str, run: Callable[[], object], shortcut: str) -> Action:
-            return Action(f"hfo.{id}", title, MENU, run, shortcut, can_mark, None, id == "forward")
+            return Action(
+                f"hfo.{id}", title, MENU, run, shortcut, can_mark, starts_group=id == "forward"
+            )
 
         def detect_all() -> None:
             dialogs.ask_for_detector(self, document, self._summon)
@@ -108,27 +110,15 @@ class HfoDock(View):
         ]
         actions.add(
             [
-                Action(
-                    "hfo",
-                    "Mark by eye",
-                    MENU,
-                    self._summon,
-                    tip="Raw and band-passed traces with a spectrogram, to mark ripples",
+                Action("hfo", "Mark by eye", MENU, self._summon).with_tip(
+                    "Raw and band-passed traces with a spectrogram, to mark ripples"
+                ),
+                Action("hfo.detector", "Detect automatically…", MENU, detect_all).with_tip(
+                    "Search the whole recording with one of five detectors"
                 ),
                 Action(
-                    "hfo.detector",
-                    "Detect automatically…",
-                    MENU,
-                    detect_all,
-                    tip="Search the whole recording with one of five detectors",
-                ),
-                Action(
-                    "hfo.tests",
-                    "Tests…",
-                    MENU,
-                    lambda: dialogs.ask_for_tests(self, document),
-                    tip="The thresholds that an oscillation must pass",
-                ),
+                    "hfo.tests", "Tests…", MENU, lambda: dialogs.ask_for_tests(self, document)
+                ).with_tip("The thresholds that an oscillation must pass"),
                 *keys,
                 *files.actions(self, document, MENU),
             ]

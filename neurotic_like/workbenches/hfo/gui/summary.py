@@ -62,12 +62,8 @@ class SummaryDock(ComputedDock):
     def install(self, actions: ActionTable) -> None:
         actions.add(
             [
-                Action(
-                    "hfo.summary",
-                    "Rates by channel",
-                    MENU,
-                    self.summoned.emit,
-                    tip="Counts and rates of the oscillations on each channel",
+                Action("hfo.summary", "Rates by channel", MENU, self.summoned.emit).with_tip(
+                    "Counts and rates of the oscillations on each channel"
                 )
             ]
         )

@@ -27,20 +27,14 @@ def actions(window: Any) -> list[Action]:
         return []
     return [
         Action(
-            "probe",
-            "Probe…",
-            "Process",
-            lambda: ask_for_probe(window, document),
-            starts_group=True,
-            tip="Treat the channels as a laminar probe, for current source density",
-        ),
+            "probe", "Probe…", "Process", lambda: ask_for_probe(window, document), starts_group=True
+        ).with_tip("Treat the channels as a laminar probe, for current source density"),
         Action(
             "multiunit",
             "Multi-unit spikes…",
             "Process",
             lambda: ask_for_multiunit(window, document),
-            tip="Find spikes on every contact of a probe",
-        ),
+        ).with_tip("Find spikes on every contact of a probe"),
         Action(
             "lfp",
             "Convert to WEEGIT's .lfp…",

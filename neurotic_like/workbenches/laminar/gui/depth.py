@@ -60,12 +60,8 @@ class DepthDock(ComputedDock):
         self._actions = actions
         actions.add(
             [
-                Action(
-                    "depth",
-                    "Depth overview…",
-                    "Process",
-                    self._summon,
-                    tip="The mean response to an event, by depth",
+                Action("depth", "Depth overview…", "Process", self._summon).with_tip(
+                    "The mean response to an event, by depth"
                 ),
                 Action(
                     "target_up",
