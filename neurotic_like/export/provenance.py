@@ -38,8 +38,7 @@ def provenance(dataset: DatasetState, job: Job) -> dict[str, Any]:
     for name, stated in dataset.entry.checksums().items():
         if hashes.get(dataset.entry.located(name), stated) != stated:
             dataset.remark(
-                ("checksums", name),
-                "the file is not the one that the descriptor was written for.",
+                ("checksums", name), "the file is not the one that the descriptor was written for."
             )
     return {
         "format_version": FORMAT_VERSION,

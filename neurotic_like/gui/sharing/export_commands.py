@@ -103,13 +103,7 @@ def _ask_for_results(window: DockWindow) -> None:
 
 def _ask_for_signals(window: DockWindow) -> None:
     from neurotic_like.export.signals.excerpt import WHOLE
-    from neurotic_like.export.signals.writer import (
-        CHANNEL,
-        FORMATS,
-        SWEEP,
-        Options,
-        export_signals,
-    )
+    from neurotic_like.export.signals.writer import CHANNEL, FORMATS, SWEEP, Options, export_signals
 
     document = window.document
     document.require_results()

@@ -40,10 +40,7 @@ class CleanPage(QWidget):
         row.addWidget(self.steps, 1)
 
     def draw(self) -> str:
-        row, steps = (
-            self.steps.currentRow(),
-            self._document.dataset.settings.cleaning or [],
-        )
+        row, steps = (self.steps.currentRow(), self._document.dataset.settings.cleaning or [])
         self.steps.clear()
         self.steps.addItems([describe(step) for step in steps])
         self.steps.setCurrentRow(min(max(row, 0), len(steps) - 1))

@@ -25,11 +25,7 @@ from neurotic_like.pipeline import step
 from neurotic_like.workbenches.hfo.exchange import read_summary
 from neurotic_like.workbenches.hfo.gui.dock import MENU
 from neurotic_like.workbenches.hfo.gui.files import sources_of
-from neurotic_like.workbenches.hfo.summary import (
-    ChannelRate,
-    as_csv,
-    channel_rates,
-)
+from neurotic_like.workbenches.hfo.summary import ChannelRate, as_csv, channel_rates
 
 _BAR = Qt.ItemDataRole.UserRole
 

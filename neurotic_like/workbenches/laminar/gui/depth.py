@@ -23,10 +23,7 @@ from neurotic_like.gui.docks.readout import LineReadout, set_readout
 from neurotic_like.gui.forms import Field, Values
 from neurotic_like.gui.key_forms import KeyForm
 from neurotic_like.gui.theme import SERIES
-from neurotic_like.workbenches.laminar.depth import (
-    DepthProfile,
-    periods_of,
-)
+from neurotic_like.workbenches.laminar.depth import DepthProfile, periods_of
 from neurotic_like.workbenches.laminar.keys import DepthOverview
 from neurotic_like.workbenches.laminar.steps import depth_overview, overview_file
 from neurotic_like.workbenches.probe import Probe, probe

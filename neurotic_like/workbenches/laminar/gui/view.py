@@ -17,12 +17,7 @@ from neurotic_like.dataset.trace_data import TraceData
 from neurotic_like.dataset.traces import Trace, default_units
 from neurotic_like.gui.actions import ActionTable
 from neurotic_like.gui.application import plain_label
-from neurotic_like.gui.controls import (
-    NumberBox,
-    add_revert_and_save,
-    choice_box,
-    small_button,
-)
+from neurotic_like.gui.controls import NumberBox, add_revert_and_save, choice_box, small_button
 from neurotic_like.gui.docks.bands import paint_pending
 from neurotic_like.gui.docks.graphs import ColorBar, colored, usual_limit
 from neurotic_like.gui.docks.signals import SignalView
