@@ -1,4 +1,4 @@
-"""One export: which files it makes, and in what format."""
+"""Runs an export of signals: chooses the format, and divides the data among files."""
 
 import json
 import shutil
@@ -32,11 +32,13 @@ FORMATS: dict[str, tuple[str, Callable[[Excerpt, Path, Job], list[str]]]] = {
     ".csv": ("CSV", write_csv),
     ".txt": ("SigMate text", write_sigmate),
 }
-SWEEP, CHANNEL = SPLITS = ("sweep", "channel")
+SWEEP, CHANNEL = "sweep", "channel"
 
 
 @dataclass(frozen=True)
 class Options:
+    """Which signals are exported, over what span, and how they are divided among files."""
+
     channels: Sequence[str] | None = None  # in this order; None: all
     span: Span = WHOLE
     rate: float | None = None

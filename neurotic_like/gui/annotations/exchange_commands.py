@@ -32,6 +32,8 @@ _USUAL_ORIGIN = {bids.KIND: _RECORDING, "Audacity": _RECORDING, "EDF+": _RECORDI
 
 
 class ExchangeCommands:
+    """The menu commands that import and export annotations."""
+
     def __init__(self, document: Document, parent: QWidget) -> None:
         self._document, self._parent = document, parent
 
@@ -48,32 +50,18 @@ class ExchangeCommands:
 
         return [
             Action(
-                "import",
-                "Import annotations…",
-                "File",
-                self.ask_to_import,
-                "Ctrl+I",
-                can_write,
-                tip="From CSV, Excel, BORIS, BIDS, Audacity or EDF+",
-            ),
+                "import", "Import annotations…", "File", self.ask_to_import, "Ctrl+I", can_write
+            ).with_tip("From CSV, Excel, BORIS, BIDS, Audacity or EDF+"),
             Action(
-                "export",
-                "Export annotations…",
-                "File",
-                self.ask_to_export,
-                "Ctrl+E",
-                has_rows,
-                tip="As CSV, Excel or BIDS",
-            ),
+                "export", "Export annotations…", "File", self.ask_to_export, "Ctrl+E", has_rows
+            ).with_tip("As CSV, Excel or BIDS"),
             Action(
                 "export_events",
                 "Export events with their signals…",
                 "File",
                 self._ask_for_events,
-                "",
-                has_rows,
-                tip="A table of the events, and the stretch of signal around each",
-            ),
+                enabled=has_rows,
+            ).with_tip("A table of the events, and the stretch of signal around each"),
         ]
 
     @property
@@ -190,11 +178,13 @@ class ExchangeCommands:
         Form(self._parent, "Export annotations", fields, export, "Export…")
 
     def _ask_for_events(self) -> None:
-        document, dataset = self._document, self._dataset
+        document = self._document
 
         def export(values: Values) -> None:
-            if min(values["before"], values["after"]) < 0:
+            if min(around := (values["before"], values["after"])) < 0:
                 raise InputError("The times before and after cannot be negative.")
+            document.require_results()
+            dataset = document.as_it_stands()
             rows = [
                 r for r in document.all_rows() if r.type == values["type"] and r.status != REJECTED
             ]
@@ -204,14 +194,7 @@ class ExchangeCommands:
                 target = pickers.unused(folder / "events export")
                 document.start(
                     "Exporting",
-                    lambda job: export_events(
-                        document.as_it_stands(),
-                        rows,
-                        values["before"],
-                        values["after"],
-                        target,
-                        job,
-                    ),
+                    lambda job: export_events(dataset, rows, *around, target, job),
                     lambda _: document.said.emit(
                         f'Exported {len(rows):,} events to "{target.name}".'
                     ),

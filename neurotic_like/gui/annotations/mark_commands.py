@@ -1,4 +1,4 @@
-"""Labels, and making marks with the keyboard."""
+"""Commands that add labels, and make marks with the keyboard."""
 
 from functools import partial
 
@@ -17,6 +17,8 @@ _FIRST_LABEL = "Epoch"  # so that there is a row to mark in before any label is 
 
 
 class MarkCommands(QObject):
+    """Gives each label a key that starts and ends a mark, and tracks the marks under way."""
+
     changed = pyqtSignal()
     label_added = pyqtSignal()
 
@@ -35,13 +37,8 @@ class MarkCommands(QObject):
         self._actions = actions
         commands = [
             Action(
-                "new_label",
-                "New label…",
-                "Marks",
-                partial(self._ask_for_label, parent),
-                "Ctrl+N",
-                tip="Add a kind of mark, with its own row and key",
-            ),
+                "new_label", "New label…", "Marks", partial(self._ask_for_label, parent), "Ctrl+N"
+            ).with_tip("Add a kind of mark, with its own row and key"),
             Action("color", "Colour of a label…", "Marks", partial(self._ask_for_color, parent)),
         ]
         for i, key in enumerate(KEYS):

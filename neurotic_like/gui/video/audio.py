@@ -1,4 +1,4 @@
-"""Sound during playback: a camera's own, or a channel's. The clock leads, and the sound follows."""
+"""Plays the sound of a camera or a channel during playback, following the clock."""
 
 import time
 from functools import partial
@@ -63,6 +63,8 @@ class Speaker:
 
 
 class AudioPlayback(QObject):
+    """Keeps the speaker supplied with the chosen sound, and has the commands to choose it."""
+
     def __init__(self, document: Document, clock: Any, parent: Any) -> None:
         super().__init__(parent)
         self._document, self._clock, self._window = document, clock, parent
@@ -93,12 +95,9 @@ class AudioPlayback(QObject):
                 "Listen to…",
                 "Video",
                 self._ask,
-                "",
-                lambda: bool(self._choices()),
-                None,
-                True,
-                tip="Choose the camera or the channel that you hear",
-            ),
+                enabled=lambda: bool(self._choices()),
+                starts_group=True,
+            ).with_tip("Choose the camera or the channel that you hear"),
             Action(
                 "mute",
                 "Mute",
@@ -117,7 +116,7 @@ class AudioPlayback(QObject):
             self._source = ChannelSound(dataset.recording.channels[choice[1]])
         elif choice:
             key = next(key for key, camera in dataset.cameras.items() if camera.name == choice[1])
-            self._source = CameraSound(lambda: dataset.cameras[key])
+            self._source = CameraSound(lambda: self._document.dataset.cameras[key])
 
     def restore(self, saved: list[Any]) -> None:
         choice, self._is_muted = tuple(saved[0]) if saved[0] else None, bool(saved[1])

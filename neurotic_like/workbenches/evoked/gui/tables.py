@@ -1,4 +1,4 @@
-"""The measures, and the sweeps and channels that were left out."""
+"""Lists the measures, and the sweeps and channels that were left out."""
 
 import math
 from collections.abc import Sequence
@@ -6,14 +6,16 @@ from collections.abc import Sequence
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import QListWidget, QListWidgetItem, QTableWidget, QTableWidgetItem
 
-from neurotic_like.workbenches.evoked.averages import EvokedResult, Rejection
 from neurotic_like.workbenches.evoked.gui.plots import label_of
 from neurotic_like.workbenches.evoked.measures import MEASURES, WindowMeasures
+from neurotic_like.workbenches.evoked.results import EvokedResult, Rejection
 
 MOST_LISTED = 2000  # the export has them all
 
 
 class MeasureTable(QTableWidget):
+    """The table of a measurement window's values in each recording."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
@@ -33,7 +35,7 @@ class MeasureTable(QTableWidget):
 
 
 class FindingList(QListWidget):
-    """A tick means that it is left out."""
+    """The list of doubtful sweeps and channels, in which a tick leaves one out."""
 
     overruled = pyqtSignal(object, bool)  # the finding, and whether to use it
 

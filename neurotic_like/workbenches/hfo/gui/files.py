@@ -55,10 +55,10 @@ def actions(parent: QWidget, document: Document, menu: str) -> list[Action]:
 
 
 def _ask_to_export(parent: QWidget, document: Document) -> None:
-    dataset = document.dataset
     document.require_results()
 
     def export(values: Values) -> None:
+        dataset = document.as_it_stands()
         if not (rows := events_in(document.all_rows(), values["source"])):
             raise InputError("There are no such events. Mark or detect some first.")
         suffix, stem = values["format"], Path(dataset.settings.data_file or "data").stem
@@ -87,12 +87,12 @@ def _ask_to_export(parent: QWidget, document: Document) -> None:
             else:
                 export_annotations(path, rows, (dataset.signal_span or (0.0,))[0])
 
-        done = f"Exported {counted(len(rows), 'event')} to {path.name}."
-        document.start("Exporting", write, lambda _: document.said.emit(done))
+        message = f"Exported {counted(len(rows), 'event')} to {path.name}."
+        document.start("Exporting", write, lambda _: document.said.emit(message))
 
     kinds = {"HFOApp: .txt, .mat and summary": ".txt", "BIDS events": ".tsv"}
     fields = [
-        Field("source", "Export", "choice", None, sources_of(dataset), is_required=False),
+        Field("source", "Export", "choice", None, sources_of(document.dataset), is_required=False),
         Field("format", "As", "choice", ".txt", kinds),
     ]
     Form(parent, "Export HFO events", fields, export, "Export…")
