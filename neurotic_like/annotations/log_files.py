@@ -40,10 +40,6 @@ class LogFiles:
     def exist(self) -> bool:
         return bool(_logs_in(self._own_folder) or _logs_in(self._shared_folder))
 
-    @property
-    def has_unwritten(self) -> bool:
-        return bool(self._unwritten)
-
     def sizes(self) -> list[tuple[Path, int]]:
         """The logs with their sizes, which change with every revision."""
         return [*_logs_in(self._own_folder).values(), *_logs_in(self._shared_folder).values()]

@@ -5,8 +5,9 @@ import re
 from bisect import bisect_left, bisect_right, insort
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import lru_cache
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 PERSON = "person"
 PROPOSED, ACCEPTED, REJECTED, BAD = STATUSES = ("proposed", "accepted", "rejected", "bad")
@@ -50,16 +51,17 @@ class Annotation(NamedTuple):
 
     def as_stored(self) -> "Annotation":
         """Exactly as it reads back from the epoch table: to the microsecond, with tidy text."""
-        return Annotation(
-            round(float(self.start), 6) + 0.0,  # adding 0.0 turns -0.0 into 0.0
-            round(float(self.end), 6) + 0.0,
-            _tidy(self.type) or OTHER,
-            _tidy(self.label),
-            _tidy(self.channel),
-            _tidy(self.source) or PERSON,
-            _tidy(self.status) or ACCEPTED,
-            tuple((name, tidy) for name, text in self.extra if (tidy := _tidy(text))),
-        )
+        start, end = round(float(self.start), 6), round(float(self.end), 6)
+        return Annotation(start + 0.0, end + 0.0, *_tidy_cells(*self[2:]))  # no -0.0
+
+
+@lru_cache(1024, typed=True)  # most rows of a table have the same few texts
+def _tidy_cells(type: str, label: str, channel: str, source: str, status: str, extra: Any) -> Any:
+    return (
+        *(_tidy(type) or OTHER, _tidy(label), _tidy(channel)),
+        *(_tidy(source) or PERSON, _tidy(status) or ACCEPTED),
+        tuple((name, tidy) for name, text in extra if (tidy := _tidy(text))),
+    )
 
 
 def _tidy(text: str) -> str:

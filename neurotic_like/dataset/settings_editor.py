@@ -69,7 +69,7 @@ class SettingsEditor:
 
     def _tried(self, changes: Changes) -> DatasetState:
         """The state with these changes. Raises if they bring a fault that was not there before."""
-        trial = self.with_changes(changes)
+        trial = self._with(changes)
         if errors := trial.with_effort(Effort.QUICK).result_errors:
             known = self.dataset.with_effort(Effort.QUICK).result_errors
             for text in Counter(p.text for p in errors) - Counter(p.text for p in known):
@@ -124,7 +124,7 @@ class SettingsEditor:
     def discard(self) -> None:
         """Forget the changes that the user has chosen not to save."""
         tuned = self.unsaved.keys() - self.to_save
-        self._adopt(self.with_changes(changes := self.as_saved(tuned)), changes, saves=False)
+        self._adopt(self._with(changes := self.as_saved(tuned)), changes, saves=False)
 
     @property
     def has_draft(self) -> bool:
@@ -140,7 +140,7 @@ class SettingsEditor:
         name = entry.home and key_of(entry.home.resolve(), entry.name)
         return data_folder() / "drafts" / f"{name}.json" if name else None
 
-    def with_changes(self, changes: Changes) -> DatasetState:
+    def _with(self, changes: Changes) -> DatasetState:
         try:
             return self.dataset.with_entry(self.dataset.entry.changed(changes))
         except DescriptorError as error:
@@ -155,7 +155,7 @@ class SettingsEditor:
     def _reverse(self, source: list[_Undo], target: list[_Undo]) -> None:
         changes, is_saved, depth = source.pop()
         now = {key: written(self.dataset.settings, key) for key in changes}
-        self._adopt(self.with_changes(changes), changes, is_saved)
+        self._adopt(self._with(changes), changes, is_saved)
         target.append(_Undo(now, is_saved, depth))
 
     def _write_draft(self) -> None:

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from neurotic_like.annotations.model import Annotation, AnnotationSet
+from neurotic_like.annotations.model import Annotation
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Channel, Recording
@@ -80,13 +80,13 @@ class DatasetState(Inputs):
 
     def with_effort(self, effort: Effort) -> Self:
         state = replace(self, effort=effort)
-        if self.effort is Effort.READS and "_graph" in vars(self):  # it has no stand-ins
+        if effort < self.effort:  # then the results so far are at least as good as its own
             state._graph.adopt(self._graph)
         return state
 
-    def showing_marks(self, stored: AnnotationSet) -> Self:
-        """The state with other marks, in which the results so far stand in until new ones come."""
-        state = replace(self, stored=stored)
+    def standing_in(self, **changes: Any) -> Self:
+        """The state with other members, in which the results so far stand in for new ones."""
+        state = replace(self, **changes)
         state._graph.adopt(self._graph)
         return state
 

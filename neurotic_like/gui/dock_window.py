@@ -11,7 +11,7 @@ class DockWindow(MainViewer):
 
     document: Document
     transport: Transport
-    listening: AudioPlayback
+    audio: AudioPlayback
 
     def seek(self, t: float) -> None:
         self.navigation_toolbar.seek(t)

@@ -135,14 +135,6 @@ class Document(QObject):
     def all_rows(self) -> Iterable[Annotation]:
         return chain(self.read_only, self.stored, self.review.open)
 
-    def snapshot(self) -> list[Annotation]:
-        """All rows in no order: quick, and safe to hand to another thread."""
-        return [
-            *self.read_only.unordered(),
-            *self.stored.unordered(),
-            *self.review.open.unordered(),
-        ]
-
     def as_it_stands(self) -> DatasetState:
         """The state for a worker: with the settings in use, saved or not, and with no stand-ins."""
         return self.tuning.editor.dataset

@@ -37,7 +37,7 @@ def save_session(window: DockWindow) -> bool:
         "width": window.transport.seconds_shown,
         "t_width": document.dataset.settings.t_width,
         "docks": {name: viewer["widget"].get_settings() for name, viewer in window.viewers.items()},
-        "sound": window.listening.state,
+        "sound": window.audio.state,
         "unsaved": {},  # a draft now holds the settings that the descriptor could not take
     }
     try:
@@ -62,7 +62,7 @@ def restore_session(window: DockWindow) -> bool:
         if state["t_width"] == document.dataset.settings.t_width:
             window.set_xsize(float(state["width"]))
             window.transport.fit_step()
-        window.listening.restore(state["sound"])
+        window.audio.restore(state["sound"])
         window.seek(float(state["time"]))
         for name, viewer in window.viewers.items():
             if settings := state["docks"].get(name):

@@ -10,7 +10,7 @@ from PyQt5.QtCore import QCoreApplication, QEventLoop, QObject, QTimer, pyqtSign
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.dataset import discriminators, events
+from neurotic_like.dataset import discriminators, events, spike_trains
 from neurotic_like.dataset.settings_editor import SettingsEditor, written
 from neurotic_like.dataset.state import DatasetState
 from neurotic_like.descriptor import Entry, Problem
@@ -48,6 +48,7 @@ class Tuning(QObject):
         self.unit: str | None = None  # the name of the discriminator whose bounds are shown
         self._then: list[Callable[[], None]] = []
         self._tuned: set[str] = set()  # the keys that the user has asked to save
+        self._dragged: list[Discriminator] = []  # all of them, with the bounds under the pointer
         self._has_progress = False
         self._worker, self._previewer, self._writer = Worker(self), Worker(self), Worker(self)
         for worker in (self._worker, self._previewer, self._writer):
@@ -58,7 +59,7 @@ class Tuning(QObject):
         self._pause.timeout.connect(self._compute)
 
     @property
-    def window(self) -> Discriminator | None:
+    def discriminator(self) -> Discriminator | None:
         return next((w for w in self.shown.discriminators if w.name == self.unit), None)
 
     @property
@@ -102,34 +103,41 @@ class Tuning(QObject):
 
     def move_bounds(self, bounds: list[float], span: tuple[float, float] | None) -> None:
         """Give the chosen unit other bounds. With `span`, only show their effect there."""
-        window, items = self.window, self.items(UNITS)
-        if window is None or (channel := self.shown.channel(window.channel)) is None:
+        keys, items = self.discriminator, self.items(UNITS)
+        if keys is None or (channel := self.shown.channel(keys.channel)) is None:
             return
-        item = next(item for item in items if item["name"] == window.name)
+        item = next(item for item in items if item["name"] == keys.name)
         item["amplitude"] = bounds if span else sorted(bounds)
         if min(bounds) < 0 < max(bounds):
-            item["type"] = "trough" if window.finds_troughs else "peak"
+            item["type"] = "trough" if keys.finds_troughs else "peak"
         if span is None:
             return self.change({UNITS: items})
         span = span[0], min(span[1], span[0] + _MOST_PREVIEWED / channel.pieces[0].rate)
-        call = discriminators.discriminated, window.name
-        old, trial = self.shown.get(*call), self.editor.with_changes({UNITS: items})
+        call, editor, name = (discriminators.discriminated, keys.name), self.editor, keys.name
+        old, base = self.shown.get(*call), editor.dataset
+        moved = keys.model_copy(update={key: item.get(key) for key in ("amplitude", "type")})
+        self._dragged = [moved if one is keys else one for one in self.shown.discriminators]
 
         def preview(job: Job) -> DatasetState:
-            train = discriminators.previewed(trial, window.name, old[0], span, job)
+            trial = base.with_entry(base.entry.changed({UNITS: items}))
+            train = discriminators.previewed(trial, name, old[0], span, job)
             state = replace(trial, effort=Effort.COMPUTES, given={call: [train, *old[1:]]})
             state.get(events.proposal_set, job=job)
-            return state
+            state.get(spike_trains.activity, job=job)
+            return state.with_effort(Effort.QUICK)
+
+        def show(state: DatasetState) -> None:
+            given = {**state.given, (discriminators.discriminators,): self._dragged}
+            self.shown = state.standing_in(given=given)
+            self.changed.emit()
 
         self._worker.cancel()
-        self._previewer.submit(
-            preview, lambda done: self._show(replace(self.shown, given=done.given))
-        )
-        self._show(replace(trial, given={call: old}))
+        self._previewer.submit(preview, show)
+        show(self.shown)
 
     def follow_marks(self) -> None:
         self.editor.follow_marks()
-        self.shown = self.shown.showing_marks(self.editor.dataset.stored)
+        self.shown = self.shown.standing_in(stored=self.editor.dataset.stored)
         if len(self.shown.stored) > _MANY_MARKS:
             self._pause.start(_PAUSE_MS)
         else:
@@ -219,7 +227,7 @@ class Tuning(QObject):
                 self._compute()
                 self._write()
             self._tuned &= editor.to_save
-            self._show(self.shown if self.shown.given else editor.dataset)
+            self._show(editor.dataset)
 
         self._writer.submit(work, done)
 

@@ -124,8 +124,8 @@ class DatasetWindow(DockWindow):
         )
         for actions in plugins.hooks("actions") if dataset.is_live else ():
             self.commands.add(actions(self))
-        self.listening = AudioPlayback(document, self.navigation_toolbar, self)
-        self.commands.add(self.listening.actions())
+        self.audio = AudioPlayback(document, self.navigation_toolbar, self)
+        self.commands.add(self.audio.actions())
         self._fit_screen()
         self.reset_layout()
         self._go_to_start()
@@ -200,7 +200,7 @@ class DatasetWindow(DockWindow):
             event.ignore()
             return
         self._is_closed = True
-        self.listening.close()
+        self.audio.close()
         if self.saver:
             self.saver.close()
         for timer in self.findChildren(QTimer):

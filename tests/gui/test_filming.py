@@ -172,7 +172,7 @@ def test_sound_is_heard_when_the_cursor_passes_it(show, tmp_path, qtbot, monkeyp
     window.document.change_settings({"video_offset": 0.3})  # the sound must follow the new clock
     settle(window)
     if source == "channel":
-        window.listening.choose(("channel", "a"))
+        window.audio.choose(("channel", "a"))
     clock = window.navigation_toolbar
     window.seek(1.0)
     window.commands["play"].trigger()

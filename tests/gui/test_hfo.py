@@ -258,8 +258,8 @@ def test_the_spectrogram_and_the_sound_follow_a_montage(show):
     window = show(**KEYS)
     window.commands["dock.freqs"].trigger()
     (dock := window.view("freqs")).channel_box.setCurrentText("HL4")
-    window.listening.choose(("channel", "HL4"))
+    window.audio.choose(("channel", "HL4"))
     window.document.tuning.change({"filters": [{"reference": "montage", "channels": "all"}]})
     settle(window)
     assert dock.channel_box.currentText() == dock.plot.trace.label == "HL3-HL4"
-    assert window.listening.choice is None
+    assert window.audio.choice is None

@@ -210,7 +210,7 @@ def test_peaks_below_zero_stay_peaks_and_a_click_moves_no_bound(show, qtbot, tmp
     assert not tuning.is_unsaved
     drag(view, *(QPoint(400, round(view.area.height() * share)) for share in (0.3, 0.36)))
     settle(window)
-    assert tuning.window.amplitude == pytest.approx([-2543, -2000], abs=0.2)
+    assert tuning.discriminator.amplitude == pytest.approx([-2543, -2000], abs=0.2)
     assert window.document.dataset.activity.trains[0].times.tolist() == [2, 6]
 
 

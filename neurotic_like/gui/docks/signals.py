@@ -110,7 +110,7 @@ class SignalView(TraceView):
         super().paint_data(painter)
         self.document.show_channels([self.traces[index].channel for index, _ in self.lanes()])
         self._paint_marks(painter)
-        if discriminator := self.document.tuning.window:
+        if discriminator := self.document.tuning.discriminator:
             painter.setPen(
                 QPen(qcolor(self.document.color_of(discriminator.name)), 1.5, Qt.PenStyle.DashLine)
             )
@@ -163,7 +163,7 @@ class SignalView(TraceView):
 
     def _bounds(self) -> Iterator[tuple[int, float, Trace, QRectF]]:
         """Each bound of the unit that is being tuned, with its height, held within its lane."""
-        discriminator = self.document.tuning.window
+        discriminator = self.document.tuning.discriminator
         for index, box in self.lanes() if discriminator else ():
             trace = self.traces[index]
             if discriminator and trace.channel.name == discriminator.channel and not trace.is_raw:
@@ -181,7 +181,7 @@ class SignalView(TraceView):
         return min(near)[1] if near and at.x() >= self.area.left() else None
 
     def _drag_bound(self, y: float, *, is_final: bool) -> None:
-        discriminator, lane = self.document.tuning.window, next(self._bounds(), None)
+        discriminator, lane = self.document.tuning.discriminator, next(self._bounds(), None)
         if discriminator and lane and self._held is not None:
             _, _, trace, box = lane
             low, high = self.scales.of(trace) or (0, 1)

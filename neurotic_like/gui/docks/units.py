@@ -92,7 +92,7 @@ class UnitDock(View):
             self._ask(is_new=True)
 
     def _follow(self) -> None:
-        dataset, discriminator = self.document.dataset, self._tuning.window
+        dataset, discriminator = self.document.dataset, self._tuning.discriminator
         names, current = (
             [w.name for w in dataset.discriminators],
             self._tuning.unit or self.unit_box.currentText(),
@@ -161,7 +161,7 @@ class UnitDock(View):
 
     def _ask(self, *, is_new: bool) -> None:
         dataset, tuning = self.document.dataset, self._tuning
-        discriminator = None if is_new else tuning.window
+        discriminator = None if is_new else tuning.discriminator
         name = discriminator.name if discriminator else None
         old: Values = next((item for item in tuning.items(UNITS) if item["name"] == name), {})
         detector = next((d for d in tuning.items(BURSTS) if d["spiketrain"] == name), None)

@@ -41,7 +41,7 @@ class WaveformPlot(QWidget):
         self.setMinimumSize(160, 80)
 
     def _ask(self) -> None:
-        dataset, discriminator = self._document.dataset, self._document.tuning.window
+        dataset, discriminator = self._document.dataset, self._document.tuning.discriminator
         train = next(
             (t for t in dataset.activity.trains if discriminator and t.name == discriminator.name),
             None,
@@ -70,7 +70,7 @@ class WaveformPlot(QWidget):
         self._ask()
         theme, discriminator, line = (
             self._document.look.theme,
-            self._document.tuning.window,
+            self._document.tuning.discriminator,
             self.fontMetrics().height(),
         )
         area = QRectF(self.rect().adjusted(3 * line, line, -line, -line - 2))
