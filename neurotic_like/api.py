@@ -1,33 +1,39 @@
 """`open_dataset`: a dataset for scripts, with the results that the window and `process` give."""
 
+import copy
 import logging
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from neurotic_like.base.errors import InputError, listing, suggest
+from neurotic_like.base.file_state import states_of
 from neurotic_like.base.job import Job
 from neurotic_like.compat.metadata import entry_of
+from neurotic_like.core.recording import Recording
+from neurotic_like.dataset.channels import channel
 from neurotic_like.dataset.file_choice import describe_files
+from neurotic_like.dataset.input_files import attached_files
 from neurotic_like.dataset.loading import opened, with_cameras
 from neurotic_like.dataset.state import DatasetState
-from neurotic_like.dataset.view import DatasetView
-from neurotic_like.descriptor import DescriptorError, Entry
+from neurotic_like.dataset.view import DatasetView, span_of
+from neurotic_like.descriptor import DescriptorError, Entry, Key
+from neurotic_like.descriptor.filters import ALL
 from neurotic_like.pipeline import Effort, ResultCache, Step
 
 T = TypeVar("T")
 
-# With one of these changed, the files are read again.
-_READING = (
-    "io_class",
-    "io_args",
-    "data_offset",
-    "recordings",
-    "rec_datetime",
-    "tridesclous_channels",
-    "tridesclous_merge",
+# With one of these changed, the recording is read again; with one of the others, only its tables.
+_RECORDING_KEYS = (
+    *("data_dir", "data_file", "io_class", "io_args"),
+    *("data_offset", "recordings", "rec_datetime"),
+)
+_TABLE_KEYS = (
+    *("annotations_file", "epoch_encoder_file"),
+    *("tridesclous_file", "tridesclous_channels", "tridesclous_merge"),
 )
 
 _log = logging.getLogger(__name__)
@@ -47,19 +53,18 @@ def open_dataset(
     Raises `InputError` if a key is wrong or the recording cannot be read.
     """
     if isinstance(source, str | os.PathLike):
-        entry = describe_files([Path(source)]).entry(name)
-    elif isinstance(source, Mapping) or hasattr(source, "selected_metadata"):
-        entry = entry_of(source)
-        entry.name = name or entry.name
+        entry = describe_files([Path(source).expanduser()]).entry(name)
+    elif isinstance(source, Mapping):
+        entry = entry_of(copy.deepcopy(dict(source)) | ({"key": name} if name else {}))
     else:
         raise InputError(
             f"open_dataset takes the path of a file or a dict of keys, not {type(source).__name__}."
         )
-    return Dataset(_open(entry))
+    return Dataset(_open(entry))._with_warnings_told()
 
 
-def _open(entry: Entry) -> DatasetState:
-    return opened(entry, Job(), with_video=False).with_effort(Effort.READS)
+def _open(entry: Entry, recording: Recording | None = None) -> DatasetState:
+    return opened(entry, Job(), recording, with_video=False).with_effort(Effort.READS)
 
 
 class Dataset(DatasetView):
@@ -89,12 +94,11 @@ class Dataset(DatasetView):
             "event types": quick.event_types,
             "tables": quick.tables,
         }
-        lines = [f"  {title}: {listing(names, 8)}" for title, names in lists.items() if names]
-        head = " ".join(filter(None, ["Dataset", self.name and f'"{self.name}"']))
-        return (
-            "\n".join([f"<{head}" + (", {:g} to {:g} s".format(*span) if span else ""), *lines])
-            + ">"
-        )
+        lines = [f"  {title}: {listing(names, 10)}" for title, names in lists.items() if names]
+        name = f' "{self.name}"' if self.name else ""
+        extent = ", {:g} to {:g} s".format(*span) if span else ""
+        sweeps = f" in {count} sweeps" if (count := len(self._state.raw.sweeps)) > 1 else ""
+        return "\n".join([f"<Dataset{name}{extent}{sweeps}", *lines]) + ">"
 
     @property
     def name(self) -> str:
@@ -111,16 +115,22 @@ class Dataset(DatasetView):
 
         Results that the keys do not affect are shared. No file is changed.
         """
-        old, known = self._state.entry, type(self.settings).model_fields
+        state, known = self._state, type(self.settings).model_fields
         for key in keys.keys() - known.keys():
             raise InputError(f'There is no descriptor key "{key}". {suggest(key, known)}')
-        new = old.changed(keys)
-        is_reread = any(
-            getattr(new.settings, key) != getattr(self.settings, key) for key in _READING
-        )
-        if is_reread or _own_files(new) != _own_files(old):
-            return Dataset(_open(new))
-        return Dataset(self._state.with_entry(new))
+        entry = state.entry.changed(copy.deepcopy(keys))
+        changed = {k for k in keys if getattr(entry.settings, k) != getattr(self.settings, k)}
+        if not changed.isdisjoint(_RECORDING_KEYS):
+            state = _open(entry)
+        elif not changed.isdisjoint(_TABLE_KEYS):
+            files = {**state.raw.states, **states_of(attached_files(entry))}
+            reread = _open(entry, replace(state.raw, states=files))
+            state = replace(reread, cache=state.cache, outputs=state.outputs)
+        else:
+            state = state.with_entry(entry)
+        other = Dataset(state)
+        other._told |= self._told
+        return other._with_warnings_told()
 
     def to_neo(self, lazy: bool = False) -> Any:
         """All of it as a `neo.Block`, as from `load_dataset`. `lazy` gives proxy signals."""
@@ -134,8 +144,8 @@ class Dataset(DatasetView):
         self,
         path: str | os.PathLike[str],
         channels: Sequence[str] | None = None,
-        start: float | None = None,
-        stop: float | None = None,
+        start: Any = None,
+        stop: Any = None,
         *,
         rate: float | None = None,
         raw: bool = False,
@@ -152,22 +162,17 @@ class Dataset(DatasetView):
         from neurotic_like.export.signals.excerpt import WHOLE
         from neurotic_like.export.signals.writer import Options, export_signals
 
-        target, remarks = Path(path).absolute(), list[str]()
-        span = WHOLE[0] if start is None else start, WHOLE[1] if stop is None else stop
+        target, span = Path(path).expanduser().absolute(), span_of(start, stop)
+        remarks: list[str] = []
         is_pack, is_folder = target.suffix.lower() == ".zip", not target.suffix or target.is_dir()
         if (is_pack or is_folder) and (channels or rate or raw or (is_folder and span != WHOLE)):
             raise InputError(f"{target} takes the whole dataset. Give only its path.")
         if is_folder:
             written = write_results(self._state, target, Job())
         elif is_pack:
-            state = self._with_video()
-            try:
-                written, remarks = (
-                    [target],
-                    pack(state, target, None if span == WHOLE else span, Job()),
-                )
-            finally:
-                state.close()
+            with closing(self._with_video()) as state:
+                remarks = pack(state, target, None if span == WHOLE else span, Job())
+            written = [target]
         else:
             names = [channels] if isinstance(channels, str) else channels
             written, remarks = export_signals(
@@ -187,9 +192,32 @@ class Dataset(DatasetView):
         self._state = self._results = replace(self._state, cache=ResultCache())
 
     def _get(self, step: Step[T], *arguments: Any) -> T:
-        value = self._state.require(step, *arguments)
+        try:
+            value = self._state.require(step, *arguments)
+        except DescriptorError as error:
+            faults = error.problems
+            if step is channel:
+                faults = [p for p in faults if not self._spares(p.key, arguments[0])]
+            if faults:
+                raise DescriptorError(faults) from None
+            value = self._state.get(step, *arguments)
         self._tell([str(problem) for problem in self._state.problems_of(step, *arguments)])
         return value
+
+    def _spares(self, key: Key, name: str) -> bool:
+        """Whether a fault at `key` is in a filter that has no bearing on this recorded channel."""
+        if key[:1] != ("filters",) or not (own := self._state.raw.channel(name)):
+            return False
+        filters = self.settings.filters[key[1] :]
+        names = {ALL, own.name, own.pieces[0].annotations.get("alias")}
+        return names.isdisjoint(filters[0].names) and not any(f.reference for f in filters)
+
+    def _with_warnings_told(self) -> Self:
+        """Log what the keys and the reading of the files have to say, such as a misspelt key."""
+        entry = self._state.entry
+        noted = (entry.problem(note.key, note.text, note.is_error) for note in self._state.notes)
+        self._tell([str(problem) for problem in (*entry.problems, *noted)])
+        return self
 
     def _tell(self, warnings: Sequence[str]) -> None:
         for text in (text for text in warnings if text not in self._told):
@@ -198,13 +226,3 @@ class Dataset(DatasetView):
 
     def _with_video(self) -> DatasetState:
         return with_cameras(self._state, Job())
-
-
-def _own_files(entry: Entry) -> list[object]:
-    """The files that are read on opening. Those of plug-ins and cameras are read when needed."""
-    keys = ("data_file", "recordings", "annotations_file", "tridesclous_file")
-    return [
-        entry.epoch_table_name(),
-        *(p for key, p in entry.paths().items() if key[0] in keys),
-        entry.data_dir,
-    ]

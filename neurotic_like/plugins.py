@@ -17,7 +17,7 @@ from typing import Any, Literal
 from neurotic_like.base.files import safe_name
 from neurotic_like.base.folders import config_folder
 
-__all__ = ["Analysis", "Dock", "Plugin", "Reader"]
+__all__ = ["Analysis", "Dock", "Plugin", "Reader", "TimeDock", "WidgetDock"]
 
 GROUP = "neurotic_like.plugins"
 
@@ -29,6 +29,8 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Reader:
+    """A file format, and the module that reads it."""
+
     name: str
     module: str
     suffixes: str  # in lower case, without dots, between spaces
@@ -50,12 +52,46 @@ class Analysis:
     def __post_init__(self) -> None:
         if self.gives not in ("channel", "spikes", "events", "table"):
             raise ValueError(f'"gives" is channel, spikes, events or table, not {self.gives!r}')
-        if isinstance(self.settings, str) or safe_name(self.name) != self.name:
-            raise ValueError('"settings" is a list of keys, and "name" must do as a file name')
+        if self.gives == "table" and safe_name(self.name) != self.name:
+            raise ValueError(f"the name of a table must do as a file name, unlike {self.name!r}")
+        _require_list(self.settings)
+
+
+@dataclass(frozen=True)
+class ResultDock:
+    """A dock that shows what `compute(dataset)` gives. That runs as an `Analysis` does."""
+
+    title: str
+    compute: Hook
+    show: Hook
+    settings: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        _require_list(self.settings)
+
+    @property
+    def make(self) -> Hook:
+        """The part that needs Qt, under the name that it has in a `Dock`."""
+        return self.show
+
+
+class WidgetDock(ResultDock):
+    """A dock for a plain widget, which `show(result, seek)` makes anew for each result."""
+
+
+class TimeDock(ResultDock):
+    """A dock on the shared time axis, which `show(result, painter, axes)` paints."""
+
+
+def _require_list(settings: Sequence[str]) -> None:
+    if isinstance(settings, str):
+        raise ValueError(f'"settings" is a list of keys, such as ["{settings}"]')
 
 
 @dataclass(frozen=True)
 class Dock:
+    """A dock that is built from the window's internal parts, as the built-in ones are."""
+
     key: str
     title: str
     place: str
@@ -66,6 +102,8 @@ class Dock:
 
 @dataclass(frozen=True)
 class Plugin:
+    """All that one plug-in adds."""
+
     keys: Mapping[str, Any] = field(default_factory=dict)  # their types, as pydantic takes them
     readers: Sequence[Reader] = ()
     prepare: Hook | None = None  # (dataset); quick, and before spike trains are looked up by name
@@ -73,7 +111,7 @@ class Plugin:
     clean: Hook | None = None  # (dataset, job); may replace its recording, before spikes are found
     detect: Hook | None = None  # (dataset, job)
     results: Hook | None = None  # (dataset, job) -> {file name: bytes}
-    docks: Sequence[Dock] = ()
+    docks: Sequence[Dock | ResultDock] = ()
     actions: Hook | None = None  # (window) -> actions
     # By their name as a `method`: (band-passed samples, rate, *, parameters) -> [(first, last)]
     hfo_detectors: Mapping[str, Hook] = field(default_factory=dict)
@@ -84,7 +122,7 @@ class Plugin:
 
 @cache
 def installed() -> list[Plugin]:
-    """One that cannot be loaded is reported and left out."""
+    """Load the plug-ins. One that cannot be loaded is reported and left out."""
     points = {  # ours are there in a checkout that is not installed too
         found.name: EntryPoint(found.name, f"{__package__}.workbenches.{found.name}:PLUGIN", GROUP)
         for found in pkgutil.iter_modules([str(Path(__file__).with_name("workbenches"))])
@@ -121,5 +159,14 @@ def resolved(hook: Hook) -> Callable[..., Any]:
     return pkgutil.resolve_name(hook) if isinstance(hook, str) else hook
 
 
-def hooks(kind: str) -> Iterator[Callable[..., Any]]:
-    return (resolved(hook) for plugin in installed() if (hook := getattr(plugin, kind)))
+def hooks(kind: str) -> Iterator[Callable[..., list[Any]]]:
+    """The hooks of one kind that each give a list. One that raises is reported, and gives none."""
+
+    def guarded(hook: Hook, *arguments: Any) -> list[Any]:
+        try:
+            return list(resolved(hook)(*arguments))
+        except Exception as error:
+            _log.warning("The %s of a plug-in are left out: %r. Update or remove it.", kind, error)
+            return []
+
+    return (partial(guarded, hook) for plugin in installed() if (hook := getattr(plugin, kind)))

@@ -11,8 +11,38 @@ from neo.core.dataobject import ArrayDict
 from neo.io.proxyobjects import AnalogSignalProxy
 
 from neurotic_like.base import units
+from neurotic_like.base.errors import InputError
+from neurotic_like.base.job import Job
 from neurotic_like.core.signal import Floats, Signal
 from neurotic_like.signals.groups import read_apart
+
+_MOST_FILLED = 2**27  # samples of NaN between sweeps, which take 1 GiB
+
+
+def load_joined(pieces: Sequence[Signal]) -> Any:
+    """The sweeps of a channel as one `neo.AnalogSignal` of its own memory, with NaN between them.
+
+    A sweep that starts between two samples of the first one's grid goes to the nearer of them.
+    """
+    first, starts, end = pieces[0], [], 0
+    for piece in pieces:
+        starts.append(max(round((piece.t_start - first.t_start) * first.rate), end))
+        end = starts[-1] + piece.length
+    fault = ""
+    if any((piece.rate, piece.units) != (first.rate, first.units) for piece in pieces):
+        fault = "differ in their rate or their unit"
+    elif end - sum(piece.length for piece in pieces) > _MOST_FILLED:
+        fault = "lie too far apart to be one signal"
+    if fault:
+        raise InputError(
+            f'The sweeps of "{first.name}" {fault}. Use sweeps(), or give a start and a stop '
+            f"within one, such as {first.t_start:g} and {first.t_stop:g} s."
+        )
+    samples = np.full(end, np.nan)
+    for piece, start in zip(pieces, starts, strict=True):
+        for at, chunk in piece.chunks(Job()):
+            samples[start + at : start + at + len(chunk)] = chunk
+    return SignalProxy([first]).holding([samples])
 
 
 class SignalProxy(AnalogSignalProxy):

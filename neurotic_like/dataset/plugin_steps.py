@@ -1,51 +1,60 @@
-"""Turns what plug-ins declare into steps: their analyses, and the hooks of the first release."""
+"""Turns the analyses and docks that plug-ins declare into steps."""
 
-import copy
-import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pkgutil import resolve_name
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from neurotic_like import plugins
-from neurotic_like.annotations.model import PROPOSED, Annotation
+from neurotic_like.annotations.columns import CHANNEL, END, LABEL, START
+from neurotic_like.annotations.importing import RECORDED
+from neurotic_like.annotations.model import PERSON, PROPOSED, Annotation
 from neurotic_like.base.cells import MAX_SECONDS
-from neurotic_like.base.errors import InputError, cause
+from neurotic_like.base.errors import InputError
 from neurotic_like.base.table import shield, to_csv
 from neurotic_like.core.recording import Channel, Recording, SpikeTrain, Sweep
-from neurotic_like.dataset.channels import processed, renamed
-from neurotic_like.dataset.inputs import descriptor_entry, raw
-from neurotic_like.dataset.outputs import Cleaning, Kind, Output, ResultTable
-from neurotic_like.dataset.preprocessing import cleaning_input, uncleaned
-from neurotic_like.dataset.view import StepView
-from neurotic_like.pipeline import ANY_KEY, Context, Cycle, Effort, Pending, Step, step
-from neurotic_like.readers.neo_objects import signals_of
+from neurotic_like.core.signal import Floats, Signal
+from neurotic_like.dataset.inputs import raw
+from neurotic_like.dataset.outputs import Kind, Output, ResultTable, by_name
+from neurotic_like.dataset.plugin_hooks import call_plugin, hook_outputs
+from neurotic_like.dataset.view import StepView, part_of
+from neurotic_like.pipeline import Context, Effort, Pending, Results, Step, step
+from neurotic_like.readers.neo_objects import events_of, seconds, signals_of
 
-_log = logging.getLogger(__name__)
+
+@dataclass(frozen=True, eq=False)
+class DockResult:
+    """Whatever a dock's function gave. It is never compared, since it may be anything."""
+
+    value: Any
 
 
 def plugin_outputs() -> list[Output]:
     return [output for plugin in plugins.installed() for output in _outputs_of(plugin)]
 
 
+def is_set_up(results: Results, keys: Sequence[str]) -> bool:
+    """Whether the descriptor has the key that turns an analysis or a dock on: the first."""
+    return not keys or getattr(results.settings, keys[0], None) is not None
+
+
+def dock_step(dock: plugins.ResultDock) -> Step[DockResult]:
+    @step(*dock.settings, effort=Effort.READS)
+    def compute(context: Context) -> DockResult:
+        if not is_set_up(context, dock.settings):
+            raise InputError(f'This needs the key "{dock.settings[0]}". Add it to the dataset.')
+        return DockResult(call_plugin(f'"{dock.title}"', dock.compute, StepView(context)))
+
+    return compute
+
+
 def _outputs_of(plugin: plugins.Plugin) -> Iterator[Output]:
     for item in plugin.analyses:
         # The built-in workbenches name lists of outputs, which are imported only now.
         yield from resolve_name(item) if isinstance(item, str) else [_output_of(item)]
-    yield from _hook_outputs(plugin)
-
-
-def _guarded(function: plugins.Hook, *arguments: Any) -> Any:
-    """Call a plug-in's function. A fault in it spoils its own result alone."""
-    try:
-        return plugins.resolved(function)(*arguments)
-    except (InputError, Cycle, Pending):
-        raise
-    except Exception as error:
-        _log.info("A plug-in failed", exc_info=error)
-        raise InputError(f"its plug-in failed with {cause(error)}. Tell its author.") from error
+    yield from hook_outputs(plugin)
 
 
 def _output_of(analysis: plugins.Analysis) -> Output:
@@ -54,55 +63,101 @@ def _output_of(analysis: plugins.Analysis) -> Output:
 
     @step(*keys[:1])
     def names(context: Context) -> list[str]:
-        return [analysis.name] if not keys or getattr(context.settings, keys[0]) is not None else []
+        return [analysis.name] if is_set_up(context, keys) else []
 
     @step(*keys, effort=Effort.READS, title=f"Computing {analysis.name}", meanwhile=meanwhile)
     def run(context: Context, name: str) -> Any:
-        return _guarded(convert, name, _guarded(analysis.run, StepView(context)))
+        if kind in (Kind.EVENTS, Kind.TABLE) and context.get(_is_taken, kind, name):
+            raise InputError(f'the name "{name}" is taken. Give the plug-in\'s result another.')
+        given = call_plugin(f'"{name}"', analysis.run, StepView(context))
+        if given is None:
+            raise InputError(f'the function of "{name}" returns nothing. Tell its author.')
+        return call_plugin(f'"{name}"', convert, context, name, given)
 
     return Output(kind, run, names)
 
 
-def _as_channel(name: str, signals: Any) -> Channel:
+@step()
+def _is_taken(context: Context, kind: Kind, name: str) -> bool:
+    return len(by_name(context, kind)[name]) > 1 or name in (PERSON, RECORDED)
+
+
+def _as_channel(context: Context, name: str, signals: Any) -> Channel:
     given = signals if isinstance(signals, list | tuple) else [signals]
-    pieces = [signals_of(one) if hasattr(one, "sampling_rate") else [] for one in given]
-    if not pieces or any(len(columns) != 1 for columns in pieces):
+    columns = [signals_of(one) if hasattr(one, "sampling_rate") else [] for one in given]
+    if not columns or any(len(one) != 1 for one in columns):
         raise InputError(
             f'"{name}" must be a neo.AnalogSignal of one channel, or one for each sweep.'
         )
-    in_order = sorted((columns[0] for columns in pieces), key=lambda piece: piece.t_start)
-    tidy = [Recording([Sweep([piece])]).tidied().sweeps[0].signals[0] for piece in in_order]
-    return renamed(Channel(name, tidy), name)
+    # The annotations that it has from its input, such as an alias, are about another channel.
+    wholes = [replace(one[0], name=name, annotations={}) for one in columns]
+    pieces = []
+    for sweep in (recording := context.get(raw)).sweeps:
+        here = [part for whole in wholes if (part := _in_sweep(whole, sweep, recording))]
+        if here[1:]:
+            raise InputError(f'"{name}" has several signals in one sweep. Give each its t_start.')
+        pieces += Recording([Sweep(here)]).tidied().sweeps[0].signals
+    if not pieces:
+        raise InputError(f'"{name}" has no samples during the recording. Give it its t_start.')
+    return Channel(name, pieces)
 
 
-def _as_seconds(name: str, times: Any) -> Any:
-    values = np.array(times.rescale("s") if hasattr(times, "rescale") else list(times), dtype=float)
-    if not (np.abs(values) < MAX_SECONDS).all():
+def _in_sweep(signal: Signal, sweep: Sweep, recording: Recording) -> Signal | None:
+    """The part of a signal that goes with a sweep. Without recorded signals, that is all of it."""
+    start, stop = sweep.span if recording.channels else (-np.inf, np.inf)
+    half = 0.5 / max([signal.rate, *(own.rate for own in sweep.signals)])
+    return part_of(signal, start - half, stop - half)
+
+
+def _as_seconds(name: str, times: Any) -> Floats:
+    def plain(value: Any) -> Any:
+        if hasattr(value, "rescale"):
+            return seconds(value)
+        return value if np.isscalar(value) or isinstance(value, np.ndarray) else [*map(plain, value)]
+
+    if not (np.abs(values := np.array(plain(times), dtype=float)) < MAX_SECONDS).all():
         raise InputError(f'"{name}" has a time that is no number.')
     return values
 
 
-def _as_spikes(name: str, times: Any) -> list[SpikeTrain]:
+def _as_spikes(_: Context, name: str, times: Any) -> list[SpikeTrain]:
     return [SpikeTrain(name, np.sort(_as_seconds(name, times).ravel()))]
 
 
-def _as_events(name: str, events: Any) -> list[Annotation]:
+def _as_events(_: Context, name: str, events: Any) -> list[Annotation]:
+    texts: dict[str, Any] = {}
+    if hasattr(events, "columns"):  # a DataFrame
+        texts = {key: events[key].fillna("").tolist() for key in (LABEL, CHANNEL) if key in events}
+        events = events[[START, END if END in events else START]].to_numpy()
+    elif hasattr(events, "labels"):  # a neo.Event or a neo.Epoch
+        marks = events_of(events)
+        texts = {LABEL: marks.labels}
+        events = np.column_stack([marks.starts, marks.starts if marks.ends is None else marks.ends])
     times = _as_seconds(name, events)
     spans = np.column_stack([times, times]) if times.ndim == 1 else times
     if spans.shape[1:] != (2,) or (spans[:, 0] > spans[:, 1]).any():
         raise InputError(
             f'"{name}" must be times, or pairs of a start and an end that is not earlier.'
         )
-    return [Annotation(a, b, name, source=name, status=PROPOSED) for a, b in spans.tolist()]
+    labels, channels = (texts.get(key, [""] * len(spans)) for key in (LABEL, CHANNEL))
+    return sorted(
+        {
+            Annotation(start, end, name, str(label), str(channel), name, PROPOSED)
+            for (start, end), label, channel in zip(spans.tolist(), labels, channels, strict=True)
+        }
+    )
 
 
-def _as_table(_: str, frame: Any) -> ResultTable:
+def _as_table(_: Context, name: str, frame: Any) -> ResultTable:
     import pandas as pd
 
     def cell(value: Any) -> str:
         return shield(value) if isinstance(value, str) else "" if pd.isna(value) else str(value)
 
-    frame = pd.DataFrame(frame)
+    if (frame := pd.DataFrame(frame)).columns.empty:
+        raise InputError(f'"{name}" has no columns. Name them even where there are no rows.')
+    if any(frame.index.names):  # as after groupby
+        frame = frame.reset_index()
     rows = [list(frame.columns), *frame.itertuples(index=False, name=None)]
     return ResultTable(to_csv(map(cell, row) for row in rows))
 
@@ -111,82 +166,10 @@ def _absent(_: str) -> Channel:
     raise Pending
 
 
-_KINDS: dict[str, tuple[Kind, Callable[[str, Any], Any], Callable[[str], Any] | None]] = {
+# For each kind of result: how to take it from the plug-in, and what stands in while it is awaited.
+_KINDS: dict[str, tuple[Kind, Callable[..., Any], Callable[[str], Any] | None]] = {
     "channel": (Kind.CHANNEL, _as_channel, _absent),
     "spikes": (Kind.SPIKES, _as_spikes, lambda name: [SpikeTrain(name, np.empty(0))]),
     "events": (Kind.EVENTS, _as_events, lambda _: []),
     "table": (Kind.TABLE, _as_table, None),
 }
-
-
-class _HookDataset(SimpleNamespace):
-    """What a hook gets as its dataset. Each hook sees what the plug-in's earlier ones set on it."""
-
-    extras: dict[str, Any]
-    __eq__ = object.__eq__
-
-    context: Context  # of the step that is running a hook
-
-    def __getattr__(self, name: str) -> Any:
-        if name not in ("settings", "raw", "entry"):
-            raise AttributeError(f'a hook\'s dataset has no "{name}"')
-        steps: dict[str, Step[Any]] = {"raw": raw, "entry": descriptor_entry}
-        return self.context.get(steps[name]) if name in steps else self.context.settings
-
-    def passed_to(self, hook: plugins.Hook | None, context: Context, *more: Any) -> Any:
-        self.context, self.extras = context, dict(self.extras)
-        try:
-            return _guarded(hook, self, *more) if hook else None
-        finally:
-            del self.context
-
-
-def _hook_outputs(plugin: plugins.Plugin) -> Iterator[Output]:
-    def after(earlier: _HookDataset, recording: Recording) -> _HookDataset:
-        dataset = copy.copy(earlier)
-        dataset.recording = recording
-        return dataset
-
-    @step(ANY_KEY)
-    def prepared(context: Context) -> _HookDataset:
-        dataset = _HookDataset(extras={}, recording=context.get(uncleaned))
-        for hook in (plugin.prepare, plugin.check):
-            dataset.passed_to(hook, context)
-        return dataset
-
-    @step(ANY_KEY, effort=Effort.READS)
-    def cleaned(context: Context, recording: Recording) -> _HookDataset:
-        (dataset := after(context.get(prepared), recording)).passed_to(
-            plugin.clean, context, context.job
-        )
-        return dataset
-
-    @step(meanwhile=Cleaning)
-    def clean(context: Context, recording: Recording) -> Cleaning:
-        return Cleaning(context.get(cleaned, recording).recording)
-
-    @step(ANY_KEY, effort=Effort.READS)
-    def detected(context: Context) -> _HookDataset:
-        earlier = context.get(prepared)
-        if plugin.clean:
-            earlier = context.get(cleaned, context.get(cleaning_input, clean))
-        dataset = after(earlier, context.get(processed))
-        dataset.passed_to(plugin.detect, context, context.job)
-        return dataset
-
-    @step(*plugin.keys)
-    def check(context: Context) -> None:
-        with context.noting(tuple(plugin.keys)[:1]):
-            context.get(detected if context.get(prepared) and plugin.detect else prepared)
-
-    @step(ANY_KEY, effort=Effort.READS)
-    def files(context: Context) -> dict[str, bytes]:
-        dataset = copy.copy(context.get(detected))
-        return dict(dataset.passed_to(plugin.results, context, context.job))
-
-    if plugin.prepare or plugin.check or plugin.detect:
-        yield Output(Kind.CHECK, check)
-    if plugin.clean:
-        yield Output(Kind.CLEAN, clean)
-    if plugin.results:
-        yield Output(Kind.FILES, files)

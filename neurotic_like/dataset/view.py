@@ -1,6 +1,7 @@
 """The results of a dataset as Neo objects, arrays and DataFrames, for scripts and plug-ins."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -51,38 +52,34 @@ class DatasetView:
         """The names of the tables."""
         return list(by_name(self._results, Kind.TABLE))
 
-    def signal(self, name: str, start: float | None = None, stop: float | None = None) -> Any:
+    def signal(self, name: str, start: Any = None, stop: Any = None) -> Any:
         """A channel after its filters and cleaning, as a `neo.AnalogSignal`.
 
         It has the samples from `start` until before `stop`, in seconds on the recording's clock; by
-        default, all. They must lie in one sweep. For several, use `sweeps`.
+        default, all. The time between two sweeps is filled with NaN.
         """
-        from neurotic_like.dataset.neo_signals import SignalProxy
+        from neurotic_like.dataset.neo_signals import load_joined
 
-        pieces = self._pieces(name, start, stop)
-        if len(pieces) > 1:
-            first = pieces[0]
-            raise InputError(
-                f'"{name}" has {len(pieces)} sweeps in that span. Give a start and a stop within '
-                f"one, such as {first.t_start:g} and {first.t_stop:g} s, or use sweeps()."
-            )
-        return SignalProxy(pieces).load()
+        return load_joined(self._pieces(name, start, stop))
 
-    def sweeps(self, name: str, start: float | None = None, stop: float | None = None) -> list[Any]:
+    def sweeps(self, name: str, start: Any = None, stop: Any = None) -> list[Any]:
         """Like `signal`, as a list with a `neo.AnalogSignal` for each sweep in the span."""
-        from neurotic_like.dataset.neo_signals import SignalProxy
+        from neurotic_like.dataset.neo_signals import load_joined
 
-        return [SignalProxy([piece]).load() for piece in self._pieces(name, start, stop)]
+        return [load_joined([piece]) for piece in self._pieces(name, start, stop)]
 
     def spikes(self, name: str) -> Floats:
         """The spike times of a unit, in seconds."""
-        _require_among(name, self.units, "spike train")
-        return np.array(self._get(spike_trains.trains_of, name)[0].times)
+        if not (trains := self._get(spike_trains.trains_of, name)):
+            _require_among(name, self.units, "spike train")
+            raise InputError(f'The spikes of "{name}" cannot be found. Mend its settings.')
+        return np.array(trains[0].times)
 
     def events(self, type: str) -> Any:
         """The marks and proposals of one type that are not rejected, like `read_annotations`."""
-        _require_among(type, self.event_types, "type of event")
-        return to_frame(self._get(events.events_of, type))
+        if not (rows := self._get(events.events_of, type)):
+            _require_among(type, self.event_types, "type of event")
+        return to_frame(rows)
 
     def table(self, name: str) -> Any:
         """A table as a DataFrame, equal to the file of that name from `process`."""
@@ -93,22 +90,16 @@ class DatasetView:
     def _get(self, step: Step[T], *arguments: Any) -> T:
         return self._results.get(step, *arguments)
 
-    def _pieces(self, name: str, start: float | None, stop: float | None) -> list[Signal]:
+    def _pieces(self, name: str, start: Any, stop: Any) -> Sequence[Signal]:
+        span = span_of(start, stop)
         if (found := self._get(channel, name, cleaned)) is None:
-            raise InputError(f'There is no channel "{name}". {suggest(name, self.channels)}')
-        pieces = []
-        for piece in found.pieces:
-            first = 0 if start is None else piece.index_from(_seconds(start))
-            last = piece.length if stop is None else piece.index_from(_seconds(stop))
-            if first < last:
-                source, at = OffsetSource(piece.source, first), piece.time_of(first)
-                pieces.append(
-                    replace(piece, t_start=at, length=last - first, source=source, origin=None)
-                )
-        if not pieces:
-            start, stop = found.pieces[0].t_start, found.pieces[-1].t_stop
+            raise InputError(f'There is no channel "{name}". {suggest(str(name), self.channels)}')
+        if not (pieces := [part for piece in found.pieces if (part := part_of(piece, *span))]):
+            first, last = found.pieces[0].t_start, found.pieces[-1].t_stop
             raise InputError(
-                f'"{name}" has no samples in that span. Choose one from {start:g} to {stop:g} s.'
+                f'"{name}" has no samples from {span[0]:g} to {span[1]:g} s. It runs from '
+                f"{first:g} to {last:g} s"
+                + (f", in {len(found.pieces)} sweeps." if found.pieces[1:] else ".")
             )
         return pieces
 
@@ -121,13 +112,32 @@ class StepView(DatasetView):
         self.job: Job = context.job
 
 
-def _seconds(time: Any) -> float:
-    seconds = float(time.rescale("s") if hasattr(time, "rescale") else time)
-    if np.isnan(seconds):
-        raise InputError("A start or a stop is NaN. Give seconds, or None for no limit.")
-    return min(max(seconds, -1e15), 1e15)
+def part_of(signal: Signal, start: float, stop: float) -> Signal | None:
+    """The samples from `start` until before `stop`, or None if there are none."""
+    first, last = (signal.index_from(min(max(t, -1e15), 1e15)) for t in (start, stop))
+    if first >= last:
+        return None
+    source, at = OffsetSource(signal.source, first), signal.time_of(first)
+    return replace(signal, t_start=at, length=last - first, source=source, origin=None)
+
+
+def span_of(start: Any, stop: Any) -> tuple[float, float]:
+    """The span in seconds between two numbers or quantities of time. None is no limit."""
+    span = _seconds("start", start, -np.inf), _seconds("stop", stop, np.inf)
+    if span[0] >= span[1]:
+        raise InputError(f"stop ({span[1]:g} s) must be later than start ({span[0]:g} s).")
+    return span
+
+
+def _seconds(name: str, time: Any, default: float) -> float:
+    if time is None:
+        return default
+    with suppress(TypeError, ValueError):
+        if not np.isnan(seconds := float(time.rescale("s") if hasattr(time, "rescale") else time)):
+            return seconds
+    raise InputError(f"{name} cannot be {time!r}. Give seconds, or None for no limit.")
 
 
 def _require_among(name: str, names: Iterable[str], what: str) -> None:
     if name not in (names := list(names)):
-        raise InputError(f'There is no {what} "{name}". {suggest(name, names)}')
+        raise InputError(f'There is no {what} "{name}". {suggest(str(name), names)}')

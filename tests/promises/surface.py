@@ -17,6 +17,8 @@ RELEASED = Path(__file__).with_name("released.txt")
 # What the package's classes have beyond these is not in docs/python.md.
 MEMBERS = {
     "AnnotationStore": "add to_frame close",
+    "Dataset": "name settings channels units event_types tables problems signal sweeps spikes "
+    "events table with_settings to_neo export show close",
     "EphyviewerConfigurator": "show hide is_shown show_all hide_all enable disable is_enabled "
     "create_ephyviewer_window launch_ephyviewer",
     "MetadataSelector": "load select abs_path abs_url download download_all_data_files",
@@ -25,6 +27,8 @@ MEMBERS = {
 
 def calls(name, function):
     yield name
+    if isinstance(function, property):
+        return
     for i, one in enumerate(inspect.signature(function).parameters.values()):
         if one.name.startswith("_") and one.name != "_":
             continue

@@ -7,10 +7,11 @@ from PyQt5.QtWidgets import QVBoxLayout
 
 from neurotic_like.api import Dataset
 from neurotic_like.base import units as unit_names
-from neurotic_like.base.errors import InputError
+from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.core.recording import Channel
 from neurotic_like.core.signal import ArraySource, Floats, Signal, SourceInfo
 from neurotic_like.dataset.traces import Trace
+from neurotic_like.dataset.view import part_of
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
 
@@ -18,16 +19,25 @@ _GREETING = """\
 dataset                            as from open_dataset; type it to see what it has
 t, x = read("name", start, stop)   times (s) and samples of a channel
 show(t, x ** 2, "power")           adds a trace to the Signals dock
+channels(), spikes(), marks(), np  the rest as plain lists, and NumPy
 """
 
 
 class ConsoleDock(View):
-    """Its `dataset` follows the window's settings and marks."""
+    """The dock of the console. Its `dataset` follows the window's settings and marks."""
 
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.console: Any = None
-        self.names: dict[str, Any] = {"np": np, "read": self.read, "show": self.show_signal}
+        state = document.as_it_stands
+        self.names: dict[str, Any] = {
+            "np": np,
+            "read": self.read,
+            "show": self.show_signal,
+            "channels": lambda: {n: c.units for n, c in state().recording.channels.items()},
+            "spikes": lambda: {t.name: t.times.copy() for t in state().activity.trains},
+            "marks": lambda: sorted({*state().marks, *state().detections}),
+        }
         for changed in (document.tuning.changed, document.edited):
             changed.connect(self._follow)
         self._follow()
@@ -43,22 +53,17 @@ class ConsoleDock(View):
             layout.addWidget(self.console)
 
     def _follow(self) -> None:
-        state = self.document.as_it_stands()
-        self._dataset = dataset = Dataset(state)
-        self.names |= {
-            "dataset": dataset,
-            "channels": lambda: {name: c.units for name, c in state.recording.channels.items()},
-            "spikes": lambda: {name: dataset.spikes(name) for name in dataset.units},
-            "marks": lambda: sorted({*state.marks, *state.detections}),
-        }
+        self.names["dataset"] = Dataset(self.document.as_it_stands())
 
-    def read(
-        self, name: str, start: float | None = None, stop: float | None = None
-    ) -> tuple[Floats, Floats]:
+    def read(self, name: str, start: float = -1e18, stop: float = 1e18) -> tuple[Floats, Floats]:
         """The times and the samples from `start` until before `stop`, through all sweeps."""
-        sweeps = self._dataset.sweeps(name, start, stop)
-        times = np.concatenate([sweep.times.rescale("s").magnitude for sweep in sweeps])
-        return times, np.concatenate([sweep.magnitude[:, 0] for sweep in sweeps])
+        state = self.document.as_it_stands()
+        if (channel := state.channel(name)) is None:
+            advice = suggest(name, Dataset(state).channels)
+            raise InputError(f'There is no channel "{name}". {advice}')
+        parts = [part for piece in channel.pieces if (part := part_of(piece, start, stop))]
+        times = (part.time_of(np.arange(part.length)) for part in parts)
+        return np.concatenate([[], *times]), np.concatenate([[], *(p.read() for p in parts)])
 
     def show_signal(self, times: Any, values: Any, name: str = "result", units: str = "") -> None:
         """Add a trace, or replace the one of that name. Times are evenly spaced, but for gaps."""
