@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from neurotic_like.base.errors import InputError, listing, suggest
+from neurotic_like.base.errors import InputError, closest, listing, suggest
 from neurotic_like.base.file_state import states_of
 from neurotic_like.base.job import Job
 from neurotic_like.compat.metadata import entry_of
@@ -18,10 +18,12 @@ from neurotic_like.dataset.channels import channel
 from neurotic_like.dataset.file_choice import describe_files
 from neurotic_like.dataset.input_files import attached_files
 from neurotic_like.dataset.loading import opened, with_cameras
+from neurotic_like.dataset.spike_trains import trains, trains_of
 from neurotic_like.dataset.state import DatasetState
 from neurotic_like.dataset.view import DatasetView, span_of
 from neurotic_like.descriptor import DescriptorError, Entry, Key
 from neurotic_like.descriptor.filters import ALL
+from neurotic_like.descriptor.problems import errors_in
 from neurotic_like.pipeline import Effort, ResultCache, Step
 
 T = TypeVar("T")
@@ -192,25 +194,38 @@ class Dataset(DatasetView):
         self._state = self._results = replace(self._state, cache=ResultCache())
 
     def _get(self, step: Step[T], *arguments: Any) -> T:
+        state = self._state
         try:
-            value = self._state.require(step, *arguments)
-        except DescriptorError as error:
-            faults = error.problems
-            if step is channel:
-                faults = [p for p in faults if not self._spares(p.key, arguments[0])]
-            if faults:
-                raise DescriptorError(faults) from None
-            value = self._state.get(step, *arguments)
-        self._tell([str(problem) for problem in self._state.problems_of(step, *arguments)])
+            value = state.get(step, *arguments)
+        except InputError as error:  # the faults of its inputs say why
+            causes = errors_in(state.problems_of(step, *arguments))
+            raise InputError("\n".join(map(str, [error, *causes]))) from error.__cause__
+        problems = state.problems_of(step, *arguments)
+        if any(not self._is_spared(p.key, step, arguments) for p in errors_in(problems)):
+            state.require(step, *arguments)
+        self._tell([str(problem) for problem in problems])
         return value
 
-    def _spares(self, key: Key, name: str) -> bool:
-        """Whether a fault at `key` is in a filter that has no bearing on this recorded channel."""
-        if key[:1] != ("filters",) or not (own := self._state.raw.channel(name)):
+    def _is_spared(self, key: Key, step: Step[Any], arguments: tuple[Any, ...]) -> bool:
+        """Whether a fault is in a filter of other channels than those that a result comes from."""
+        if key[:1] != ("filters",) or key[1:] == ():
             return False
-        filters = self.settings.filters[key[1] :]
-        names = {ALL, own.name, own.pieces[0].annotations.get("alias")}
-        return names.isdisjoint(filters[0].names) and not any(f.reference for f in filters)
+        state, filters = self._state, self.settings.filters[key[1] :]
+        if step is channel:
+            sources = [arguments[0]]
+        elif step is trains_of or arguments == ("spikes",):
+            found = state.get(step, *arguments) if step is trains_of else state.get(trains)
+            sources = [name for train in found for name in train.channels or [""]]
+        else:
+            return False
+        if any(later.reference for later in filters) or ALL in filters[0].names:
+            return False
+        # A misspelt name counts for the channel that it was likely meant for.
+        recorded = state.raw.channel
+        meant = [
+            recorded(n) or recorded(closest(n, state.raw.channels) or n) for n in filters[0].names
+        ]
+        return all(own and own not in meant for own in map(recorded, sources))
 
     def _with_warnings_told(self) -> Self:
         """Log what the keys and the reading of the files have to say, such as a misspelt key."""

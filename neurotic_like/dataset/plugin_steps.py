@@ -113,7 +113,9 @@ def _as_seconds(name: str, times: Any) -> Floats:
     def plain(value: Any) -> Any:
         if hasattr(value, "rescale"):
             return seconds(value)
-        return value if np.isscalar(value) or isinstance(value, np.ndarray) else [*map(plain, value)]
+        return (
+            value if np.isscalar(value) or isinstance(value, np.ndarray) else [*map(plain, value)]
+        )
 
     if not (np.abs(values := np.array(plain(times), dtype=float)) < MAX_SECONDS).all():
         raise InputError(f'"{name}" has a time that is no number.')

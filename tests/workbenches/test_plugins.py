@@ -38,3 +38,14 @@ def test_files_in_the_plugin_folder_add_a_reader_and_a_result(tmp_path, home):
     (tmp_path / "d.yml").write_text("d: {data_file: d.lab, rms: {channel: EMG}}")
     assert 'The plug-in "torn.py" is left out' in process(tmp_path)
     assert (tmp_path / "out/rms.txt").read_text() == "5 mV\n"
+
+
+def test_the_plugin_of_the_manual_gives_its_table(tmp_path, home):
+    (folder := home / "config/plugins").mkdir(parents=True)
+    page = (ROOT / "docs/plugins.md").read_text("utf-8")
+    (folder / "peaks.py").write_text(page.split("```python")[1].partition("```")[0])
+    shutil.copy(ROOT / "examples/plugin/lab_envelope.py", folder)
+    write_mat(tmp_path / "d.mat", [analog("Force", [1, -9, 7, 1])])
+    (tmp_path / "d.yml").write_text("d: {data_file: d.mat, peak_of: Force}")
+    assert process(tmp_path) == ""
+    assert (tmp_path / "out/peaks.csv").read_text() == "Peak\n7.0\n"
