@@ -1,7 +1,7 @@
-"""Commands, declared once as data. Menus, buttons and shortcuts are made from the table."""
+"""Makes menus, buttons and shortcuts from commands that are declared once, as data."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from PyQt5.QtGui import QKeySequence
@@ -13,6 +13,8 @@ from neurotic_like.gui.application import show_error
 
 @dataclass(frozen=True)
 class Action:
+    """One command, with its place in the menus, its keys, and when it can be used."""
+
     id: str
     title: str
     menu: str  # such as "View" or "View/Theme"
@@ -24,8 +26,13 @@ class Action:
     tip: str = ""  # what it does, where the title does not say
     before: str = ""  # the id of the action that it goes above; otherwise it comes last
 
+    def with_tip(self, tip: str) -> "Action":
+        return replace(self, tip=tip)
+
 
 class ActionTable:
+    """The commands of one window. It builds the menus, and keeps their items up to date."""
+
     def __init__(self, window: QMainWindow, menus: Iterable[str]) -> None:
         self._window = window
         self._entries: dict[str, tuple[Action, QAction]] = {}

@@ -1,4 +1,4 @@
-"""Dialogs for any group of descriptor keys, made from its model."""
+"""Builds the dialog for any group of descriptor keys from its model."""
 
 import inspect
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -43,7 +43,7 @@ _WORDS = {
 
 
 class KeyForm:
-    """The fields that a model's keys ask for, and the way back from their values to keys.
+    """Makes a dialog's fields from a model's keys, and turns their values back into keys.
 
     `given` holds the keys as they are written, or as they are suggested. Keys in `omit` are not
     asked for, and stay as given. `names` offers choices by key or by kind of name, beyond the
@@ -232,7 +232,7 @@ def _ask_for_group(
     folder: Path,
     parent: QWidget,
     value: Any,
-    done: Callable[[Any], None],
+    on_change: Callable[[Any], None],
 ) -> Form:
     def apply(item: Values) -> None:
         checked = Validated(
@@ -242,7 +242,7 @@ def _ask_for_group(
         )
         if checked.section is None:
             raise InputError(DescriptorError(checked.problems).summary)
-        done(item)
+        on_change(item)
 
     keys = KeyForm(section, value if isinstance(value, dict) else {}, folder=folder)
     return keys.ask(parent, title, apply, "OK", r.summary_of(section))
@@ -260,12 +260,12 @@ def _ask_for_optional(
     folder: Path,
     parent: QWidget,
     value: Any,
-    done: Callable[[Any], None],
+    on_change: Callable[[Any], None],
 ) -> None:
-    form = _ask_for_group(section, title, folder, parent, value, done)
+    form = _ask_for_group(section, title, folder, parent, value, on_change)
 
     def remove() -> None:
-        done(None)
+        on_change(None)
         form.reject()
 
     if value is not None:
@@ -278,14 +278,14 @@ def _ask_for_list(
     folder: Path,
     parent: QWidget,
     value: Any,
-    done: Callable[[Any], None],
+    on_change: Callable[[Any], None],
 ) -> None:
     items = list(value) if isinstance(value, list) else [value] * (value is not None)
     form = Form(
         parent,
         title,
         [],
-        lambda _: done(items or (None if value else value)),
+        lambda _: on_change(items or (None if value else value)),
         intro=r.summary_of(section),
     )
     shown, buttons = QListWidget(), QHBoxLayout()

@@ -1,4 +1,4 @@
-"""Play, step, zoom and go to a sweep. ephyviewer's navigation bar keeps the time underneath."""
+"""The playback controls. ephyviewer's navigation bar keeps the time underneath them."""
 
 from collections.abc import Callable
 from datetime import timedelta
@@ -21,12 +21,14 @@ _WIDTHS = (1e-4, 1e7)  # s
 
 
 class Transport(QWidget):
+    """The bar and the commands that play, step, zoom and go to a sweep."""
+
     width_changed = pyqtSignal(float)
 
     def __init__(self, clock: Any, document: Document, actions: ActionTable) -> None:
         super().__init__()
         self._clock, self._document, self._actions = clock, document, actions
-        self._recording = document.dataset.recording
+        self._recording = document.dataset.raw  # for its sweeps and date, which are fixed
         self.seconds_shown = 1.0
         self.datetime_format = "%Y-%m-%d %H:%M:%S"
         self._shows_pause = False
@@ -136,7 +138,15 @@ class Transport(QWidget):
             Action("page_forward", "Page forward", "Go", by(page, 1), "PgDown"),
             Action("start", "Start", "Go", lambda: clock.seek(clock.t_start), "Home"),
             Action("end", "End", "Go", lambda: clock.seek(clock.t_stop), "End"),
-            Action("sweep_back", "Previous sweep", "Go", sweep(-1), "Ctrl+Left", many, None, True),
+            Action(
+                "sweep_back",
+                "Previous sweep",
+                "Go",
+                sweep(-1),
+                "Ctrl+Left",
+                many,
+                starts_group=True,
+            ),
             Action("sweep_forward", "Next sweep", "Go", sweep(1), "Ctrl+Right", many),
             Action("zoom_in", "Zoom in", "View", lambda: self.set_width(page() / 2), "+; ="),
             Action("zoom_out", "Zoom out", "View", lambda: self.set_width(page() * 2), "-"),

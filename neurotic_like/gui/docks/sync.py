@@ -1,4 +1,4 @@
-"""The synchronization assistant: the video's clock from matching moments or a flashing light."""
+"""The synchronization assistant, which fits a video's clock to matched moments or flashes."""
 
 import math
 from dataclasses import replace
@@ -44,6 +44,8 @@ _ADVICE = {
 
 
 class SyncDock(View):
+    """The dock that leads the user through synchronizing a camera, and shows the fit."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.result: ClockFit | None = None
@@ -99,13 +101,8 @@ class SyncDock(View):
         actions.add(
             [
                 Action(
-                    "synchronize",
-                    "Synchronize…",
-                    "Video",
-                    self._summon,
-                    starts_group=True,
-                    tip="Find the video's offset, drift and pauses",
-                )
+                    "synchronize", "Synchronize…", "Video", self._summon, starts_group=True
+                ).with_tip("Find the video's offset, drift and pauses")
             ]
         )
         actions["escape"].triggered.connect(self._stop)
@@ -269,22 +266,14 @@ class SyncDock(View):
         self._worker.submit(work, keep)
 
     def _match(self) -> None:
-        flashes, name, frame, stops = (
-            self._flashes,
-            self.pulses.currentText(),
-            self._camera.interval,
-            self._stops,
-        )
-        if flashes is None:
+        if (flashes := self._flashes) is None:
             return
+        dataset, name = self.document.as_it_stands(), self.pulses.currentText()
+        frame, stops = self._camera.interval, self._stops
 
         def work(job: Job) -> ClockFit:
-            trains = pulse_trains(
-                self.document.dataset,
-                name,
-                job.part(0, 0.5, "Reading the pulses"),
-                ("rising", "falling"),
-            )
+            reading = job.part(0, 0.5, "Reading the pulses")
+            trains = pulse_trains(dataset, name, reading, ("rising", "falling"))
             return align_edges(trains, flashes, frame, stops, job.part(0.5, 1, "Matching"))
 
         self._worker.cancel()

@@ -22,10 +22,11 @@ _SLOW = 0.25  # s of waiting after which the plot says that it is not up to date
 
 
 class TimeView(View):
+    """The base of the plots of time. It pans, zooms, selects, and fetches data in a worker."""
+
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name, document)
         self.xsize = 1.0
-        self._past = document.dataset.settings.past_fraction
         self._worker = Worker(self)
         self._worker.failed.connect(document.report)
         self._asked: tuple[Hashable, float, float] | None = None
@@ -44,7 +45,7 @@ class TimeView(View):
 
     @property
     def span(self) -> tuple[float, float]:
-        start = self.t - self._past * self.xsize
+        start = self.t - self.document.dataset.settings.past_fraction * self.xsize
         return start, start + self.xsize
 
     @property

@@ -1,4 +1,4 @@
-"""The list of cleaning steps."""
+"""The page of the Artifacts dock that lists the cleaning steps."""
 
 from PyQt5.QtWidgets import QHBoxLayout, QListWidget, QSizePolicy, QVBoxLayout, QWidget
 
@@ -17,6 +17,8 @@ def describe(step: CleaningStep) -> str:
 
 
 class CleanPage(QWidget):
+    """The list in which cleaning steps are added, changed and removed."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self.steps = document, QListWidget()
@@ -38,10 +40,7 @@ class CleanPage(QWidget):
         row.addWidget(self.steps, 1)
 
     def draw(self) -> str:
-        row, steps = (
-            self.steps.currentRow(),
-            self._document.dataset.settings.cleaning or [],
-        )
+        row, steps = (self.steps.currentRow(), self._document.dataset.settings.cleaning or [])
         self.steps.clear()
         self.steps.addItems([describe(step) for step in steps])
         self.steps.setCurrentRow(min(max(row, 0), len(steps) - 1))

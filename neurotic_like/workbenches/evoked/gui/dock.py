@@ -1,4 +1,4 @@
-"""The Evoked responses dock: choose sweeps, check them, set windows, and export."""
+"""The Evoked responses dock, in which sweeps are chosen and checked, and windows are set."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -16,17 +16,19 @@ from neurotic_like.gui.docks.readout import LineReadout
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.worker import Worker
 from neurotic_like.workbenches.evoked import reports
-from neurotic_like.workbenches.evoked.averages import EvokedResult, Rejection
 from neurotic_like.workbenches.evoked.gui import dialogs
 from neurotic_like.workbenches.evoked.gui.editor import ResponseEditor
 from neurotic_like.workbenches.evoked.gui.plots import AveragePlot, draw_curve
 from neurotic_like.workbenches.evoked.gui.tables import FindingList, MeasureTable
 from neurotic_like.workbenches.evoked.keys import CSD, MeasureWindow
 from neurotic_like.workbenches.evoked.measures import MEASURES, measured
+from neurotic_like.workbenches.evoked.results import EvokedResult, Rejection
 from neurotic_like.workbenches.probe import probe as probe_step
 
 
 class EvokedDock(ComputedDock):
+    """The dock that shows a response's averages, measures and rejected sweeps."""
+
     result: EvokedResult | None
 
     def __init__(self, name: str, document: Document) -> None:
@@ -41,12 +43,8 @@ class EvokedDock(ComputedDock):
         super().install(actions)
         actions.add(
             [
-                Action(
-                    "evoked",
-                    "Evoked responses…",
-                    "Process",
-                    self._summon,
-                    tip="Average around stimuli, and measure the responses",
+                Action("evoked", "Evoked responses…", "Process", self._summon).with_tip(
+                    "Average around stimuli, and measure the responses"
                 )
             ]
         )

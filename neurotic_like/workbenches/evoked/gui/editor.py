@@ -1,17 +1,20 @@
-"""The dock's changes to `evoked_responses`, and which response and window it is at."""
+"""Makes the dock's changes to `evoked_responses`."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from neurotic_like.gui.document import Document
-from neurotic_like.workbenches.evoked.averages import BY_HAND, Rejection
 from neurotic_like.workbenches.evoked.checks import KEY
 from neurotic_like.workbenches.evoked.keys import MeasureWindow, Response
+from neurotic_like.workbenches.evoked.rejection import BY_HAND
+from neurotic_like.workbenches.evoked.results import Rejection
 
 Keys = dict[str, Any]
 
 
 class ResponseEditor:
+    """Remembers the chosen response and measurement window, and edits their keys."""
+
     def __init__(self, document: Document) -> None:
         self._tuning = document.tuning
         self.index = self.window_index = 0

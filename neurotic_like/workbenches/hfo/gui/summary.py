@@ -1,4 +1,4 @@
-"""The rate of events on each channel, as bars with their numbers."""
+"""Shows the rate of HFOs on each channel, as bars with their numbers."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -25,11 +25,7 @@ from neurotic_like.pipeline import step
 from neurotic_like.workbenches.hfo.exchange import read_summary
 from neurotic_like.workbenches.hfo.gui.dock import MENU
 from neurotic_like.workbenches.hfo.gui.files import sources_of
-from neurotic_like.workbenches.hfo.summary import (
-    ChannelRate,
-    as_csv,
-    channel_rates,
-)
+from neurotic_like.workbenches.hfo.summary import ChannelRate, as_csv, channel_rates
 
 _BAR = Qt.ItemDataRole.UserRole
 
@@ -38,6 +34,8 @@ _as_given = step()(lambda _, rates: rates)  # of a file that the user has opened
 
 
 class _Bars(QStyledItemDelegate):
+    """Paints a bar behind the number in a cell of the table."""
+
     def paint(
         self, painter: QPainter | None, option: QStyleOptionViewItem, index: QModelIndex
     ) -> None:
@@ -49,6 +47,8 @@ class _Bars(QStyledItemDelegate):
 
 
 class SummaryDock(ComputedDock):
+    """The dock that lists the count, duration and rate of events on each channel."""
+
     doing = "Counting"
 
     def __init__(self, name: str, document: Document) -> None:
@@ -58,12 +58,8 @@ class SummaryDock(ComputedDock):
     def install(self, actions: ActionTable) -> None:
         actions.add(
             [
-                Action(
-                    "hfo.summary",
-                    "Rates by channel",
-                    MENU,
-                    self.summoned.emit,
-                    tip="Counts and rates of the oscillations on each channel",
+                Action("hfo.summary", "Rates by channel", MENU, self.summoned.emit).with_tip(
+                    "Counts and rates of the oscillations on each channel"
                 )
             ]
         )

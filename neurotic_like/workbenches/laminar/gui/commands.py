@@ -27,20 +27,14 @@ def actions(window: Any) -> list[Action]:
         return []
     return [
         Action(
-            "probe",
-            "Probe…",
-            "Process",
-            lambda: ask_for_probe(window, document),
-            starts_group=True,
-            tip="Treat the channels as a laminar probe, for current source density",
-        ),
+            "probe", "Probe…", "Process", lambda: ask_for_probe(window, document), starts_group=True
+        ).with_tip("Treat the channels as a laminar probe, for current source density"),
         Action(
             "multiunit",
             "Multi-unit spikes…",
             "Process",
             lambda: ask_for_multiunit(window, document),
-            tip="Find spikes on every contact of a probe",
-        ),
+        ).with_tip("Find spikes on every contact of a probe"),
         Action(
             "lfp",
             "Convert to WEEGIT's .lfp…",
@@ -132,7 +126,7 @@ def ask_for_multiunit(parent: QWidget, document: Document) -> None:
 
 
 def _convert(parent: QWidget, document: Document) -> None:
-    dataset = document.dataset
+    dataset = document.as_it_stands()
     suggested = dataset.entry.data_dir / "converted.lfp"
     if path := pickers.ask_to_save(parent, "Convert to WEEGIT", suggested, {".lfp": "WEEGIT"}):
         document.start("Converting", lambda job: write_lfp(dataset, path, job), document.said.emit)

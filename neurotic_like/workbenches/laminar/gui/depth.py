@@ -23,10 +23,7 @@ from neurotic_like.gui.docks.readout import LineReadout, set_readout
 from neurotic_like.gui.forms import Field, Values
 from neurotic_like.gui.key_forms import KeyForm
 from neurotic_like.gui.theme import SERIES
-from neurotic_like.workbenches.laminar.depth import (
-    DepthProfile,
-    periods_of,
-)
+from neurotic_like.workbenches.laminar.depth import DepthProfile, periods_of
 from neurotic_like.workbenches.laminar.keys import DepthOverview
 from neurotic_like.workbenches.laminar.steps import depth_overview, overview_file
 from neurotic_like.workbenches.probe import Probe, probe
@@ -35,6 +32,8 @@ KEY = "depth_overview"
 
 
 class DepthDock(ComputedDock):
+    """The dock that plots the averages around an event by depth, for each period."""
+
     result: list[DepthProfile] | None
 
     @property
@@ -58,12 +57,8 @@ class DepthDock(ComputedDock):
         self._actions = actions
         actions.add(
             [
-                Action(
-                    "depth",
-                    "Depth overview…",
-                    "Process",
-                    self._summon,
-                    tip="The mean response to an event, by depth",
+                Action("depth", "Depth overview…", "Process", self._summon).with_tip(
+                    "The mean response to an event, by depth"
                 ),
                 Action(
                     "target_up",
@@ -120,7 +115,7 @@ class DepthDock(ComputedDock):
         self._bars[1].show_scale(limits[1], False, "spikes/s")
         notes = [profile.summary for profile in found]
         notes += [] if limits[1] else ["Process > Multi-unit spikes adds the spikes"]
-        notes += ["* uses an interpolated channel"] * int(self.probe.depths().uses_repair.any())
+        notes += ["* uses an interpolated channel"] * int(self.probe.geometry().uses_repair.any())
         self.status.say(". ".join(notes) + ".")
         self._draw_depths(found, limits)
         self._draw_target(found, has_spikes=bool(limits[1]))
@@ -132,7 +127,7 @@ class DepthDock(ComputedDock):
 
     def _draw_depths(self, found: list[DepthProfile], limits: Sequence[float | None]) -> None:
         """The top row: for each period its CSD and its histograms, and then the rates of all."""
-        names, marks, plots = self.probe.names, self.probe.depths().uses_repair, []
+        names, marks, plots = self.probe.names, self.probe.geometry().uses_repair, []
         for k, profile in enumerate(found):
             half = (profile.lags[1] - profile.lags[0]) / 2 if len(profile.lags) > 1 else 0
             images = [("CSD", profile.csd, profile.lags[[0, -1]] + [-half, half], limits[0], True)]

@@ -1,4 +1,4 @@
-"""One vertical scale for all the channels of a probe, and its bars."""
+"""Gives all the channels of a probe one vertical scale, and draws its scale bars."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -8,7 +8,8 @@ import numpy as np
 from PyQt5.QtCore import QLineF, QRectF
 from PyQt5.QtGui import QPainter, QPen
 
-from neurotic_like.dataset.extent import columns_of, held, is_noisy
+from neurotic_like.analysis.damage import flat_mask, is_noisy
+from neurotic_like.dataset.extent import columns_of
 from neurotic_like.dataset.trace_data import TraceData
 from neurotic_like.dataset.traces import Trace
 from neurotic_like.gui.docks.scales import Limits, Scales
@@ -17,7 +18,7 @@ from neurotic_like.gui.theme import Theme, qcolor
 
 
 class SharedScale(Scales):
-    """Each trace is centred on its own middle. The extent is taken from the first data seen."""
+    """One range for all traces, taken from the first data seen. Each is centred on its own."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -35,7 +36,7 @@ class SharedScale(Scales):
         for i in np.flatnonzero(np.isfinite(ranges).all(axis=1)).tolist():
             if (label := drawn.traces[i].label) not in self._settled:
                 _, lows, highs = columns_of(drawn, i)
-                is_live = ~held(lows, highs)
+                is_live = ~flat_mask(lows, highs)
                 used = is_live if is_noisy(highs[is_live]) else slice(None)
                 self._middles[label] = float(np.median([lows[used], highs[used]]))
                 if ranges[i, 1] > ranges[i, 0]:

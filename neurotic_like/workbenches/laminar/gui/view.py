@@ -17,12 +17,7 @@ from neurotic_like.dataset.trace_data import TraceData
 from neurotic_like.dataset.traces import Trace, default_units
 from neurotic_like.gui.actions import ActionTable
 from neurotic_like.gui.application import plain_label
-from neurotic_like.gui.controls import (
-    NumberBox,
-    add_revert_and_save,
-    choice_box,
-    small_button,
-)
+from neurotic_like.gui.controls import NumberBox, add_revert_and_save, choice_box, small_button
 from neurotic_like.gui.docks.bands import paint_pending
 from neurotic_like.gui.docks.graphs import ColorBar, colored, usual_limit
 from neurotic_like.gui.docks.signals import SignalView
@@ -43,6 +38,8 @@ _BACKGROUNDS = {"CSD": CSD, "Spike density": DENSITY, "No image": "nothing"}
 
 
 class LaminarView(SignalView):
+    """The plot of the probe's traces, over an image of the CSD or the density of spikes."""
+
     scales: SharedScale
     overhang = 16
 
@@ -86,7 +83,7 @@ class LaminarView(SignalView):
             self.probe, self.kind, self._found_limit, self.drawn = probe, kind, math.nan, None
             traces = []
             if probe:
-                self._repaired = set(np.array(probe.names)[probe.depths().uses_repair].tolist())
+                self._repaired = set(np.array(probe.names)[probe.geometry().uses_repair].tolist())
                 unit = default_units(probe.channels[0])
                 traces = [
                     Trace(c, c.name, unit, is_raw=c.name in probe.bad)  # drawn as faintly
@@ -195,6 +192,8 @@ class LaminarView(SignalView):
 
 
 class LaminarDock(ViewWithBar):
+    """The dock that holds the laminar plot, with the controls for its image."""
+
     plot: LaminarView
 
     def __init__(self, name: str, document: Document) -> None:
