@@ -91,7 +91,7 @@ def _as_channel(context: Context, name: str, signals: Any) -> Channel:
         )
     # The annotations that it has from its input, such as an alias, are about another channel.
     wholes = [replace(one[0], name=name, annotations={}) for one in columns]
-    pieces = []
+    pieces: list[Signal] = []
     for sweep in (recording := context.get(raw)).sweeps:
         here = [part for whole in wholes if (part := _in_sweep(whole, sweep, recording))]
         if here[1:]:

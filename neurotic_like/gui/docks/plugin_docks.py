@@ -174,7 +174,8 @@ class PluginTimeView(TimeView):
         axes, area, line = self._axes, self.area, self.line_height
         theme, used = self.document.look.theme, 0
         painter.setPen(qcolor(theme.faint))
-        marks = ticks(*sorted(axes._limits), area.height() / line / 1.5) if axes._label else []
+        low, high = sorted(axes._limits)
+        marks = ticks(low, high, area.height() / line / 1.5) if axes._label else []
         for value, text in marks:
             y = float(axes.y(value))
             painter.drawLine(QLineF(area.left() - 4, y, area.left(), y))
