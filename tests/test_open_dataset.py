@@ -247,6 +247,14 @@ def test_exports_hold_the_settings_in_use(small, tmp_path):
     assert open_dataset(next((tmp_path / "pack").rglob("dataset.yml"))).units == ["b"]
 
 
+@pytest.mark.parametrize("suffix", ["nwb", "mat", "edf", "csv"])
+def test_a_firing_rate_is_exported_where_it_is_named(small, tmp_path, suffix):
+    rates = [{"name": "a", "kernel": "GaussianKernel", "sigma": 0.1}]
+    small.with_settings(firing_rates=rates).export(path := tmp_path / f"r.{suffix}", "a rate")
+    read = open_dataset(path)
+    assert values(read.signal(read.channels[0])).max() == pytest.approx(norm.pdf(0, 0, 0.1), 0.01)
+
+
 def test_a_misspelt_key_is_told_and_the_repr_lists_what_there_is(small, tmp_path, caplog):
     open_dataset({"data_file": tmp_path / "d.mat", "filter": []})
     assert 'Did you mean "filters"' in caplog.text

@@ -63,16 +63,20 @@ def find_channel(
 def processed(context: Context) -> Recording:
     """The cleaned recording with the channels that plug-ins derive from it."""
     recording = context.get(cleaned)
-    added: dict[int, list[Signal]] = {}
+    derived: list[Channel] = []
     for name, output in derived_names(context, on_request=False):
         with suppress(Pending), context.noting(output.step.settings[:1]):
             if name in recording.channels:
                 raise InputError(f'the recording has a channel "{name}" already. Rename one.')
-            derived = context.get(channel, name, cleaned)
-            for piece in derived.pieces if derived else ():
-                added.setdefault(recording.sweep_at(piece.t_start + 0.5 / piece.rate), []).append(
-                    piece
-                )
+            derived += filter(None, [context.get(channel, name, cleaned)])
+    return with_channels(recording, derived)
+
+
+def with_channels(recording: Recording, channels: list[Channel]) -> Recording:
+    """The recording with further channels, each piece in the sweep in which it starts."""
+    added: dict[int, list[Signal]] = {}
+    for piece in (piece for one in channels for piece in one.pieces):
+        added.setdefault(recording.sweep_at(piece.t_start + 0.5 / piece.rate), []).append(piece)
     sweeps = [
         replace(sweep, signals=[*sweep.signals, *added.get(i, ())])
         for i, sweep in enumerate(recording.sweeps)

@@ -13,6 +13,7 @@ from neurotic_like.annotations.table import Table, table_bytes
 from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.base.files import replacing, safe_name
 from neurotic_like.base.job import Job
+from neurotic_like.dataset.channels import with_channels
 from neurotic_like.dataset.exclusions import cleaned_rows
 from neurotic_like.dataset.input_files import require_same_inputs
 from neurotic_like.dataset.state import DatasetState
@@ -111,6 +112,9 @@ def _require_room(excerpt: Excerpt, path: Path) -> None:
 
 def _chosen(dataset: DatasetState, options: Options) -> Excerpt:
     recording, names = dataset.raw if options.raw else dataset.recording, []
+    if not options.raw:  # firing rates, RAUC and CSD are exported where they are named
+        further = (n for n in dict.fromkeys(options.channels or ()) if not recording.channel(n))
+        recording = with_channels(recording, list(filter(None, map(dataset.channel, further))))
     for name in options.channels or recording.channels:
         if (channel := recording.channel(name)) is None:
             raise InputError(f'There is no channel "{name}". {suggest(name, recording.channels)}')
