@@ -9,20 +9,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from neurotic_like.base.errors import InputError, closest, listing, suggest
+from neurotic_like.base.errors import InputError, listing, suggest
 from neurotic_like.base.file_state import states_of
 from neurotic_like.base.job import Job
 from neurotic_like.compat.metadata import entry_of
 from neurotic_like.core.recording import Recording
-from neurotic_like.dataset.channels import channel
 from neurotic_like.dataset.file_choice import describe_files
 from neurotic_like.dataset.input_files import attached_files
 from neurotic_like.dataset.loading import opened, with_cameras
-from neurotic_like.dataset.spike_trains import trains, trains_of
 from neurotic_like.dataset.state import DatasetState
 from neurotic_like.dataset.view import DatasetView, span_of
-from neurotic_like.descriptor import DescriptorError, Entry, Key
-from neurotic_like.descriptor.filters import ALL
+from neurotic_like.descriptor import DescriptorError, Entry
 from neurotic_like.descriptor.problems import errors_in
 from neurotic_like.pipeline import Effort, ResultCache, Step
 
@@ -200,32 +197,9 @@ class Dataset(DatasetView):
         except InputError as error:  # the faults of its inputs say why
             causes = errors_in(state.problems_of(step, *arguments))
             raise InputError("\n".join(map(str, [error, *causes]))) from error.__cause__
-        problems = state.problems_of(step, *arguments)
-        if any(not self._is_spared(p.key, step, arguments) for p in errors_in(problems)):
-            state.require(step, *arguments)
-        self._tell([str(problem) for problem in problems])
+        state.require(step, *arguments)
+        self._tell([str(problem) for problem in state.problems_of(step, *arguments)])
         return value
-
-    def _is_spared(self, key: Key, step: Step[Any], arguments: tuple[Any, ...]) -> bool:
-        """Whether a fault is in a filter of other channels than those that a result comes from."""
-        if key[:1] != ("filters",) or key[1:] == ():
-            return False
-        state, filters = self._state, self.settings.filters[key[1] :]
-        if step is channel:
-            sources = [arguments[0]]
-        elif step is trains_of or arguments == ("spikes",):
-            found = state.get(step, *arguments) if step is trains_of else state.get(trains)
-            sources = [name for train in found for name in train.channels or [""]]
-        else:
-            return False
-        if any(later.reference for later in filters) or ALL in filters[0].names:
-            return False
-        # A misspelt name counts for the channel that it was likely meant for.
-        recorded = state.raw.channel
-        meant = [
-            recorded(n) or recorded(closest(n, state.raw.channels) or n) for n in filters[0].names
-        ]
-        return all(own and own not in meant for own in map(recorded, sources))
 
     def _with_warnings_told(self) -> Self:
         """Log what the keys and the reading of the files have to say, such as a misspelt key."""

@@ -212,6 +212,30 @@ def test_a_step_that_fails_spoils_only_its_dependants(small):
         broken.table("marks")
 
 
+@pytest.mark.parametrize("faulty", ["A", "B"])
+def test_a_faulty_filter_spoils_all_that_follows_from_its_channel_and_no_more(small, faulty):
+    broken = small.with_settings(
+        filters=[{"channel": faulty, "lowpass": 9000}],
+        amplitude_discriminators=UNITS[:1],
+        burst_detectors=[{"spiketrain": "a", "name": "run", "thresholds": [0.5, 0.5]}],
+        firing_rates=[{"name": "a", "kernel": "GaussianKernel", "sigma": 0.1}],
+    )
+    reads = [(broken.events, "run"), (broken.table, "detections"), (broken.sweeps, "a rate")]
+    for read, name in reads:
+        if faulty == "B":
+            assert len(read(name)) == 1
+        else:
+            with pytest.raises(InputError, match="filters, item 1"):
+                read(name)
+    assert broken.table("marks").empty
+
+
+def test_a_faulty_filter_spoils_the_channels_that_are_referenced_to_its_own(small):
+    steps = [{"channel": "B", "lowpass": 9000}, {"channels": ["A", "B"], "reference": "average"}]
+    with pytest.raises(InputError, match="filters, item 1"):
+        small.with_settings(filters=steps).signal("A")
+
+
 def test_with_settings_shares_results_and_changes_nothing(small, tmp_path, monkeypatch):
     searched, real = [], discriminators.discriminate
 

@@ -4,6 +4,7 @@ Every estimate of a level, a noise or a threshold reads `undamaged` signals, in 
 are missing (NaN). A zero-filled stretch and one at the amplifier's rail are both flat.
 """
 
+import threading
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -152,9 +153,30 @@ class _UndamagedSource:
     def __init__(self, like: Signal, strays: bool) -> None:
         self._like, self._strays = like, strays
         self._steps: dict[int, tuple[float, float]] = {}
+        self._intact: dict[frozenset[int], Spans] = {}  # a later pass need not look there again
+        self._lock = threading.Lock()
         self.has_met_damage = False
 
     def read(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
+        own = frozenset(columns)
+        for known, spans in self._intact.copy().items():
+            if own <= known and ((spans[:, 0] <= start) & (spans[:, 1] >= stop)).any():
+                return self._like.source.read(start, stop, columns)
+        samples, damage = self._examined(start, stop, columns)
+        if damage:
+            samples, self.has_met_damage = samples.copy(), True
+            for k, spans in damage.items():
+                samples[covered(united(spans, 1), 0, len(samples)), k] = np.nan
+        else:
+            with self._lock:
+                earlier = self._intact.get(own, np.empty((0, 2), np.int64))
+                self._intact[own] = united(np.vstack([earlier, [start, stop]]))
+        return samples
+
+    def _examined(
+        self, start: int, stop: int, columns: Sequence[int]
+    ) -> tuple[Floats, dict[int, Spans]]:
+        """The samples, and the damaged spans in or near them, by the column's place."""
         rate, steps = self._like.rate, np.array(self._steps_of(columns))
         dropout = _shortest_dropout(rate)
         near = dropout + _AROUND + 2
@@ -168,12 +190,7 @@ class _UndamagedSource:
                     found[k] = [flat_spans(row, rate, steps[k, 1]) - far]
             for k in _may_jump(wider, steps[:, 0]) if self._strays else ():
                 found.setdefault(k, []).append(stray_spans(wider[:, k], rate, steps[k, 0]) - near)
-        damage = {k: np.vstack(parts) for k, parts in found.items() if any(map(len, parts))}
-        if damage:
-            samples, self.has_met_damage = samples.copy(), True
-            for k, spans in damage.items():
-                samples[covered(united(spans, 1), 0, len(samples)), k] = np.nan
-        return samples
+        return samples, {k: np.vstack(own) for k, own in found.items() if any(map(len, own))}
 
     def _mirrored(self, start: int, stop: int, columns: Sequence[int]) -> Floats:
         """Mirrored beyond the ends, so that the first and the last sample have two neighbours."""

@@ -23,7 +23,7 @@ def cleaned_rows(results: Results) -> list[Annotation]:
 
 
 @step()
-def _excluded(context: Context) -> dict[str, Spans]:
+def excluded_spans(context: Context) -> dict[str, Spans]:
     spans: dict[str, list[tuple[float, float]]] = {}
     for row in context.get(cleaning).excluded:
         spans.setdefault(row.channel, []).append(row[:2])
@@ -32,7 +32,7 @@ def _excluded(context: Context) -> dict[str, Spans]:
 
 def excluded_times(results: Results, names: Iterable[str]) -> Spans:
     """The excluded spans on any of these channels, in order and apart."""
-    if not (by_channel := results.get(_excluded)):
+    if not (by_channel := results.get(excluded_spans)):
         return np.empty((0, 2))
     channels, wanted = results.get(cleaning).recording.channels, {"", *names}
     wanted |= {

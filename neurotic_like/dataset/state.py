@@ -14,6 +14,7 @@ from neurotic_like.dataset import events
 from neurotic_like.dataset.cameras import cameras
 from neurotic_like.dataset.channels import channel, processed, rauc_channels
 from neurotic_like.dataset.discriminators import discriminators
+from neurotic_like.dataset.filter_faults import is_spared
 from neurotic_like.dataset.input_files import plugin_file_states
 from neurotic_like.dataset.inputs import Inputs
 from neurotic_like.dataset.outputs import Kind, outputs
@@ -60,7 +61,9 @@ class DatasetState(Inputs):
         """The result of a step. Raises if a step that it depends on could not be done in full."""
         value = self.get(step, *arguments, job=job)
         if errors := _spoiling(self.problems_of(step, *arguments)):
-            raise DescriptorError(errors)
+            history = list(self._graph.history([Call(step, arguments)]))
+            if errors := [error for error in errors if not is_spared(self, history, error.key)]:
+                raise DescriptorError(errors)
         return value
 
     def problems_of(self, step: Step[Any], *arguments: Any) -> list[Problem]:

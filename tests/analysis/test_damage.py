@@ -50,6 +50,16 @@ def test_damage_is_the_same_in_chunks_of_any_size(faults, size):
     assert missing(signal_of(samples, 100, chunk_size=size)) == missing(signal_of(samples, 100))
 
 
+def test_damage_is_found_in_every_pass_over_any_range():
+    samples = noise(3000)
+    samples[1000:1100], samples[2000] = 0, 1e4
+    (signal,) = undamaged([signal_of(samples, 100)])
+    expected = np.isin(np.arange(3000), [*range(1000, 1100), 2000])
+    ranges = np.sort(np.random.default_rng(0).integers(0, 3000, (200, 2))).tolist()
+    for start, stop in [(0, 900), (1200, 1900), (2100, 3000), *ranges]:
+        assert np.array_equal(np.isnan(signal.read(start, stop)), expected[start:stop])
+
+
 def test_a_filter_is_applied_again_as_if_the_damage_were_missing():
     def high_passed(value):
         signal = signal_of(np.r_[noise(2000), np.full(2000, value), noise(2000, 1)])
