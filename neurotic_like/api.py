@@ -51,6 +51,8 @@ def open_dataset(
 
     Raises `InputError` if a key is wrong or the recording cannot be read.
     """
+    if not isinstance(name, str | None):
+        raise InputError(f"{name!r} is no name. Give the dataset's name, in quotes.")
     if isinstance(source, str | os.PathLike):
         entry = describe_files([Path(source).expanduser()]).entry(name)
     elif isinstance(source, Mapping):
@@ -100,6 +102,11 @@ class Dataset(DatasetView):
         return "\n".join([f"<Dataset{name}{extent}{sweeps}", *lines]) + ">"
 
     @property
+    def settings(self) -> Any:
+        """The descriptor's keys as attributes, in a copy: `with_settings` changes them."""
+        return self._state.settings.model_copy(deep=True)
+
+    @property
     def name(self) -> str:
         """Its name in the descriptor."""
         return self._state.entry.name
@@ -114,11 +121,11 @@ class Dataset(DatasetView):
 
         Results that the keys do not affect are shared. No file is changed.
         """
-        state, known = self._state, type(self.settings).model_fields
+        state, known = self._state, type(self._state.settings).model_fields
         for key in keys.keys() - known.keys():
             raise InputError(f'There is no descriptor key "{key}". {suggest(key, known)}')
         entry = state.entry.changed(copy.deepcopy(keys))
-        changed = {k for k in keys if getattr(entry.settings, k) != getattr(self.settings, k)}
+        changed = {k for k in keys if getattr(entry.settings, k) != getattr(state.settings, k)}
         if not changed.isdisjoint(_RECORDING_KEYS):
             state = _open(entry)
         elif not changed.isdisjoint(_TABLE_KEYS):
@@ -159,13 +166,16 @@ class Dataset(DatasetView):
         from neurotic_like.export.packing.pack import pack
         from neurotic_like.export.results import write_results
         from neurotic_like.export.signals.excerpt import WHOLE
-        from neurotic_like.export.signals.writer import Options, export_signals
+        from neurotic_like.export.signals.writer import FORMATS, Options, export_signals
 
         target, span = Path(path).expanduser().absolute(), span_of(start, stop)
         remarks: list[str] = []
         is_pack, is_folder = target.suffix.lower() == ".zip", not target.suffix or target.is_dir()
         if (is_pack or is_folder) and (channels or rate or raw or (is_folder and span != WHOLE)):
             raise InputError(f"{target} takes the whole dataset. Give only its path.")
+        if not (is_pack or is_folder or target.suffix.lower() in FORMATS):
+            endings = ", ".join([*FORMATS, ".zip"])
+            raise InputError(f"{target}: end the name with one of {endings}, or name a folder.")
         if is_folder:
             written = write_results(self._state, target, Job())
         elif is_pack:

@@ -6,6 +6,7 @@ It names a `Plugin` in the entry-point group `neurotic_like.plugins`. See docs/p
 import logging
 import pkgutil
 import sys
+import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -14,6 +15,7 @@ from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from typing import Any, Literal
 
+from neurotic_like.base.errors import cause
 from neurotic_like.base.files import safe_name
 from neurotic_like.base.folders import config_folder
 
@@ -23,6 +25,8 @@ GROUP = "neurotic_like.plugins"
 
 # A function or a class; or "module:name", which is imported only when it is needed.
 Hook = Callable[..., Any] | str
+
+_CALLERS = (__package__, "importlib", "pkgutil")  # the packages that lead to a plug-in's code
 
 _log = logging.getLogger(__name__)
 
@@ -120,9 +124,18 @@ class Plugin:
     _annotation_formats: Sequence[Hook] = ()  # (path, recording) -> Table, or None if not its own
 
 
-@cache
 def installed() -> list[Plugin]:
     """Load the plug-ins. One that cannot be loaded is reported and left out."""
+    return _loaded()[0]
+
+
+def failures() -> list[str]:
+    """What the user has to be told of each plug-in that is left out."""
+    return _loaded()[1]
+
+
+@cache
+def _loaded() -> tuple[list[Plugin], list[str]]:
     points = {  # ours are there in a checkout that is not installed too
         found.name: EntryPoint(found.name, f"{__package__}.workbenches.{found.name}:PLUGIN", GROUP)
         for found in pkgutil.iter_modules([str(Path(__file__).with_name("workbenches"))])
@@ -132,15 +145,27 @@ def installed() -> list[Plugin]:
     loaders |= {
         path.name: partial(_from_file, path) for path in sorted(plugin_folder().glob("*.py"))
     }
-    loaded = []
+    loaded, failed = [], []
     for name, load in loaders.items():
         try:
             if not isinstance(plugin := load(), Plugin):
                 raise TypeError("what it names is no Plugin")
             loaded.append(plugin)
         except Exception as error:
-            _log.warning('The plug-in "%s" is left out: %r. Update or remove it.', name, error)
-    return loaded
+            failed.append(f'The plug-in "{name}" is left out: {fault(error)}. Update or remove it.')
+            _log.warning("%s", failed[-1], exc_info=error)
+    return loaded, failed
+
+
+def fault(error: Exception) -> str:
+    """The cause of an error, with the last line of a plug-in's own code that it passed."""
+    places = [
+        (Path(frame.f_code.co_filename), line)
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__", "").partition(".")[0] not in _CALLERS
+    ]
+    own = [f" ({path.name}, line {line})" for path, line in places if path == places[0][0]]
+    return cause(error) + "".join(own[-1:])
 
 
 def plugin_folder() -> Path:

@@ -32,6 +32,9 @@ def demo(tmp_path_factory):
     return make_demo(tmp_path_factory.mktemp("demo"))
 
 
+BURSTS = {"spiketrain": "a", "thresholds": [0.5, 0.5]}
+
+
 @pytest.fixture
 def small(tmp_path):
     signals = [analog("A", pulses([1, 2, 3])), analog("B", pulses([4, 5]))]
@@ -169,7 +172,13 @@ def test_a_span_holds_its_start_and_not_its_stop_and_the_samples_are_the_callers
     ("call", "reason"),
     [
         (lambda d: d.signal("a"), 'Did you mean "A"'),
-        (lambda d: d.signal(0), 'no channel "0"'),
+        (lambda d: d.signal(0), "0 is no name"),
+        (lambda d: d.signal(["A", "B"]), "Give one name"),
+        (lambda d: d.signal("b rate"), '"firing_rates" gives no rate of "b"'),
+        (lambda d: d.table("bursts"), 'rows of "detections"'),
+        (lambda d: d.with_settings(burst_detectors=[BURSTS]).events("a"), 'you mean "a burst"'),
+        (lambda d: d.with_settings(amplitude_discriminators=3), "^dataset .d.: amplitude"),
+        (lambda d: open_dataset({"data_file": "d.mat"}, 1), "1 is no name"),
         (lambda d: d.signal("A", 20, 30), "runs from 0 to 10 s"),
         (lambda d: d.signal("A", 3, 2), "later than start"),
         (lambda d: d.signal("A", np.nan), "start cannot be"),
@@ -180,7 +189,7 @@ def test_a_span_holds_its_start_and_not_its_stop_and_the_samples_are_the_callers
         (lambda d: d.with_settings(filter=[]), 'Did you mean "filters"'),
         (lambda d: d.with_settings(t_width="wide"), "t_width"),
         (lambda d: d.with_settings(data_file="gone.mat"), "gone.mat"),
-        (lambda d: d.export("x.png"), "end the name with"),
+        (lambda d: d.export("x.png"), "end the name with .*zip"),
         (lambda d: d.export("folder", ["A"]), "whole dataset"),
         (lambda d: open_dataset(3), "not int"),
     ],

@@ -18,7 +18,7 @@ from pathlib import Path
 
 from filelock import Timeout
 
-from neurotic_like.annotations import backups, merging
+from neurotic_like.annotations import backups, log_merging, merging
 from neurotic_like.annotations.conflict_copies import ConflictCopy, candidates, conflict_copies
 from neurotic_like.annotations.history import EDIT, SAVE, TABLE, History, Revision
 from neurotic_like.annotations.importing import is_text_table, parse_table
@@ -270,7 +270,7 @@ class TableFile:
                 self._logs.add(merging.revision_of_edit(self._history, record))
 
     def _merge_logs(self) -> list[str]:
-        for revision in merging.merge_logs(self._history):
+        for revision in log_merging.merge_logs(self._history):
             self._logs.add(revision)
         return self._tell(f"{self.path.name} was changed on another computer")
 

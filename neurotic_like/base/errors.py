@@ -11,7 +11,9 @@ class InputError(ValueError):
 def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The choice that `word` is most likely a slip for, ignoring letter case."""
     by_lower = {choice.lower(): choice for choice in choices}
-    matches = get_close_matches(word.lower(), by_lower, n=1, cutoff=cutoff)
+    longer = [choice for choice in by_lower if choice.startswith(f"{word.lower()} ")]
+    is_start = len(longer) == 1 and word.lower() not in by_lower  # as "B3" is of "B3 burst"
+    matches = longer if is_start else get_close_matches(word.lower(), by_lower, n=1, cutoff=cutoff)
     return by_lower[matches[0]] if matches else None
 
 

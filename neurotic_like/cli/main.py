@@ -4,7 +4,6 @@ import argparse
 import io
 import logging
 import sys
-import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import fields
@@ -38,9 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         except BrokenPipeError:  # as with `| head`
             return 1
         except Exception as error:
-            _log.info("%s failed", arguments.command, exc_info=not isinstance(error, InputError))
-            if preferences.debug:
-                traceback.print_exc()
+            is_traced = preferences.debug or not isinstance(error, InputError)
+            _log.info("%s failed", arguments.command, exc_info=is_traced)
             print(explain(error), file=sys.stderr)
             return 1
 
@@ -54,10 +52,13 @@ def _preferences(arguments: argparse.Namespace) -> Preferences:
 
 
 class _Brief(logging.Formatter):
-    """Formats a log record for the terminal, without its traceback."""
+    """Formats a log record for the terminal. Its traceback is shown only with --debug."""
 
     def format(self, record: logging.LogRecord) -> str:
-        return f"{record.levelname.lower()}: {record.getMessage()}"
+        text = f"{record.levelname.lower()}: {record.getMessage()}"
+        if record.exc_info and _log.isEnabledFor(logging.DEBUG):
+            return f"{text}\n{self.formatException(record.exc_info)}"
+        return text
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from neurotic_like import plugins
-from neurotic_like.base.errors import InputError, cause
+from neurotic_like.base.errors import InputError
 from neurotic_like.core.recording import Recording
 from neurotic_like.dataset.channels import processed
 from neurotic_like.dataset.inputs import descriptor_entry, raw
@@ -26,7 +26,7 @@ def call_plugin(what: str, function: plugins.Hook, *arguments: Any) -> Any:
     except Exception as error:
         _log.info("A plug-in failed", exc_info=error)
         raise InputError(
-            f"{what} failed in its plug-in, with {cause(error)}. Tell the plug-in's author."
+            f"{what} failed in its plug-in, with {plugins.fault(error)}. Tell the plug-in's author."
         ) from error
 
 

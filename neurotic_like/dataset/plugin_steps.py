@@ -12,7 +12,7 @@ from neurotic_like.annotations.columns import CHANNEL, END, LABEL, START
 from neurotic_like.annotations.importing import RECORDED
 from neurotic_like.annotations.model import PERSON, PROPOSED, Annotation
 from neurotic_like.base.cells import MAX_SECONDS
-from neurotic_like.base.errors import InputError
+from neurotic_like.base.errors import InputError, counted
 from neurotic_like.base.table import shield, to_csv
 from neurotic_like.core.recording import Channel, Recording, SpikeTrain, Sweep
 from neurotic_like.core.signal import Floats, Signal
@@ -22,6 +22,8 @@ from neurotic_like.dataset.plugin_hooks import call_plugin, hook_outputs
 from neurotic_like.dataset.view import StepView, part_of
 from neurotic_like.pipeline import Context, Effort, Pending, Results, Step, step
 from neurotic_like.readers.neo_objects import events_of, seconds, signals_of
+
+_SLACK = 1e-3  # s by which a time may lie outside the recording, for rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +111,7 @@ def _in_sweep(signal: Signal, sweep: Sweep, recording: Recording) -> Signal | No
     return part_of(signal, start - half, stop - half)
 
 
-def _as_seconds(name: str, times: Any) -> Floats:
+def _as_seconds(context: Context, name: str, times: Any) -> Floats:
     def plain(value: Any) -> Any:
         if hasattr(value, "rescale"):
             return seconds(value)
@@ -119,14 +121,21 @@ def _as_seconds(name: str, times: Any) -> Floats:
 
     if not (np.abs(values := np.array(plain(times), dtype=float)) < MAX_SECONDS).all():
         raise InputError(f'"{name}" has a time that is no number.')
+    first, last = context.get(raw).span or (-np.inf, np.inf)
+    if outside := np.count_nonzero((values < first - _SLACK) | (values > last + _SLACK)):
+        text = (
+            f'"{name}" has {counted(int(outside), "time")} outside the recording, which runs from '
+            f"{first:g} to {last:g} s. A plug-in must give seconds on the recording's clock."
+        )
+        context.note(context.call.step.settings[:1], text)
     return values
 
 
-def _as_spikes(_: Context, name: str, times: Any) -> list[SpikeTrain]:
-    return [SpikeTrain(name, np.sort(_as_seconds(name, times).ravel()))]
+def _as_spikes(context: Context, name: str, times: Any) -> list[SpikeTrain]:
+    return [SpikeTrain(name, np.sort(_as_seconds(context, name, times).ravel()))]
 
 
-def _as_events(_: Context, name: str, events: Any) -> list[Annotation]:
+def _as_events(context: Context, name: str, events: Any) -> list[Annotation]:
     texts: dict[str, Any] = {}
     if hasattr(events, "columns"):  # a DataFrame
         texts = {key: events[key].fillna("").tolist() for key in (LABEL, CHANNEL) if key in events}
@@ -135,7 +144,7 @@ def _as_events(_: Context, name: str, events: Any) -> list[Annotation]:
         marks = events_of(events)
         texts = {LABEL: marks.labels}
         events = np.column_stack([marks.starts, marks.starts if marks.ends is None else marks.ends])
-    times = _as_seconds(name, events)
+    times = _as_seconds(context, name, events)
     spans = np.column_stack([times, times]) if times.ndim == 1 else times
     if spans.shape[1:] != (2,) or (spans[:, 0] > spans[:, 1]).any():
         raise InputError(

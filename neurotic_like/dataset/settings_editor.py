@@ -85,11 +85,12 @@ class SettingsEditor:
             self._done.append(_Undo(before, saves, self._depth))
             self._undone.clear()
 
-    def undo(self) -> None:
-        self._reverse(self._done, self._undone)
+    def undo(self) -> list[str]:
+        """Take back the last change, and give its keys."""
+        return self._reverse(self._done, self._undone)
 
-    def redo(self) -> None:
-        self._reverse(self._undone, self._done)
+    def redo(self) -> list[str]:
+        return self._reverse(self._undone, self._done)
 
     def follow_marks(self) -> None:
         self.dataset = self.dataset.with_current_marks()
@@ -152,11 +153,12 @@ class SettingsEditor:
         self.to_save |= changes.keys() if saves else set()
         self._write_draft()
 
-    def _reverse(self, source: list[_Undo], target: list[_Undo]) -> None:
+    def _reverse(self, source: list[_Undo], target: list[_Undo]) -> list[str]:
         changes, is_saved, depth = source.pop()
         now = {key: written(self.dataset.settings, key) for key in changes}
         self._adopt(self._with(changes), changes, is_saved)
         target.append(_Undo(now, is_saved, depth))
+        return [key for key in changes if changes[key] != now[key]]
 
     def _write_draft(self) -> None:
         draft = {"changes": self.unsaved, "to_save": sorted(self.to_save)}

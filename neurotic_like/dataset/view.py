@@ -19,6 +19,8 @@ from neurotic_like.pipeline import Context, Results, Step
 
 T = TypeVar("T")
 
+_DERIVED = {"rate": "firing_rates", "RAUC": "rauc_bin_duration", "CSD": "probe"}
+
 
 class DatasetView:
     """Reads the results of a dataset. Each is computed when it is first asked for."""
@@ -70,30 +72,39 @@ class DatasetView:
 
     def spikes(self, name: str) -> Floats:
         """The spike times of a unit, in seconds."""
-        if not (trains := self._get(spike_trains.trains_of, name)):
+        if not (trains := self._get(spike_trains.trains_of, _one(name))):
             _require_among(name, self.units, "spike train")
             raise InputError(f'The spikes of "{name}" cannot be found. Mend its settings.')
         return np.array(trains[0].times)
 
     def events(self, type: str) -> Any:
         """The marks and proposals of one type that are not rejected, like `read_annotations`."""
-        if not (rows := self._get(events.events_of, type)):
+        if not (rows := self._get(events.events_of, _one(type))):
             _require_among(type, self.event_types, "type of event")
         return to_frame(rows)
 
     def table(self, name: str) -> Any:
         """A table as a DataFrame, equal to the file of that name from `process`."""
         tables = by_name(self._results, Kind.TABLE)
+        if _one(name).lower() in ("bursts", "events", "hfos", "artifacts") and name not in tables:
+            raise InputError(f'There is no table "{name}". Those are rows of "detections".')
         _require_among(name, tables, "table")
         return self._get(tables[name][0].step, name).to_frame()
 
     def _get(self, step: Step[T], *arguments: Any) -> T:
         return self._results.get(step, *arguments)
 
+    def _advice_on(self, name: str) -> str:
+        """For a missing "B3 rate", the rate of another unit would be the wrong advice."""
+        stem, _, kind = name.rpartition(" ")
+        if kind in _DERIVED and stem in (*self.channels, *self.units):
+            return f'The key "{_DERIVED[kind]}" gives no {kind} of "{stem}".'
+        return suggest(name, self.channels)
+
     def _pieces(self, name: str, start: Any, stop: Any) -> Sequence[Signal]:
         span = span_of(start, stop)
-        if (found := self._get(channel, name, cleaned)) is None:
-            raise InputError(f'There is no channel "{name}". {suggest(str(name), self.channels)}')
+        if (found := self._get(channel, _one(name), cleaned)) is None:
+            raise InputError(f'There is no channel "{name}". {self._advice_on(name)}')
         if not (pieces := [part for piece in found.pieces if (part := part_of(piece, *span))]):
             first, last = found.pieces[0].t_start, found.pieces[-1].t_stop
             raise InputError(
@@ -136,6 +147,12 @@ def _seconds(name: str, time: Any, default: float) -> float:
         if not np.isnan(seconds := float(time.rescale("s") if hasattr(time, "rescale") else time)):
             return seconds
     raise InputError(f"{name} cannot be {time!r}. Give seconds, or None for no limit.")
+
+
+def _one(name: Any) -> str:
+    if not isinstance(name, str):
+        raise InputError(f"{name!r} is no name. Give one name, in quotes.")
+    return name
 
 
 def _require_among(name: str, names: Iterable[str], what: str) -> None:

@@ -59,12 +59,15 @@ class Entry:
         # Relative paths start here, and downloads stay inside.
         self.folder = (folder or (file.parent if file else Path())).absolute()
         self.remote_root = remote_root
+        self._changed = frozenset[str]()
 
     def problem(self, key: Key, text: str, is_error: bool = True) -> Problem:
         """A problem with the value at `key` in the settings."""
         return self._problem_at(self._validated.as_written(key), text, is_error)
 
     def _problem_at(self, key: Key, text: str, is_error: bool = True) -> Problem:
+        if key and key[0] in self._changed:  # the file has another value
+            return Problem(text, None, None, self.name, key, is_error)
         line = line_of(self.given, key) or self.line
         return Problem(text, str(self.file) if self.file else None, line, self.name, key, is_error)
 
@@ -107,6 +110,7 @@ class Entry:
         entry = copy.copy(self)
         entry.given = copy.copy(self.given)
         entry.given.update(changes)
+        entry._changed = self._changed.union(changes)
         for cached in ("_validated", "problems"):
             vars(entry).pop(cached, None)
         return entry

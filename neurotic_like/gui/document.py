@@ -49,6 +49,7 @@ class Document(QObject):
     span_changed = pyqtSignal()
     box_wanted = pyqtSignal()
     box_drawn = pyqtSignal(tuple)  # left, top, right, bottom, in shares of the picture
+    dock_wanted = pyqtSignal(str)  # by its key; it comes to the front if it is there
     time_requested = pyqtSignal(float)
     noticed = pyqtSignal(str)  # stays until it is dismissed
     settled = pyqtSignal(str)  # a notice that no longer holds

@@ -46,8 +46,12 @@ def undo_actions(document: Document) -> list[Action]:
             return bool(getattr(tuning.editor, f"can_{step}"))
 
         def run() -> None:
-            what = "the change of settings" if is_of_settings() else "the edit"
-            getattr(tuning if is_of_settings() else store, step)()
+            if is_of_settings():
+                keys = ", ".join(getattr(tuning, step)()).replace("_", " ")
+                what = f"the change of {keys or 'settings'}"
+            else:
+                getattr(store, step)()
+                what = "the edit"
             document.said.emit(f"{step.capitalize()}ne: {what}.")
 
         def is_possible() -> bool:

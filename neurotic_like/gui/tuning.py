@@ -143,13 +143,15 @@ class Tuning(QObject):
         else:
             self._compute()
 
-    def undo(self) -> None:
-        self.editor.undo()
+    def undo(self) -> list[str]:
+        keys = self.editor.undo()
         self.refresh()
+        return keys
 
-    def redo(self) -> None:
-        self.editor.redo()
+    def redo(self) -> list[str]:
+        keys = self.editor.redo()
         self.refresh()
+        return keys
 
     def save(self) -> None:
         """Send the changed settings to the descriptor. If that fails, they are unsaved again."""

@@ -37,6 +37,11 @@ _NAVIGATION_PARTS = ("play", "step", "scroll_time", "spinbox", "global_xsize", "
 _USUAL_WIDTH = 40.0  # s, as in neurotic
 _USUAL_SAMPLES = 2e7  # the most that a first view should have to read
 
+_RESTORED = (
+    "Changed settings that were not saved last time are in use again. Keep them with "
+    "Process > Changed settings > Save, or revert them there."
+)
+
 _log = logging.getLogger(__name__)
 
 
@@ -89,6 +94,7 @@ class DatasetWindow(DockWindow):
         document.span_changed.connect(self.transport.follow_span)
         document.said.connect(self._log_deed)
         document.time_requested.connect(self.seek)
+        document.dock_wanted.connect(self._summon)
         for changed in (
             document.edited,
             document.selection_changed,
@@ -129,16 +135,14 @@ class DatasetWindow(DockWindow):
         self._fit_screen()
         self.reset_layout()
         self._go_to_start()
-        self._notice(*(problem.brief for problem in document.problems))
+        self._notice(*plugins.failures(), *(problem.brief for problem in document.problems))
         self._remembers, self._is_closed = remembers, False
         self._is_sized = remembers and restore_session(self)
         self.saver: MarkSaver | None = None
         self.transport.setFocus()
         if remembers and document.tuning.editor.restore_draft() and document.tuning.is_unsaved:
-            self._notice(
-                "Changed settings that were not saved last time are in use again. Keep them with "
-                "Process > Changed settings > Save, or revert them there."
-            )
+            self._notice(_RESTORED)
+            document.tuning.changed.connect(self._withdraw_restored)
         document.tuning.refresh()
 
     @property
@@ -216,6 +220,10 @@ class DatasetWindow(DockWindow):
             _log.info("%s", text)
         self.notices.add(*texts)
 
+    def _withdraw_restored(self) -> None:
+        if not self.document.tuning.editor.unsaved:
+            self.notices.withdraw(_RESTORED)
+
     def _log_deed(self, text: str) -> None:
         if text and "%" not in text:  # not each step of progress
             _log.info("%s", text)
@@ -240,6 +248,10 @@ class DatasetWindow(DockWindow):
                     self.view(spec.key).set_xsize(self.transport.seconds_shown)
                 self.view(spec.key).seek(self.document.time)
 
+    def _summon(self, key: str) -> None:
+        if any(spec.key == key for spec in self._specs):
+            QTimer.singleShot(0, self.view(key).summoned.emit)  # a new tab is laid out first
+
     def _add_top_bar(self) -> None:
         holder, bar = QWidget(), QToolBar("Transport")
         layout = QVBoxLayout(holder)
@@ -261,12 +273,14 @@ class DatasetWindow(DockWindow):
         dock.visibilityChanged.connect(view.set_seen)
         view.summoned.connect(dock.show)
         view.summoned.connect(dock.raise_)
+        later = self._specs[self._specs.index(spec) + 1 :]
         toggle = Action(
             f"dock.{spec.key}",
             spec.title,
             "Docks",
             partial(_toggle, dock),
             checked=lambda: not dock.isHidden(),
+            before=next((f"dock.{s.key}" for s in later if f"dock.{s.key}" in self.commands), ""),
         )
         self.commands.add([toggle])
 

@@ -208,6 +208,24 @@ def test_a_trace_in_a_new_unit_drops_its_old_scale_and_a_hole_is_missing(show, b
     assert tip(window, view, QPoint(round(view.x_of(3)), view.height() - 60)).endswith("missing")
 
 
+def test_two_rates_of_a_unit_and_a_channel_plotted_twice_have_a_lane_each(show, bumps):
+    window = show(
+        **bumps,
+        plots=[{"channel": "nerve"}] * 2,
+        t_width=2,
+        amplitude_discriminators=[{"name": "u", "channel": "nerve", "amplitude": [10, 30]}],
+        firing_rates=[{"name": "u", "kernel": "GaussianKernel", "sigma": s} for s in (0.1, 0.05)],
+    )
+    sized(window).seek(1.9)
+    window.view("traces_rates").parent().setFloating(True)
+    window.view("traces_rates").parent().resize(1200, 400)
+    settle(window)
+    for lane, sigma in enumerate((0.1, 0.05)):
+        peak = 1 / sigma / (2 * np.pi) ** 0.5
+        assert_lane_reads(window, window.view("traces_rates"), lane, 2.3, peak, "Hz")
+    assert window.view("traces").lane_names() == ["nerve", "nerve (2)"]
+
+
 @pytest.mark.parametrize(("unit", "size"), [("uV", 1), ("mV", 1e-3)])
 def test_areas_rates_and_waveforms(show, bumps, unit, size):
     window = show(

@@ -136,11 +136,12 @@ def test_a_crossed_pair_of_edges_is_edited_as_a_stop_band(window_with, qtbot, tm
     ]
 
 
-def test_rates_and_rauc_are_set_from_the_menu(window_with, answer, show, tmp_path):
+def test_rates_and_rauc_are_set_from_the_menu(window_with, answer, show, tmp_path, qtbot):
     window = window_with(amplitude_discriminators=[UNIT])
     answer(window, "rates", name="u", sigma=0.25)
     assert [rate.name for rate in window.document.dataset.activity.rates] == ["u"]
     answer(window, "rauc", rauc_bin_duration=0.5, rauc_baseline="median")
+    qtbot.waitUntil(lambda: not window.view("traces_rauc").visibleRegion().isEmpty())
     keys = saved(window, tmp_path)
     assert keys["firing_rates"] == [{"name": "u", "kernel": "GaussianKernel", "sigma": 0.25}]
     assert (keys["rauc_bin_duration"], keys["rauc_baseline"]) == (0.5, "median")

@@ -142,6 +142,16 @@ def test_unsaved_settings_survive_a_crash_but_not_being_discarded(show, path, qt
     assert len(reopened().document.dataset.proposals["u burst"]) == 6
 
 
+def test_the_notice_of_restored_settings_goes_when_they_are_saved(show, path, qtbot):
+    show(path).document.tuning.change({"t_width": 3})
+    dataset = load(read_descriptor(path).entry(), Job())
+    qtbot.addWidget(window := DatasetWindow(dataset, Look(Preferences()), remembers=True))
+    assert "last time" in str(window.notices.texts)
+    window.document.tuning.save()
+    window.document.tuning.finish_saving()
+    assert "last time" not in str(window.notices.texts) and saved(path)["t_width"] == 3
+
+
 def test_the_descriptor_is_written_off_the_windows_thread(show, path, monkeypatch):
     threads, real = [], tuning.save_settings
     monkeypatch.setattr(

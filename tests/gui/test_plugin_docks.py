@@ -7,7 +7,7 @@ import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QApplication, QLabel
 
-from neurotic_like import open_dataset
+from neurotic_like import open_dataset, plugins
 from neurotic_like.annotations.model import Annotation, Edit
 from neurotic_like.gui import application
 from neurotic_like.gui.actions import Action
@@ -164,6 +164,14 @@ def test_show_opens_a_window_with_the_settings_in_use(tmp_path, monkeypatch):
     assert lanes == ["EMG", "Envelope"] and [p.name for p in tmp_path.iterdir()] == ["muscle.mat"]
 
 
+def test_a_plugin_that_cannot_be_loaded_gets_a_notice(show, tmp_path, monkeypatch):
+    monkeypatch.setattr(plugins, "plugin_folder", lambda: tmp_path)
+    monkeypatch.setattr(plugins, "_loaded", plugins._loaded.__wrapped__)
+    (tmp_path / "torn.py").write_text("import json\njson.loads('')")
+    (notice,) = show(data_file=write_muscle(tmp_path)).notices.texts
+    assert '"torn.py" is left out: JSONDecodeError' in notice and "(torn.py, line 2)" in notice
+
+
 def test_the_console_has_the_dataset_as_the_window_has_it_now(show, tmp_path, qtbot):
     units = [{"name": "u", "channel": "EMG", "amplitude": [90, 110]}]
     window = show(data_file=write_muscle(tmp_path, (0, 20)), amplitude_discriminators=units)
@@ -181,6 +189,9 @@ def test_the_console_has_the_dataset_as_the_window_has_it_now(show, tmp_path, qt
     assert "2000 20.0 0" in run(
         't, x = read("EMG", 9, 21); print(len(x), t[1000], read("EMG", 11, 12)[1].size)'
     )
+    console.input.setText('read("emg")')
+    console.input.execCmd()
+    assert " ".join(console.output.toPlainText().split()).count('Did you mean "EMG"?') == 2
     window.document.edit(Edit(added=(Annotation(1, 2, "bite"),)), "Added")
     assert "['bite'] 1" in run('print(list(dataset.table("marks").Type), len(marks()))')
     window.document.tuning.change(

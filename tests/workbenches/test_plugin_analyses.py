@@ -209,3 +209,20 @@ def test_a_hook_that_raises_is_named_and_process_writes_nothing(describe, tmp_pa
         assert (main(["check", path]) != 0) == (name == "check")
         if name in ("detect", "results"):
             assert len(open_dataset(path).signal("EMG")) == 10_000
+
+
+@pytest.mark.parametrize("gives", ["events", "spikes"])
+def test_sample_numbers_in_place_of_times_get_a_warning(describe, gives):
+    with installing(Plugin(analyses=[Analysis("mine", gives, lambda _: [2, 2000, 6000])])):
+        (problem,) = open_dataset(describe()).problems
+    assert '"mine" has 2 times outside the recording, which runs from 0 to 10 s' in problem
+
+
+def test_a_fault_names_the_plugins_line_and_debug_shows_its_traceback(describe, tmp_path, capsys):
+    def divide(_):
+        return 1 / 0
+
+    with installing(Plugin(analyses=[Analysis("mine", "events", divide)])):
+        assert main(["process", describe(), "--out", str(tmp_path / "out"), "--debug"]) == 1
+    told, line = capsys.readouterr().err, divide.__code__.co_firstlineno + 1
+    assert f"(test_plugin_analyses.py, line {line})" in told and "return 1 / 0" in told

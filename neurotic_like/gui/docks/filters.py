@@ -1,5 +1,8 @@
 """The dock in which filters and references are edited while the signals are in view."""
 
+from functools import partial
+from typing import Any
+
 from PyQt5.QtWidgets import QHBoxLayout, QListWidget, QVBoxLayout
 
 from neurotic_like.base import units
@@ -134,6 +137,10 @@ class FilterDock(View):
     def _ask_for_rauc(self) -> None:
         tuning, own = self.document.tuning, [key for key in Settings.model_fields if "rauc" in key]
         given = {"rauc_bin_duration": 0.1} | {k: v for k in own if (v := tuning.items(k))}
-        KeyForm(Settings, given, omit=Settings.model_fields.keys() - own).ask(
-            self, "Integrated signals", lambda item: tuning.change(dict.fromkeys(own) | item)
-        )
+
+        def apply(item: dict[str, Any]) -> None:
+            show = partial(self.document.dock_wanted.emit, "traces_rauc")
+            tuning.change(dict.fromkeys(own) | item, then=show)
+
+        keys = KeyForm(Settings, given, omit=Settings.model_fields.keys() - own)
+        keys.ask(self, "Integrated signals", apply)

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -29,6 +30,14 @@ from neurotic_like.gui.theme import qcolor
 from neurotic_like.gui.worker import Worker
 
 
+def _told_apart(traces: Sequence[Trace]) -> Iterator[Trace]:
+    """Lanes and scales go by label and channel, so a trace that repeats both gets a number."""
+    counts = Counter[tuple[str, str]]()
+    for trace in traces:
+        counts[key := (trace.label, trace.channel.name)] += 1
+        yield replace(trace, label=f"{trace.label} ({counts[key]})") if counts[key] > 1 else trace
+
+
 class TraceView(LaneView):
     """The base of the plots that show traces in lanes, with their scales and readouts."""
 
@@ -45,7 +54,7 @@ class TraceView(LaneView):
 
     def show_traces(self, traces: Sequence[Trace], *, rescale: bool = False) -> None:
         """With `rescale`, the scales that come from the data start afresh with the next data."""
-        self.traces, self._is_rescaled = traces, self._is_rescaled or rescale
+        self.traces, self._is_rescaled = list(_told_apart(traces)), self._is_rescaled or rescale
         self.update()
 
     def lane_names(self) -> list[str]:

@@ -1,9 +1,10 @@
 """A Python console with the dataset at hand. Only what the user types is ever run."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
-from PyQt5.QtWidgets import QVBoxLayout
+from PyQt5.QtWidgets import QTextEdit, QVBoxLayout
 
 from neurotic_like.api import Dataset
 from neurotic_like.base import units as unit_names
@@ -16,10 +17,10 @@ from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
 
 _GREETING = """\
-dataset                            as from open_dataset; type it to see what it has
-t, x = read("name", start, stop)   times (s) and samples of a channel
-show(t, x ** 2, "power")           adds a trace to the Signals dock
-channels(), spikes(), marks(), np  the rest as plain lists, and NumPy
+dataset  # type it to see what it has
+t, x = read("name", start, stop)
+show(t, x ** 2, "power")  # a new trace
+channels(), spikes(), marks(), np
 """
 
 
@@ -48,9 +49,16 @@ class ConsoleDock(View):
 
             self.console = ConsoleWidget(namespace=self.names, text=_GREETING)
             self.console.exceptionBtn.hide()
+            self.console.output.setLineWrapMode(QTextEdit.LineWrapMode.NoWrap)  # for tables
+            self.console.repl.sigCommandRaisedException.connect(self._tell)
             layout = QVBoxLayout(self)
             layout.setContentsMargins(2, 2, 2, 2)
             layout.addWidget(self.console)
+
+    def _tell(self, _: object, error: Exception) -> None:
+        """The end of a traceback is out of view in a narrow dock."""
+        if isinstance(error, InputError):
+            self.console.repl.write(f"{textwrap.fill(str(error), 44)}\n")
 
     def _follow(self) -> None:
         self.names["dataset"] = Dataset(self.document.as_it_stands())
@@ -62,6 +70,11 @@ class ConsoleDock(View):
             advice = suggest(name, Dataset(state).channels)
             raise InputError(f'There is no channel "{name}". {advice}')
         parts = [part for piece in channel.pieces if (part := part_of(piece, start, stop))]
+        if not parts:  # no error, since a loop over spans may meet the gap between two sweeps
+            first, last = channel.pieces[0].t_start, channel.pieces[-1].t_stop
+            self.document.said.emit(
+                f'"{name}" has no samples there. It runs from {first:g} to {last:g} s.'
+            )
         times = (part.time_of(np.arange(part.length)) for part in parts)
         return np.concatenate([[], *times]), np.concatenate([[], *(p.read() for p in parts)])
 
