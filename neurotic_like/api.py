@@ -31,7 +31,7 @@ _RECORDING_KEYS = (
     *("data_offset", "recordings", "rec_datetime"),
 )
 _TABLE_KEYS = (
-    *("annotations_file", "epoch_encoder_file"),
+    *("annotations_file", "annotations_args", "epoch_encoder_file"),
     *("tridesclous_file", "tridesclous_channels", "tridesclous_merge"),
 )
 

@@ -5,10 +5,15 @@ from dataclasses import replace
 from neurotic_like.annotations import columns as c
 from neurotic_like.annotations.model import ACCEPTED, PERSON, Annotation
 from neurotic_like.annotations.table import Table
+from neurotic_like.base.cells import parse_time
+from neurotic_like.base.errors import InputError, suggest
 
 _STEP = "Behavior type"  # "Status" before version 8
 _SUBJECT = "Subject"
 _STEPS = {"START", "STOP", "POINT", "STATE"}
+_OBSERVATION, _OFFSET, _MEDIA = "Observation id", "Time offset (s)", "Media"
+
+KIND = "BORIS"
 
 
 def _step(row: Annotation) -> str:
@@ -36,8 +41,8 @@ def paired(table: Table, name: str) -> Table:
             PERSON,
             ACCEPTED,
         )
-        mark = mark.with_extra(cells | ({} if row.source == PERSON else {"Media": row.source}))
-        waiting = begun.setdefault((cells.get("Observation id"), cells.get(_SUBJECT), row.type), [])
+        mark = mark.with_extra(cells | ({} if row.source == PERSON else {_MEDIA: row.source}))
+        waiting = begun.setdefault((cells.get(_OBSERVATION), cells.get(_SUBJECT), row.type), [])
         if _step(row) == "START":
             waiting.append(mark)
         elif _step(row) != "STOP":
@@ -63,8 +68,40 @@ def paired(table: Table, name: str) -> Table:
         rows=sorted(rows + lone),
         columns=columns,
         notices=table.notices + notices,
-        kind="BORIS",
+        kind=KIND,
     )
+
+
+def observations(table: Table) -> dict[str, str]:
+    """The names of the observations in a table, each with the text that names its videos."""
+    cells = (dict(row.extra) for row in table.rows)
+    return {own[_OBSERVATION]: own.get(_MEDIA, "") for own in cells if _OBSERVATION in own}
+
+
+def of_observation(table: Table, observation: str, name: str) -> Table:
+    """The table with the rows of one observation."""
+    if table.rows and observation not in (known := observations(table)):
+        raise InputError(
+            f'{name} has no observation "{observation}". {suggest(observation, known)}'
+        )
+    return replace(table, rows=[r for r in table.rows if (_OBSERVATION, observation) in r.extra])
+
+
+def time_offset(table: Table, row: Annotation) -> float:
+    """What BORIS has added to the time in the video. Before version 8, the title states it."""
+    if table.kind != KIND:
+        return 0.0
+    stated = dict(row.extra) | {cells[0].strip(): cells[1] for cells in table.title if cells[1:]}
+    return parse_time(stated.get(_OFFSET, "").replace(",", ".")) or 0.0
+
+
+def offset_notices(table: Table, name: str) -> list[str]:
+    offsets = {time_offset(table, row) for row in table.rows} - {0}
+    return [
+        f"{name}: its times include BORIS's time offset of {offset:g} s. That is taken off only "
+        "where they are imported as counting from the start of the video."
+        for offset in sorted(offsets)[:3]
+    ]
 
 
 def _modifiers(row: Annotation) -> list[tuple[str, str]]:

@@ -33,12 +33,13 @@ _RANKS = {
 }
 _TEXT_NAMES = ("name", "annotation", "description", "text")  # the type, if nothing else is
 _SECONDS = {
-    **dict.fromkeys(["", "s", "sec", "secs", "second", "seconds"], 1.0),
+    **dict.fromkeys(["", "s", "sec", "secs", "second", "seconds", "ss.msec"], 1.0),
     **dict.fromkeys(["ms", "msec", "msecs", "millisecond", "milliseconds"], 1e-3),
     **dict.fromkeys(["us", "μs", "usec", "μsec", "microseconds"], 1e-6),
     **dict.fromkeys(["min", "mins", "minute", "minutes"], 60.0),
     **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3600.0),
 }
+_FIELDS = {"hh": 3600.0, "hhh": 3600.0, "m": 60.0, "mm": 60.0, "ss": 1.0, "sss": 1.0, "mmm": 1e-3}
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,23 @@ class Header:
     names: list[str]  # ours where there is one; all distinct
     seconds: dict[str, float]  # the unit of each column of times
     renamed: dict[str, str]  # what the file calls the columns that we know
+    units: dict[str, str]  # as the headings of the columns of times state them
 
 
 def seconds_in(unit: str) -> float | None:
+    """The size of a unit. That of a format such as hh:mm is the size of its last field."""
     unit = plain(unit).lower().strip("()[] ")
-    return 1.0 if re.fullmatch(r"[hms]+(:[hms]+)+[.,]?\w*", unit) else _SECONDS.get(unit)
+    return fields[-1] if ":" in unit and (fields := fields_of(unit)) else _SECONDS.get(unit)
+
+
+def fields_of(unit: str) -> list[float]:
+    """The seconds in each field between colons, where the unit or the format of a column says."""
+    unit = plain(unit).lower().strip("()[] ")
+    if _SECONDS.get(unit) == _SECONDS["h"]:
+        return [3600.0, 60.0]
+    names = re.sub(r"[.,]\w*$", "", unit).split(":")
+    sizes = [_FIELDS.get(name) or _SECONDS.get(name or "?") for name in names]
+    return [size for size in sizes if size] if names[1:] and all(sizes) else []
 
 
 def _parse(cell: str) -> tuple[str, int, str] | None:
@@ -60,7 +73,10 @@ def _parse(cell: str) -> tuple[str, int, str] | None:
     text = " ".join(plain(cell).lower().lstrip("#").replace("_", " ").split()).rstrip(":")
     name, unit = text, ""
     if text not in _RANKS:
-        found = re.fullmatch(r"(.*?) ?[(\[](.*)[)\]]|(.*?)(?: in |, | ?/ ?|[ .])(\w+)", text)
+        text = re.sub(r"^(begin time|end time|duration) - ([\w:.]+)$", r"\1 (\2)", text)  # ELAN's
+        found = re.fullmatch(
+            r"(.*?) ?[(\[](.*)[)\]]|(.*?)(?: in |, | ?/ ?|[ .])([\w:]+(?<!:)(?:\.\w+)??)", text
+        )
         if not found:
             return None
         name, unit = (found[1], found[2]) if found[1] else (found[3], found[4])
@@ -131,7 +147,7 @@ def read_header(cells: list[str], width: int, file: str) -> Header:
         name = roles.get(i) or cell or f"Column {i + 1}"
         is_taken = name in names or (i not in roles and name in places)
         names.append(f"{name} ({i + 1})" if is_taken else name)
-    return Header(names, seconds, {role: cells[i] for role, i in places.items()})
+    return Header(names, seconds, {role: cells[i] for role, i in places.items()}, units)
 
 
 def texts_of(row: Annotation) -> dict[str, str]:

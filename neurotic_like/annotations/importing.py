@@ -1,12 +1,14 @@
 """Reads annotations from a file in any of our formats, or in one that a plug-in adds."""
 
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from neurotic_like import plugins
-from neurotic_like.annotations import bids, boris
+from neurotic_like.annotations import bids, boris, dates, elan, raven
 from neurotic_like.annotations import columns as c
 from neurotic_like.annotations.model import OTHER, Annotation
 from neurotic_like.annotations.table import Table, find_header, interpret, is_sorted_header
@@ -25,6 +27,8 @@ AUDACITY = "Audacity"
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xls")
 _RECORDINGS = (".edf", ".bdf")
 
+_Reader = Callable[[Rows, str], Table]
+
 _log = logging.getLogger(__name__)
 
 
@@ -33,14 +37,15 @@ def is_text_table(path: Path) -> bool:
 
 
 def read_table(path: Path, recording: Recording | None = None) -> Table:
-    """`recording` gives the times of a file that counts samples."""
+    """`recording` gives the times of a file that counts samples, or is stamped with dates."""
     require(path)
     if (table := _read_with_plugins(path, recording)) is not None:
         return table
     if path.suffix.lower() not in _RECORDINGS:
         raw = read_bytes(path, MAX_BYTES)
         is_excel = path.suffix.lower() in _SPREADSHEETS and is_workbook(raw)
-        return _read_spreadsheet(path, raw) if is_excel else parse_table(raw, path)
+        read = partial(_from_any_program, recording=recording)
+        return _read_spreadsheet(path, raw, read) if is_excel else parse_table(raw, path, read)
     from neurotic_like.readers.opening import open_recording
 
     recording = open_recording(path)
@@ -67,12 +72,16 @@ def _read_with_plugins(path: Path, recording: Recording | None) -> Table | None:
     return None
 
 
-def parse_table(content: bytes, path: Path) -> Table:
+def parse_table(content: bytes, path: Path, read: _Reader | None = None) -> Table:
+    """By default, only as far as the table could be saved again with the same meaning."""
     text, name = decode(content, str(path)), str(path)
     for is_first_row in (c.is_header, _is_audacity_row, c.is_lone_start):
         split = split_rows(text, name, is_first_row)
         if any(is_first_row(cells) for _, cells in split.rows[:200]):
             break
+    else:  # ELAN writes no header unless it is asked to
+        with suppress(InputError):
+            split = tabs if elan.as_plain_rows(tabs := split_by(text, name, "\t")) else split
     if not any(c.is_header(cells) for _, cells in split.rows[:200]):
         split = _with_late_header(text, name) or split
     if bids.is_bids(split):
@@ -80,7 +89,9 @@ def parse_table(content: bytes, path: Path) -> Table:
     is_audacity = split.separator == "\t" and split.rows and _is_audacity_row(split.rows[0][1])
     if is_audacity and not any(is_sorted_header(cells) for _, cells in split.rows):
         return _read_audacity(text.content, split.doubt, name)
-    return replace(_general(split, name), encoding=text.encoding if text.guessed else None)
+    return replace(
+        (read or _general)(split, name), encoding=text.encoding if text.guessed else None
+    )
 
 
 def _with_late_header(text: Text, name: str) -> Rows | None:
@@ -112,6 +123,18 @@ def _general(split: Rows, name: str) -> Table:
         return table
     table.notices = [notice for notice in table.notices if f'no column "{c.END}"' not in notice]
     return boris.paired(table, name)
+
+
+def _from_any_program(split: Rows, name: str, recording: Recording | None) -> Table:
+    if plain := elan.as_plain_rows(split):
+        return replace(_general(plain, name), kind=elan.KIND)
+    plain, notices = dates.dates_as_seconds(split, name, recording)
+    table = _general(plain, name)
+    if notices:
+        return replace(table, notices=table.notices + notices, kind=dates.KIND)
+    if raven.is_raven(table):
+        return raven.one_per_selection(table)
+    return dates.on_clock(table, name, recording)
 
 
 def _is_audacity_row(cells: list[str]) -> bool:
@@ -149,11 +172,11 @@ def _read_audacity(content: str, doubt: str | None, name: str) -> Table:
     return Table(rows, notices=[doubt] if doubt else [], kind=AUDACITY)
 
 
-def _read_spreadsheet(path: Path, raw: bytes) -> Table:
+def _read_spreadsheet(path: Path, raw: bytes, read: _Reader) -> Table:
     sheets = read_sheets(path, raw)
     headed = [title for title, rows in sheets.items() if find_header(rows) is not None]
     title = (headed or list(sheets))[0]
-    table = _general(Rows(sheets[title], "\t"), str(path))
+    table = read(Rows(sheets[title], "\t"), str(path))
     if headed[1:]:
         table.notices.append(
             f'{path}: only the sheet "{title}" is read. To use {listing(headed[1:])} instead, move '

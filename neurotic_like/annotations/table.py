@@ -1,13 +1,21 @@
 """Converts rows of cells to annotations and back, and keeps what it cannot understand."""
 
+import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from operator import mul
 
 from neurotic_like.annotations import columns as c
 from neurotic_like.annotations.model import OTHER, STATUSES, Annotation
-from neurotic_like.base.cells import MAX_SECONDS, decimal_mark, format_time, parse_time
+from neurotic_like.base.cells import (
+    MAX_SECONDS,
+    decimal_mark,
+    format_time,
+    parse_number,
+    parse_time,
+)
 from neurotic_like.base.errors import InputError, counted, listing
 from neurotic_like.base.table import MAX_HEADER_LINE, Row, Rows, shield, to_csv, unshield
 
@@ -30,6 +38,7 @@ class Table:
     durations: tuple[str, float] | None = None  # a column that repeats them, and its unit in s
     encoding: str | None = None  # a guessed one; if the guess is wrong, only that keeps the bytes
     kind: str = "table"  # or the program or standard whose layout it has
+    has_clock_times: bool = False  # whether they are written with colons, as a time of day is
 
     @property
     def own_columns(self) -> list[str]:
@@ -87,12 +96,14 @@ def interpret(split: Rows, name: str) -> Table:
         (line, dict(zip(header.names, cells, strict=False)))
         for line, cells in [*above.items(), *split.rows[at + 1 :]]
     ]
-    seconds = header.seconds
-    if records and (units := _units_row(records[0][1], seconds)):
-        seconds, records = units, records[1:]
+    seconds, units = header.seconds, header.units
+    if records and (sizes := _units_row(records[0][1], seconds)):
+        seconds, units, records = sizes, records[0][1], records[1:]
+    fields = {column: c.fields_of(units[column]) for column in seconds}
     times = [cells.get(column, "") for _, cells in records for column in seconds]
     _refuse_grouped(times, seconds, split.separator, name)
     table.decimal = decimal_mark(times, split.separator, name)
+    table.has_clock_times = any(":" in cell for cell in times[:9])
     used = {column for _, cells in records for column, cell in cells.items() if cell.strip()}
     used |= {name for name, cell in zip(header.names, headings, strict=False) if cell.strip()}
     table.columns = [
@@ -105,7 +116,7 @@ def interpret(split: Rows, name: str) -> Table:
         is_split = split.separator == "," and _has_split_decimals(
             cells, header.names[len(headings) :]
         )
-        if not is_split and (row := _annotation(cells, seconds, table.decimal)):
+        if not is_split and (row := _annotation(cells, seconds, fields, table.decimal)):
             table.rows.append(row)
         else:
             # Under the headings that a save writes, its times would mean something else.
@@ -189,11 +200,18 @@ def _has_split_decimals(cells: dict[str, str], unnamed: list[str]) -> bool:
 
 
 def _annotation(
-    cells: dict[str, str], seconds: dict[str, float], decimal: str
+    cells: dict[str, str], seconds: dict[str, float], fields: dict[str, list[float]], decimal: str
 ) -> Annotation | None:
     def time(column: str) -> float | None:
-        cell = cells.get(column, "")
+        cell, sizes = cells.get(column, ""), fields[column]
+        if sizes and sizes[-1] != 1 and cell.count(":") == len(sizes) - 1:
+            parts = [parse_number(part, decimal) for part in cell.split(":")]
+            known = [part for part in parts if part is not None and part >= 0]
+            is_time = len(known) == len(parts) and "-" not in cell
+            return round(math.fsum(map(mul, known, sizes)), 9) if is_time else None
         value = parse_time(cell, decimal)
+        if value is None and seconds[column] < 1:  # Unix time in ms is too large to be seconds
+            value = parse_number(cell, decimal)
         return (
             value
             if value is None or seconds[column] == 1 or ":" in cell

@@ -8,6 +8,7 @@ from decimal import Decimal
 from neurotic_like.base.errors import InputError
 
 MAX_SECONDS = 1e11
+UNIX_TIMES = (1e9, 4e9)  # s; the years 2001 to 2096
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _CLOCK = re.compile(r"(-?)(?:(\d+):)?(\d+):([0-5]?\d(?:\.\d*)?)")

@@ -129,6 +129,7 @@ class Recording:
     series: Sequence[SeriesPart] = ()
     # Of its files when it was opened, and of those that are read along with it.
     states: Mapping[Path, FileState] = field(default_factory=dict)
+    is_stamped: bool = False  # whether `started` is from its samples' own stamps, and so exact
 
     @cached_property
     def channels(self) -> dict[str, Channel]:

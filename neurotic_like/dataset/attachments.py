@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
+from neurotic_like.annotations import boris
 from neurotic_like.annotations.importing import read_table
 from neurotic_like.annotations.model import Annotation
 from neurotic_like.annotations.store import AnnotationStore, DatasetStore
-from neurotic_like.base.errors import InputError
+from neurotic_like.annotations.table import Table
+from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.folders import data_folder
 from neurotic_like.core.recording import Recording, SpikeTrain
 from neurotic_like.dataset.inputs import missing_message
@@ -41,9 +44,26 @@ class Attachments:
         with self.noting(key := ("annotations_file",)):
             if path := self.path(key):
                 table = read_table(path, self._recording)
-                self.notes += [Note(key, notice) for notice in table.notices]
+                table = self._of_one_observation(table, path.name)
+                notices = [*table.notices, *boris.offset_notices(table, path.name)]
+                self.notes += [Note(key, notice) for notice in notices]
                 return sorted(table.rows)
         return []
+
+    def _of_one_observation(self, table: Table, name: str) -> Table:
+        """Observations of one video belong together. Of others, the descriptor must choose."""
+        options, known = self.entry.usable_settings.annotations_args, boris.observations(table)
+        if options and options.observation:
+            return boris.of_observation(table, options.observation, name)
+        if len(known) < 2:
+            return table
+        text = (
+            f"{name} holds the observations {listing(known)}. Choose one, as in "
+            f'annotations_args: {{observation: "{next(iter(known))}"}}.'
+        )
+        if len(set(known.values())) > 1:
+            raise InputError(text)
+        return replace(table, notices=[*table.notices, f"{text} Until then, all are shown."])
 
     def store(self) -> AnnotationStore | None:
         with self.noting(key := ("epoch_encoder_file",)):

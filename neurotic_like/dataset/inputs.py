@@ -63,7 +63,7 @@ def recorded_marks(inputs: Inputs) -> Sequence[Annotation]:
     return inputs.file_rows
 
 
-@source("annotations_file")
+@source("annotations_file", "annotations_args")
 def attached_marks(inputs: Inputs) -> Sequence[Annotation]:
     return inputs.table_rows
 

@@ -38,7 +38,38 @@ def _on_one_clock(entry: Entry, job: Job) -> Recording:
         return _series(entry, parts)
     if len(parts) == 1 and not parts[0].offset and not parts[0].prefix:
         return parts[0].recording
-    return combine(parts) if parts else Recording([]).tidied()
+    return combine(_by_stamps(entry, parts)) if parts else Recording([]).tidied()
+
+
+def _by_stamps(entry: Entry, parts: list[Part]) -> list[Part]:
+    """Files whose samples are stamped with dates go by those, on the clock of the first of them.
+
+    A `data_offset` on any of them shows that the user has aligned them already.
+    """
+    sources = list(entry.sources().values())
+    dates = {
+        i: started
+        for i, part in enumerate(parts)
+        if part.recording.is_stamped and (started := part.recording.started)
+    }
+    if any(sources[i].data_offset is not None for i in dates):
+        return parts
+    placed = list(parts)
+    for i, date in list(dates.items())[1:]:
+        (first, zero), recording = next(iter(dates.items())), parts[i].recording
+        own, other = (Path(sources[k].data_file).name for k in (i, first))
+        if bool(date.tzinfo) != bool(zero.tzinfo):
+            offset, text = (
+                0.0,
+                f"Only one of {own} and {other} states a time zone, so both start at 0 s.",
+            )
+        elif offset := (date - zero).total_seconds():
+            text = f"By its time stamps, {own} starts at {offset:g} s on the clock of {other}."
+        else:
+            continue
+        notices = [*recording.notices, f'{text} Its "data_offset" sets another start.']
+        placed[i] = Part(replace(recording, notices=notices), offset, parts[i].prefix)
+    return placed
 
 
 def _series(entry: Entry, parts: list[Part]) -> Recording:

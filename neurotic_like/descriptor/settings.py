@@ -150,6 +150,15 @@ class FiringRate(Section):
     sigma: Annotated[Positive, Label("Standard deviation", "s")]
 
 
+class AnnotationOptions(Section):
+    """The part of a table of annotations that belongs to this dataset.
+
+    observation: the name of one of BORIS's observations
+    """
+
+    observation: Name | None = None
+
+
 class RecordingSettings(Section):
     """Further recordings on the same clock, or the recordings of a series.
 
@@ -219,6 +228,7 @@ class Settings(_VideoKeys):
     value_units: of the values of a series
     rec_datetime: the date and time at 0 s, such as 2020-01-31 13:45:00; overrules the file's
     annotations_file: a table of annotations that is only read
+    annotations_args: which part of it to read, where it holds several
     epoch_encoder_file: the table in which your marks are saved; default: beside the data
     epoch_encoder_possible_labels: the labels to mark with, in the order of their keys
     label_colors: by label or type
@@ -250,6 +260,7 @@ class Settings(_VideoKeys):
     cameras: Many[CameraSettings] | None = None
 
     annotations_file: OptionalPath = None
+    annotations_args: AnnotationOptions | None = None
     epoch_encoder_file: OptionalPath = None
     epoch_encoder_possible_labels: Many[Name] = Field(default_factory=list)
 

@@ -38,7 +38,10 @@ def key_warnings(
     if len(sources) > 1 and all(
         s.data_offset is None and s.value is None for s in sources.values()
     ):
-        yield ("recordings",), 'no recording has a "data_offset", so each keeps its own times.'
+        yield (
+            ("recordings",),
+            'no recording has a "data_offset", so each keeps its own times or stamps.',
+        )
     for i, detector in enumerate(settings.burst_detectors or ()):
         if detector.thresholds[0] < detector.thresholds[1]:
             yield (

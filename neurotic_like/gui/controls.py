@@ -24,6 +24,8 @@ from neurotic_like.gui.application import show_error
 class NumberBox(QDoubleSpinBox):
     """A box for a number, or a time as mm:ss. Only the user's own edits call `on_change`."""
 
+    keeps_milliseconds = False  # however large the number is, as on the Unix clock
+
     def __init__(
         self,
         limits: tuple[float, float],
@@ -51,7 +53,10 @@ class NumberBox(QDoubleSpinBox):
         self.blockSignals(False)
 
     def textFromValue(self, v: float) -> str:
-        return f"{float(format(v, self._format)):.6f}".rstrip("0").rstrip(".")
+        rounded = float(format(v, self._format))
+        if self.keeps_milliseconds and abs(rounded - v) > 5e-4:
+            rounded = round(v, 3)
+        return f"{rounded:.6f}".rstrip("0").rstrip(".")
 
     def valueFromText(self, text: str | None) -> float:
         value = self._parse(text)
@@ -66,7 +71,8 @@ class NumberBox(QDoubleSpinBox):
         )
 
     def sizeHint(self) -> QSize:
-        width = self.fontMetrics().horizontalAdvance("0" * (self._characters + 1))
+        longest = f"{self.maximum():.3f}{self.suffix()}" if self.keeps_milliseconds else ""
+        width = self.fontMetrics().horizontalAdvance("0" * max(self._characters + 1, len(longest)))
         return QSize(width + 8, super().sizeHint().height())
 
     def minimumSizeHint(self) -> QSize:

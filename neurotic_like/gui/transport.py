@@ -36,6 +36,7 @@ class Transport(QWidget):
         clock.timer_play.timeout.connect(self._skip_gap)
 
         self.time_box = NumberBox((clock.t_start, clock.t_stop), " s", 9, clock.seek)
+        self.time_box.keeps_milliseconds = True
         self.width_box = NumberBox(_WIDTHS, " s", 5, self.set_width)
         self.speed_box = NumberBox((0.001, 1000), "×", 4, clock.on_change_speed)
         self.speed_box.show_value(1)

@@ -10,6 +10,7 @@ from neurotic_like.gui import pickers
 from neurotic_like.gui.snapshot import settle
 from tests.gui.driving import drag, form, opened, point, scales
 from tests.making import analog, pulses, write_mat
+from tests.video_files import write_numbered_video
 
 HEADER = "Start (s),End (s),Type\n"
 SPIKES = [1, 1.02, 1.04, 4, 4.02, 4.04, 7, 7.02, 7.04]
@@ -211,6 +212,22 @@ def test_export_import_and_backup(window_with, table, answer, monkeypatch, qtbot
     qtbot.waitUntil(lambda: table.read_text() == HEADER)
     answer(window, "backups")
     assert saved(table) == [[1, 4, "a"]]
+
+
+@pytest.mark.parametrize("title", ["", "Time offset (s),5\n"])
+def test_the_observation_of_this_video_is_imported_less_its_offset(
+    show, tmp_path, answer, monkeypatch, title
+):
+    rows = ["day 1,other.mp4,0,bite,POINT,1", "day 2,C:/films/v.mp4,5,bite,POINT,5.5"]
+    offset = "Unused" if title else "Time offset (s)"  # BORIS 7 states it above the table
+    header = f"Observation id,Source,{offset},Behavior,Behavior type,Time"
+    (path := tmp_path / "scored.csv").write_text(title + "\n".join([header, *rows]))
+    write_numbered_video(tmp_path / "v.mp4", 20, fps=10)
+    signals = write_mat(tmp_path / "d.mat", [analog("a", pulses([1]), t_start=100)])
+    window = show(data_file=str(signals), video_file="v.mp4", video_offset=102)
+    monkeypatch.setattr(pickers, "ask_to_open", lambda *_: [path])
+    answer(window, "import")
+    assert [row.start for row in window.document.stored] == [102.5]
 
 
 def test_boris_times_count_from_the_video(show, aplysia, data, answer, monkeypatch):

@@ -109,6 +109,14 @@ def test_marking_by_keys_and_mouse_with_undo(show, plain, qtbot, tmp_path):
     assert rows(window) == [(101, 103, "rest"), (103, 103, "bite")]
 
 
+def test_the_time_box_has_milliseconds_on_the_unix_clock(show, plain):
+    window = show(**plain, data_offset=1_654_086_000)
+    window.seek(1_654_086_104.125)
+    box = window.transport.time_box
+    assert box.text() == "1654086104.125 s"
+    assert box.width() > box.fontMetrics().horizontalAdvance(box.text())
+
+
 def test_play_zoom_drag_and_typed_time(show, plain, qtbot):
     window = show(**plain)
     traces = window.view("traces")

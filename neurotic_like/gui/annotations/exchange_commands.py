@@ -6,10 +6,10 @@ from pathlib import Path
 
 from PyQt5.QtWidgets import QWidget
 
-from neurotic_like.annotations import bids
+from neurotic_like.annotations import bids, boris, elan, raven
 from neurotic_like.annotations.editing import with_periods
 from neurotic_like.annotations.exporting import FORMATS, export_annotations
-from neurotic_like.annotations.importing import read_table
+from neurotic_like.annotations.importing import AUDACITY, read_table
 from neurotic_like.annotations.model import PROPOSED, REJECTED, Edit
 from neurotic_like.annotations.table import Table
 from neurotic_like.base.errors import InputError
@@ -28,7 +28,18 @@ _CLOCK, _RECORDING, _VIDEO = (
     "The start of the recording",
     "The start of the video",
 )
-_USUAL_ORIGIN = {bids.KIND: _RECORDING, "Audacity": _RECORDING, "EDF+": _RECORDING, "BORIS": _VIDEO}
+_USUAL_ORIGIN = {
+    **dict.fromkeys([bids.KIND, AUDACITY, "EDF+", raven.KIND], _RECORDING),
+    **dict.fromkeys([boris.KIND, elan.KIND], _VIDEO),
+}
+_EVERY = "All of them"
+
+
+def _of_observation(table: Table, chosen: str, path: Path) -> Table:
+    known = boris.observations(table)
+    if chosen == _EVERY or len(known) < 2:
+        return table
+    return boris.of_observation(table, chosen, path.name) if chosen in known else Table()
 
 
 class ExchangeCommands:
@@ -51,7 +62,7 @@ class ExchangeCommands:
         return [
             Action(
                 "import", "Import annotations…", "File", self.ask_to_import, "Ctrl+I", can_write
-            ).with_tip("From CSV, Excel, BORIS, BIDS, Audacity or EDF+"),
+            ).with_tip("From CSV, Excel, BORIS, ELAN, Raven, MNE, BIDS, Audacity or EDF+"),
             Action(
                 "export", "Export annotations…", "File", self.ask_to_export, "Ctrl+E", has_rows
             ).with_tip("As CSV, Excel or BIDS"),
@@ -94,9 +105,14 @@ class ExchangeCommands:
         rows = [row for row in rows if row not in own]
 
         def add(values: Values) -> None:
-            on_clock = origins[values.get("origin", _CLOCK)]
+            origin, chosen = values.get("origin", _CLOCK), values.get("observation", _EVERY)
             moved = Counter(
-                r._replace(start=on_clock(r.start), end=on_clock(r.end)).as_stored() for r in rows
+                row._replace(start=start, end=end).as_stored()
+                for path, table in tables
+                for row in _of_observation(table, chosen, path).rows
+                if row not in own
+                for added in [boris.time_offset(table, row) if origin == _VIDEO else 0]
+                for start, end in [[origins[origin](time - added) for time in row[:2]]]
             )
             new = [row for row, n in moved.items() for _ in range(n - document.stored.count(row))]
             assert self._dataset.store is not None
@@ -110,7 +126,7 @@ class ExchangeCommands:
                         "If their times count from elsewhere, undo and import again."
                     )
             document.said.emit(
-                f"Imported {len(new):,} marks; {len(rows) - len(new):,} were here already."
+                f"Imported {len(new):,} marks; {moved.total() - len(new):,} were here already."
             )
 
         span = f", from {min(rows).start:g} to {max(r.end for r in rows):g} s" if rows else ""
@@ -118,6 +134,7 @@ class ExchangeCommands:
         lines += [
             f"{len(own):,} more are proposals of a detector here, and are left to it."
         ] * bool(own)
+        lines += [notice for path, t in tables for notice in boris.offset_notices(t, path.name)]
         lines += [notice for _, table in tables for notice in table.notices][:5]
         origin = Field(
             "origin",
@@ -129,12 +146,21 @@ class ExchangeCommands:
         Form(
             self._parent,
             "Import annotations",
-            [origin] if len(origins) > 1 else [],
+            [*self._observation_field(tables), *[origin] * (len(origins) > 1)],
             add,
             "Import",
             "\n\n".join(lines),
         )
         document.said.emit("")
+
+    def _observation_field(self, tables: list[tuple[Path, Table]]) -> list[Field]:
+        """A choice where a file holds several. That of this dataset's video comes first."""
+        each = (boris.observations(table) for _, table in tables)
+        known = {name: media for own in each if len(own) > 1 for name, media in own.items()}
+        videos = [v.path.name for camera in self._dataset.cameras.values() for v in camera.videos]
+        names = sorted(known, key=lambda name: not any(video in known[name] for video in videos))
+        choices = [*names, _EVERY]
+        return [Field("observation", "Observation", "choice", names[0], choices)] if names else []
 
     def ask_to_export(self) -> None:
         document, dataset = self._document, self._dataset

@@ -21,8 +21,8 @@ Then = Callable[[Path, str], None]  # gets the descriptor, and the dataset's nam
 
 # Keys that are not listed, such as those of plug-ins, go on a last page.
 _PAGES = {
-    "Files": "description data_file video_file annotations_file epoch_encoder_file "
-    "data_dir remote_data_dir",
+    "Files": "description data_file video_file annotations_file annotations_args "
+    "epoch_encoder_file data_dir remote_data_dir",
     "Recording": "io_args io_class data_offset rec_datetime recordings value_units checksums",
     "Video": "video_offset video_rate_correction video_jumps frame_times_file "
     "frame_trigger cameras",

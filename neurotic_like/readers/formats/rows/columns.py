@@ -155,7 +155,8 @@ class Table:
         if settings.t_start is not None and settings.timecolumn is None:
             started = None  # the clock has been moved
         notices = [*self.notices, *notices, *part.notices]
-        return replace(part, events=events, started=started, notices=notices)
+        is_stamped = bool(started and times and times.started)
+        return replace(part, events=events, started=started, notices=notices, is_stamped=is_stamped)
 
     def _laid_out(self, columns: list[Column], length: int, times: Floats | None) -> Recording:
         path, settings = self.body.path, self.settings

@@ -2,7 +2,7 @@
 
 import math
 import re
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, timezone
 
 import numpy as np
 
@@ -19,7 +19,7 @@ _DATE = (
 _STAMP = re.compile(
     rf"(?:(?P<date>{_DATE})(?:,? +|[T_]|$)|(?P<days>\d+) days?,? )?"
     r"(?:(?P<sign>-?)(?P<a>\d+):(?P<b>\d\d?)(?::(?P<c>\d\d?))?(?:[.,:](?P<part>\d+))?"
-    rf" ?(?P<half>[AP]M)? ?(?:Z|UTC|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d)?)?"
+    rf" ?(?P<half>[AP]M)? ?(?:(?P<utc>Z|UTC)|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d)?)?"
     rf"(?: (?P<late>{_DATE}))?)?",
     re.I,
 )
@@ -70,9 +70,9 @@ class Stamps:
             a = a % 12 + 12 * (match["half"].upper() == "PM")
         seconds = 3600 * a + 60 * b + c + float(f"0.{match['part'] or 0}")
         seconds = (-seconds if match["sign"] else seconds) + _DAY * int(match["days"] or 0)
-        if match["zone"]:  # stay on the first row's clock when summer time begins or ends
-            minutes = int(match["zone"][0] + (match["zone_minutes"] or "0"))
-            zone = 3600.0 * int(match["zone"]) + 60 * minutes
+        if hours := "+0" if match["utc"] else match["zone"]:
+            # We stay on the first row's clock when summer time begins or ends.
+            zone = 3600.0 * int(hours) + 60 * int(hours[0] + (match["zone_minutes"] or "0"))
             self._zone = zone if self._zone is None else self._zone
             seconds -= zone - self._zone
         if date:
@@ -102,6 +102,8 @@ class Stamps:
             times += np.array([(day - first).total_seconds() for day in readings[0]])[order]
             if len(readings) == 1:
                 started = first + timedelta(seconds=float(times[0]))
+                if self._zone is not None and abs(self._zone) < _DAY:
+                    started = started.replace(tzinfo=timezone(timedelta(seconds=self._zone)))
             times -= times[0]
         else:
             # Excel shows times as mm:ss.0, which start again each hour.

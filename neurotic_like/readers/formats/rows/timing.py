@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from neurotic_like.base.cells import UNIX_TIMES
 from neurotic_like.core.signal import Floats
 from neurotic_like.readers.formats.rows.body import Body
 from neurotic_like.readers.formats.rows.labels import Label, seconds_in
@@ -14,7 +15,6 @@ from neurotic_like.readers.formats.rows.tokens import STAMP
 # A step this small would be 100 kHz or more if it were in milliseconds.
 _SURELY_SECONDS = 0.01
 _DAY_NUMBERS = (30_000, 800_000)  # dates as Excel and MATLAB count them
-_UNIX_TIMES = (1e9, 4e9)  # s; the years 2001 to 2096
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def from_numbers(
         )
     if unit is None:
         return None
-    if _UNIX_TIMES[0] < first * unit < _UNIX_TIMES[1]:
+    if UNIX_TIMES[0] < first * unit < UNIX_TIMES[1]:
         values, started = values - first, datetime.fromtimestamp(first * unit, UTC)
     # Dividing by 1000 is exact where multiplying by 0.001 is not.
     return Times(
