@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.file_state import FileState
-from neurotic_like.core.signal import Floats, Signal, SourceInfo
+from neurotic_like.core.signal import Floats, Indexes, Signal, SourceInfo
 
 _CHUNK_VALUES = 2**23
 
@@ -97,6 +97,17 @@ class Channel:
     def units(self) -> str:
         return self.pieces[0].units
 
+    @property
+    def length(self) -> int:
+        return sum(piece.length for piece in self.pieces)
+
+    def times_of(self, indexes: Indexes) -> Floats:
+        """The times of samples that are counted on from one sweep into the next."""
+        firsts = np.cumsum([0] + [piece.length for piece in self.pieces[:-1]])
+        sweeps = (np.searchsorted(firsts, indexes, side="right") - 1).clip(0)
+        starts, rates = np.array([(piece.t_start, piece.rate) for piece in self.pieces]).T
+        return np.asarray(starts[sweeps] + (indexes - firsts[sweeps]) / rates[sweeps])
+
     def between(self, start: float, stop: float) -> Sequence[Signal]:
         first = bisect_right(self.pieces, start, key=lambda piece: piece.t_stop)
         return self.pieces[first : bisect_right(self.pieces, stop, key=lambda piece: piece.t_start)]
@@ -130,6 +141,7 @@ class Recording:
     # Of its files when it was opened, and of those that are read along with it.
     states: Mapping[Path, FileState] = field(default_factory=dict)
     is_stamped: bool = False  # whether `started` is from its samples' own stamps, and so exact
+    sorted_rate: float | None = None  # of the samples that its spikes count, if a sorter gave them
 
     @cached_property
     def channels(self) -> dict[str, Channel]:

@@ -4,10 +4,12 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.file_state import states_of
 from neurotic_like.base.job import Job
-from neurotic_like.core.recording import Recording, SeriesPart
+from neurotic_like.core.recording import Recording, SeriesPart, Sweep
 from neurotic_like.dataset.input_files import attached_files, frame_time_files
 from neurotic_like.dataset.inputs import missing_message
 from neurotic_like.descriptor import DescriptorError, Entry, Key
@@ -38,7 +40,15 @@ def _on_one_clock(entry: Entry, job: Job) -> Recording:
         return _series(entry, parts)
     if len(parts) == 1 and not parts[0].offset and not parts[0].prefix:
         return parts[0].recording
-    return combine(_by_stamps(entry, parts)) if parts else Recording([]).tidied()
+    if not parts:
+        return Recording([]).tidied()
+    recording = combine(_on_sorted_samples(entry, _by_stamps(entry, parts)))
+    own = [part.recording for part in parts if not part.recording.sorted_rate]
+    clocks = sum(not one.is_stamped for one in own) + any(one.is_stamped for one in own)
+    if clocks > 1 and all(source.data_offset is None for source in entry.sources().values()):
+        notice = 'No recording has a "data_offset", so each keeps its own times.'
+        return replace(recording, notices=[*recording.notices, notice])
+    return recording
 
 
 def _by_stamps(entry: Entry, parts: list[Part]) -> list[Part]:
@@ -69,6 +79,39 @@ def _by_stamps(entry: Entry, parts: list[Part]) -> list[Part]:
             continue
         notices = [*recording.notices, f'{text} Its "data_offset" sets another start.']
         placed[i] = Part(replace(recording, notices=notices), offset, parts[i].prefix)
+    return placed
+
+
+def _on_sorted_samples(entry: Entry, parts: list[Part]) -> list[Part]:
+    """A sorter counts a recording's samples, through its gaps and at whatever its true rate is.
+
+    A sorting that has a `data_offset` of its own keeps its own times.
+    """
+    placed = list(parts)
+    clocks = [(c, part.offset) for part in parts for c in part.recording.channels.values()]
+    for i, source in enumerate(entry.sources().values()):
+        sorting = parts[i].recording
+        if not (rate := sorting.sorted_rate) or not clocks or source.data_offset is not None:
+            continue
+        alike = [own for own in clocks if abs(own[0].pieces[0].rate / rate - 1) < 0.01]
+        (clock, offset), (sweep,), notices = (alike or clocks)[0], sorting.sweeps, []
+        if alike:
+            trains = [
+                replace(train, times=clock.times_of(np.rint(train.times * rate).astype(np.int64)))
+                for train in sweep.trains
+            ]
+            sweep = Sweep(trains=trains)
+        else:
+            sweep = Sweep(trains=sweep.shifted(clock.pieces[0].t_start).trains)
+            notices += [
+                f"No channel has the {rate:g} Hz of the sorted spikes, so they count from the "
+                f'first sample of "{clock.name}". A "data_offset" sets another start.'
+            ]
+        if sweep.span[1] > clock.pieces[-1].t_stop:
+            notices += [
+                "Sorted spikes go on after the signals. Check that the two belong together."
+            ]
+        placed[i] = Part(replace(sorting, sweeps=[sweep], notices=notices), offset)
     return placed
 
 

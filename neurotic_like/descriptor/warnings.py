@@ -35,13 +35,6 @@ def key_warnings(
             ("epoch_encoder_file",),
             'is also the "annotations_file", so each mark shows twice. Remove one of the keys.',
         )
-    if len(sources) > 1 and all(
-        s.data_offset is None and s.value is None for s in sources.values()
-    ):
-        yield (
-            ("recordings",),
-            'no recording has a "data_offset", so each keeps its own times or stamps.',
-        )
     for i, detector in enumerate(settings.burst_detectors or ()):
         if detector.thresholds[0] < detector.thresholds[1]:
             yield (

@@ -50,6 +50,8 @@ def _in_folder(folder: Path, formats: list[Format]) -> Found | None:
             return found[0]
         if found:
             raise several_recordings(folder, (os.path.relpath(main, folder) for _, main in found))
+        if _of_file(folder / "spike_times.npy", sorters := [f for f in formats if f.name == "Phy"]):
+            return sorters[0], folder
         if formats is FORMATS and _neo_reads_folder(files):
             return None
     return None

@@ -79,6 +79,7 @@ FORMATS = [
     _own("MATLAB DAQ", "daq", "daq"),
     _own("EEGLAB", "eeglab", "set fdt"),
     _own("NWB", "nwb", "nwb", "NWBIO"),
+    _own("Phy", "phy", "py npy tsv csv", "PhyIO", general=True),
     _own("WAV", "wav", "wav txt", general=True),
     _own("MAT", "mat", "mat", "NeoMatlabIO", general=True),
     _own("NumPy", "npy", "npy npz", general=True),

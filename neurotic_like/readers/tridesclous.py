@@ -20,15 +20,12 @@ def read_tridesclous(
 ) -> list[SpikeTrain]:
     """Sample indexes count along `clock`, running on from one sweep into the next."""
     indexes, clusters = _read_columns(path)
-    firsts = np.cumsum([0] + [piece.length for piece in clock.pieces])
-    if indexes.size and not 0 <= indexes.min() <= indexes.max() < firsts[-1]:
+    if indexes.size and not 0 <= indexes.min() <= indexes.max() < clock.length:
         raise InputError(
             f"{path} has spikes at samples {indexes.min():,} to {indexes.max():,}, but the "
-            f"recording has {firsts[-1]:,} samples. Check that the two belong together."
+            f"recording has {clock.length:,} samples. Check that the two belong together."
         )
-    sweeps = np.searchsorted(firsts, indexes, side="right") - 1
-    starts, rates = np.array([(piece.t_start, piece.rate) for piece in clock.pieces]).T
-    times = starts[sweeps] + (indexes - firsts[sweeps]) / rates[sweeps]
+    times = clock.times_of(indexes)
 
     groups = [group for group in merge or () if group] or [[n] for n in np.unique(clusters)]
     trains = []

@@ -64,7 +64,8 @@ def pulse(dataset, name):
         "00:01:10:00\t00:01:10.000\t00:01:11:00\t00:01:11.000\t\t3\n",
         "Rat A\t\t00:01:02.500\t62.5\t00:01:03.500\t63.5\t00:00:01.000\t1.0\tgroom\n"
         "Rat B\t\t00:01:10.000\t70.0\t00:01:11.000\t71.0\t00:00:01.000\t1.0\t3\n",
-        "Rat A\tRat B\tBegin Time - msec\tEnd Time - msec\ngroom\t\t62500\t63500\n\t3\t70000\t71000",
+        "Rat A\tRat B\tBegin Time - msec\tEnd Time - msec\ngroom\t\t62500\t63500\n"
+        "\t3\t70000\t71000",
         "Rat A\t62.5\t63.5\tgroom\nRat B\t70.0\t71.0\t3\n",
     ],
 )

@@ -246,3 +246,12 @@ def test_the_configurator_disables_what_has_no_data():
         False,
         False,
     ]
+
+
+def test_the_raster_gives_the_group_of_a_sorted_unit(show, tmp_path):
+    np.save(tmp_path / "spike_times.npy", [10, 20])
+    np.save(tmp_path / "spike_clusters.npy", [4, 5])
+    (tmp_path / "cluster_group.tsv").write_text("cluster_id\tgroup\n4\tgood\n5\tnoise\n")
+    view = show(data_file="spike_times.npy", io_args={"sampling_rate": 10}).view("spike_trains")
+    tips = [view.tip_at(QPoint(8, round(box.center().y()))) for _, box in view.lanes()]
+    assert tips == ["unit 4 (good)", "unit 5 (noise)"]

@@ -133,7 +133,7 @@ def test_phy_runs_no_code_and_unpickles_nothing(tmp_path):
         "unit 1": [2],
     }
     np.save(tmp_path / "spike_templates.npy", np.array([{}, {}, {}]))
-    with pytest.raises(InputError, match="allow_pickle=False"):
+    with pytest.raises(InputError, match="Python objects"):
         open_recording(tmp_path)
 
 

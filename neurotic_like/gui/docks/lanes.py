@@ -74,12 +74,17 @@ class LaneView(TimeView):
         swatch = QRectF(box.left(), box.center().y() - 4, 4, 8)
         painter.fillRect(swatch, qcolor(self.document.color_of(name)))
         painter.setPen(qcolor(self.document.look.theme.text))
-        draw_elided(painter, box.adjusted(8, 0, 0, 0), name)
+        draw_elided(painter, box.adjusted(8, 0, 0, 0), self.title_of(name))
+
+    def title_of(self, name: str) -> str:
+        return name
 
     def tip_at(self, at: QPoint) -> str:
         """Over a name, which may be cut short, all of it."""
         lane = self.lane_at(at.y())
-        return self.lane_names()[lane] if lane is not None and at.x() < self.area.left() else ""
+        if lane is None or at.x() >= self.area.left():
+            return ""
+        return self.title_of(self.lane_names()[lane])
 
     def answer_rest(self, at: QPoint, on_screen: QPoint) -> bool:
         """Show the tip for a pointer at rest. Gives whether there is one."""

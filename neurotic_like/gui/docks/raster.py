@@ -19,6 +19,12 @@ class RasterView(LaneView):
     def lane_names(self) -> list[str]:
         return [train.name for train in self.document.dataset.activity.trains]
 
+    def title_of(self, name: str) -> str:
+        """With the group that a sorted unit was curated into, such as "good" or "noise"."""
+        trains = (train for train in self.document.dataset.activity.trains if train.name == name)
+        group = next((train.annotations.get("group") for train in trains), None)
+        return f"{name} ({group})" if group else name
+
     def paint_data(self, painter: QPainter) -> None:
         # Asking which pixel columns hold a spike costs the same for any number of spikes.
         edges = np.arange(
