@@ -116,3 +116,22 @@ def test_other_files_are_refused(tmp_path, start, message):
 @given(st.integers(1, 4200) | st.integers(1, 9300), st.integers(0, 100))
 def test_any_truncation_gives_a_prefix(tmp_path, lost, start):
     check.assert_prefix_when_cut(write(tmp_path / "a.smr", PAUSED), lost, start, 4096 - 22)
+
+
+def test_a_real_level_channel_is_pulses(data):
+    recording = open_recording(data / "more/spike2/File_spike2_1.smr")
+    stimuli = next(events for events in recording.events if events.name == "Stim")
+    assert stimuli.starts == pytest.approx([271.715865, 333.348075, 391.66506])
+    assert stimuli.ends == pytest.approx([281.676156, 343.309554, 401.63073])
+
+
+@pytest.mark.parametrize(
+    ("starts_low", "starts", "ends"), [(1, [0.5, 2], [1, 3]), (0, [0, 1], [0.5, 2])]
+)
+def test_a_level_follows_its_initial_state(tmp_path, starts_low, starts, ends):
+    edges = [(tick, b"") for tick in (50_000, 100_000, 200_000)]
+    content = bytearray(write(path := tmp_path / "a.smr", [marks("Gate", 4, edges)]).read_bytes())
+    content[512 + 124] = starts_low
+    path.write_bytes(content)
+    (gate,) = open_recording(path).events
+    assert (gate.starts.tolist(), gate.ends.tolist()) == (starts, ends)

@@ -1,4 +1,4 @@
-"""Reads Spike2's .smr files: waveforms, events, markers, and wave marks as spikes."""
+"""Reads Spike2's .smr files: waveforms, events, levels, markers, and wave marks as spikes."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,6 +11,7 @@ from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import RecordedEvents, Recording, SpikeTrain, distinct
 from neurotic_like.core.signal import ArraySource, Floats, Indexes, Signal
+from neurotic_like.readers.digital import high_spans
 from neurotic_like.readers.formats.scattered import ScatteredArray
 from neurotic_like.readers.formats.spike2 import son
 from neurotic_like.readers.formats.stretches import MAX_GAPS, in_order, sweeps_of, with_trains
@@ -48,7 +49,11 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
     for (channel, part), name in zip(job.part(0.5, 1).each(marks), titles, strict=True):
         ticks, codes, labels = _marks(path, channel, part)
         times = ticks / file.tick_rate
-        if channel.kind != son.WAVE_MARK:
+        if channel.kind == son.LEVEL:
+            states = (np.arange(len(times) + 1) + channel.starts_high) % 2
+            end = max(file.duration, times[-1])
+            events.append(high_spans(name, np.append(0.0, times), states, end))
+        elif channel.kind != son.WAVE_MARK:
             events.append(RecordedEvents(name, times, labels))
         elif options.get("ced_units", True):
             trains += [

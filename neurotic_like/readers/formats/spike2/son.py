@@ -18,7 +18,7 @@ from neurotic_like.readers.formats.texts import field_text
 
 MAX_CHANNELS = 451  # the format's own limit
 
-ADC, MARKER, WAVE_MARK, REAL_MARK, TEXT_MARK, REAL_WAVE = 1, 5, 6, 7, 8, 9
+ADC, LEVEL, MARKER, WAVE_MARK, REAL_MARK, TEXT_MARK, REAL_WAVE = 1, 4, 5, 6, 7, 8, 9
 
 _HEADER_BYTES, _CHANNEL_BYTES = 512, 140
 _BLOCK = struct.Struct("<4xii4x2xH")  # the next block, the first tick, the number of items
@@ -46,6 +46,7 @@ class Channel:
     interval: int  # ticks between samples
     ideal_rate: float
     dtype: Any  # of one item
+    starts_high: bool  # a level channel, before its first edge
     blocks: list[Block] = field(default_factory=list)
     is_whole: bool = True
 
@@ -120,6 +121,7 @@ def _channel(number: int, entry: bytes, stated: dict[str, Any], header: dict[str
         interval=divide * header["time_per_adc"] if is_old else stated["l_chan_dvd"],
         ideal_rate=stated["ideal_rate"],
         dtype=get_channel_dtype(stated),
+        starts_high=kind == LEVEL and not entry[124],  # SON's initLow
     )
 
 
