@@ -191,3 +191,16 @@ def test_a_sorters_spike_times_are_not_sample_numbers(first):
     recording = open_recording(first)
     assert layout(recording, "CH1") == [(0, 1000)]
     assert noticed(recording, "no sample numbers")
+
+
+@pytest.mark.parametrize("unknown", [1, 400, 990])
+def test_streams_stay_synchronized_when_their_first_stamps_are_unknown(tmp_path, first, unknown):
+    write_binary(first, ttl=TTL, zeros=(0, 0.25))
+    for path in first.glob("continuous/*/timestamps.npy"):
+        stamps = np.load(path)
+        stamps[:unknown] = -1
+        np.save(path, stamps)
+    recording = open_recording(tmp_path)
+    assert layout(recording, "CH1") == [(0.5, 1000)]
+    assert layout(recording, "CH1 (2)") == [(0.75, 1000)]
+    assert not noticed(recording, "not synchronized")

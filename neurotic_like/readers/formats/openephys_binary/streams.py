@@ -1,5 +1,6 @@
 """Reads continuous streams of interleaved 16-bit samples, each with its sample number."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -118,7 +119,9 @@ def _synchronized_clock(stream: Stream) -> Clock | None:
     if not numbers or not seconds:
         return None
     last = min(len(numbers), len(seconds)) - 1
-    n0, n1, t0, t1 = (float(a[i : i + 1][0]) for a in (numbers, seconds) for i in (0, last))
+    # The times are -1 until the stream's first sync pulses. The clock is extended back over those.
+    first = bisect_left(range(last), True, key=lambda i: bool(seconds[i : i + 1][0] >= 0))
+    n0, n1, t0, t1 = (float(a[i : i + 1][0]) for a in (numbers, seconds) for i in (first, last))
     rate = stream.clock.rate
     drift = abs((t1 - t0) * rate - (n1 - n0))  # samples
     if not (t0 >= 0 and drift < MAX_RATE_ERROR * (n1 - n0)):  # -1 means not synchronized
