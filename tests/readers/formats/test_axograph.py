@@ -129,3 +129,21 @@ def test_any_truncation_gives_a_prefix(tmp_path, size, start):
     for name in recording.channels.keys() & whole.keys():
         for piece, expected in zip(recording.channels[name].pieces, whole[name], strict=False):
             assert np.array_equal(piece.read(start), expected[start : piece.length])
+
+
+@pytest.mark.parametrize(
+    ("stated", "options", "starts"),
+    [
+        ("2 sec", {}, [0, 2, 4]),
+        ("500 ms", {}, [0, 0.5, 1]),
+        ("0,25 s", {}, [0, 0.25, 0.5]),
+        ("5 ms", {}, [0, 0.01, 0.02]),
+        ("2 sec", {"episode_interval": 0}, [0, 0.01, 0.02]),
+    ],
+)
+def test_episodes_keep_their_stated_interval(tmp_path, stated, options, starts):
+    columns = [series(10), *[column("Vm (mV)", np.arange(10))] * 3]
+    end = files.trailer([0] * 3, 3, f"{NOTES}\nStart an episode every {stated}\nEpisodes 3")
+    recording = open_recording(files.write(tmp_path / "a.axgd", columns, end), None, options)
+    assert [sweep.span[0] for sweep in recording.sweeps] == pytest.approx(starts)
+    assert bool(recording.notices) != bool(options)

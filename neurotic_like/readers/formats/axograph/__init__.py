@@ -17,11 +17,12 @@ from neurotic_like.core.recording import RecordedEvents, Recording, Sweep
 from neurotic_like.core.signal import Signal
 from neurotic_like.readers.binary import cut_short
 from neurotic_like.readers.formats.axograph.columns import Column, Fields, read_columns
+from neurotic_like.readers.formats.axograph.episodes import INTERVAL, at_their_interval
 from neurotic_like.readers.formats.axograph.trailer import Trailer, read_trailer
 from neurotic_like.readers.formats.months import month_number
 from neurotic_like.readers.matrix import timing_of
 
-OPTIONS = ("force_single_segment",)
+OPTIONS = ("force_single_segment", INTERVAL)
 
 
 def locate(path: Path) -> Path | None:
@@ -44,13 +45,14 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
     if not columns[0].units:
         notices.append(f"{path.name} states no unit of time, so AxoGraph's seconds are taken.")
     sweeps = [Sweep([signal for signal in episode if signal.length]) for episode in episodes]
+    sweeps, spacing = at_their_interval(path, sweeps, trailer.notes, options)
     # Interval bars belong to no episode. The first keeps the file's times when they are laid out.
     sweeps[0] = replace(sweeps[0], events=_events(path, columns[0], trailer))
     return Recording(
         [sweep for sweep in sweeps if sweep.signals or sweep.events],
         started=_created(trailer.notes),
         annotations={"format_ver": version, "comment": trailer.comment, "notes": trailer.notes},
-        notices=notices,
+        notices=notices + spacing,
     )
 
 
