@@ -24,6 +24,7 @@ class Question:
 
 RATE = Question("sampling_rate", "Sampling rate (Hz)", "1000")
 UNITS = Question("units", "Unit", "mV", is_required=False)
+GAIN = Question("signal_gain", "Units per step", "1", is_required=False)
 
 
 class NeedsOptions(InputError):
@@ -70,6 +71,13 @@ def gap_tolerance_ms(options: Mapping[str, Any]) -> float | None:
     if milliseconds is not None and milliseconds < 0:
         raise InputError(f"gap_tolerance_ms in io_args must be 0 or more, not {milliseconds:g}.")
     return milliseconds
+
+
+def given_gain(options: Mapping[str, Any]) -> float | None:
+    gain = number_option(options, GAIN.key)
+    if gain == 0:
+        raise InputError("signal_gain in io_args multiplies each sample, so it cannot be 0.")
+    return gain
 
 
 def given_rate(options: Mapping[str, Any]) -> float | None:

@@ -11,6 +11,7 @@ from neurotic_like.core.recording import Recording, Sweep
 from neurotic_like.core.signal import ArraySource, Signal
 from neurotic_like.readers.binary import FileArray
 from neurotic_like.readers.questions import (
+    GAIN,
     RATE,
     UNITS,
     NeedsOptions,
@@ -25,8 +26,7 @@ MAX_CHANNELS = 65_536
 _TYPES = ("int16", "uint16", "int32", "float32", "float64", "int8", "uint8", "uint32")
 _CHANNELS = Question("nb_channel", "Number of channels", "4")
 _TYPE = Question("dtype", "Type of sample", "int16", _TYPES)
-_GAIN = Question("signal_gain", "Units per step", "1", is_required=False)
-_QUESTIONS = [RATE, _CHANNELS, _TYPE, UNITS, _GAIN]
+_QUESTIONS = [RATE, _CHANNELS, _TYPE, UNITS, GAIN]
 _KEYS = [*(question.key for question in _QUESTIONS), "signal_offset", "bytesoffset"]
 _PREVIEW_ROWS = 12
 
@@ -55,7 +55,7 @@ def read_raw_binary(path: Path, options: Mapping[str, Any], is_named: bool) -> R
             f"{path.name} does not divide into {width} channels: {array.spare_bytes} bytes are "
             "left over. It is truncated, or nb_channel or dtype in io_args is wrong."
         )
-    gain, offset = number_option(options, _GAIN.key), number_option(options, "signal_offset")
+    gain, offset = number_option(options, GAIN.key), number_option(options, "signal_offset")
     source = ArraySource(array, 1.0 if gain is None else gain, offset or 0.0)
     signals = [Signal(f"ch{i}", "", rate, 0.0, len(array), source, i) for i in range(width)]
     return Recording([Sweep(signals)], "Raw binary", notices=notices, files=[path])

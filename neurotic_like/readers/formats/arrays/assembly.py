@@ -1,6 +1,7 @@
 """Puts the chosen arrays together with their rates, labels and units."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,11 @@ from neurotic_like.readers.formats.arrays.lazy_array import Plane
 from neurotic_like.readers.formats.arrays.selection import choose
 from neurotic_like.readers.formats.arrays.timing import states_timing, time_vector, timing_for
 from neurotic_like.readers.formats.arrays.truncation import what_is_there
-from neurotic_like.readers.formats.arrays.values import texts
+from neurotic_like.readers.formats.arrays.values import number, texts
 from neurotic_like.readers.formats.arrays.variables import Key, Variables
-from neurotic_like.readers.questions import RATE, UNITS, NeedsOptions, given_rate
+from neurotic_like.readers.questions import GAIN, RATE, UNITS, NeedsOptions, given_gain, given_rate
 
-OPTIONS = ("variable", CHANNELS_IN.key, *matrix.OPTIONS)
+OPTIONS = ("variable", CHANNELS_IN.key, GAIN.key, *matrix.OPTIONS)
 
 
 def from_arrays(
@@ -38,6 +39,10 @@ def from_arrays(
                 planes = [Plane(a, a.shape.index(a.length)) for a in arrays]
                 columns = list(map(matrix.Column, map(variables.name, keys), planes))
                 asked.preview = matrix.preview(columns, min(array.length for array in arrays))
+            is_counts = any(array.dtype.kind in "iu" for array in arrays)
+            if is_counts and UNITS in asked.questions and given_gain(options) is None:
+                questions = [*asked.questions, GAIN]
+                raise NeedsOptions(path, asked.reason, questions, asked.preview) from None
             raise
     if len({len(part) for part in parts}) > 1:
         raise InputError(
@@ -71,10 +76,8 @@ def _sweeps(
     )
     timing = timing_for(path, variables, key, planes[0], given)
     notices += doubts + timing.notices
-    if array.dtype.kind in "iu":
-        for fact in (fact for facts in variables.facts("gain", key) for fact in facts):
-            factor = variables.name(fact.key)
-            notices.append(f'In {path.name}, "{name}" is shown as stored, not times "{factor}".')
+    gain, offset = _scale(path, variables, key, given_gain(options), notices)
+    planes = [replace(plane, gain=gain, offset=offset) for plane in planes]
 
     width, first = planes[0].width, int(timing.is_first_column)
     is_alone = len(chosen) == 1 or variables.only_signal(key[:-1]) == key
@@ -105,6 +108,26 @@ def _sweeps(
         sweeps += part.sweeps
         notices += part.notices
     return sweeps
+
+
+def _scale(
+    path: Path, variables: Variables, key: Key, given: float | None, notices: list[str]
+) -> tuple[float, float]:
+    """Gain and offset. Only Spike2's export is known to mean that its `scale` is yet to apply."""
+    if given is not None or variables.arrays[key].dtype.kind not in "iu":
+        return given or 1.0, 0.0
+    scale, offset, interval = (
+        number(variables.values.get((*key[:-1], field)))
+        for field in ("scale", "offset", "interval")
+    )
+    if key[-1] == "values" and scale and interval:
+        return scale, offset or 0.0
+    for fact in (fact for facts in variables.facts("gain", key) for fact in facts):
+        notices.append(
+            f'In {path.name}, "{variables.name(key)}" is shown as stored, not times '
+            f'"{variables.name(fact.key)}". To scale it, give {GAIN.key} in io_args.'
+        )
+    return 1.0, 0.0
 
 
 def _lists(variables: Variables, role: str, key: Key) -> list[list[str]]:

@@ -7,10 +7,11 @@ from typing import Any
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
-from neurotic_like.core.recording import Recording
+from neurotic_like.core.recording import Recording, Sweep
 from neurotic_like.readers.formats.arrays.assembly import OPTIONS, from_arrays
 from neurotic_like.readers.formats.arrays.lazy_array import Stored
-from neurotic_like.readers.formats.mat import eeg_struct
+from neurotic_like.readers.formats.arrays.variables import Variables
+from neurotic_like.readers.formats.mat import eeg_struct, labchart, spike2_export
 from neurotic_like.readers.formats.mat.loader import load
 from neurotic_like.readers.formats.mat.neo_layout import from_block, is_neo_block
 from neurotic_like.readers.questions import NeedsOptions
@@ -44,6 +45,13 @@ def _interpret(path: Path, variables: dict[str, Any], options: Mapping[str, Any]
             return from_block(path, variables["block"])
         if eeg := eeg_struct.find(variables):
             return eeg_struct.to_recording(path, eeg)
+        if labchart.is_export(variables):
+            return labchart.to_recording(path, variables)
+        if marks := spike2_export.mark_channels(variables):
+            rest = {name: value for name, value in variables.items() if name not in marks}
+            has_waves = bool(Variables(rest, ".").arrays)
+            waves = from_arrays(path, rest, options) if has_waves else Recording([Sweep()])
+            return spike2_export.with_marks(waves, marks)
         if {"evs", "nbtrls"} <= variables.keys():
             raise InputError(f"{path} holds HFOApp's events, not signals. Open its data file.")
         if isinstance(variables.get("mat"), Stored) and {"srate", "labels"} <= variables.keys():

@@ -127,7 +127,8 @@ class Table:
 
     def _columns(self, channels: list[int], rows: Indexes) -> list[Column]:
         is_whole = not len(rows) or rows[-1] == len(rows) - 1
-        source = ArraySource(self.body.values[: len(rows)] if is_whole else self.body.values[rows])
+        values = self.body.values[: len(rows)] if is_whole else self.body.values[rows]
+        source = ArraySource(values, self.settings.gain)
         columns = []
         for i in channels:
             alias, label = f"Column {self._used.index(i) if i in self._used else i}", self._label(i)

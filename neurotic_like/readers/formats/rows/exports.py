@@ -73,11 +73,15 @@ def _labchart(header: Header, fields: dict[str, list[str]], layout: Layout) -> N
     header.labels = {i: Label("Time", "s") for i in range(first)}
     header.heading_line = max(header.heading_line, 0)
     for i, name in enumerate(names):
-        unit, span = (
-            [*fields.get(key, ()), *[""] * len(names)][i] for key in ("UnitName", "Range")
+        unit, span, top = (
+            [*fields.get(key, ()), *[""] * len(names)][i]
+            for key in ("UnitName", "Range", "TopValue")
         )
-        # "*" is for a channel with no conversion, which is in the unit of its range.
-        unit = span.partition(" ")[2] if unit in ("", "*") else unit
+        # "*" is for a channel with no conversion, which is in the unit of its range. One that is
+        # converted to a unit with no name is not.
+        is_converted = top not in ("", "*") if "TopValue" in fields else "UnitName" in fields
+        if unit == "*" or not (unit or is_converted):
+            unit = span.partition(" ")[2]
         header.labels[first + i] = Label(name, units.tidy(unit))
     days = tokens.number([*fields.get("ExcelDateTime", ()), ""][0], layout.decimal)
     if days and 0 < days < 1e5 and fields.get("TimeFormat", [])[:1] in ([], ["StartOfBlock"]):

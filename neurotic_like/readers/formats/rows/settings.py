@@ -11,11 +11,11 @@ from neurotic_like.base.errors import InputError, suggest
 from neurotic_like.base.text import read_text
 from neurotic_like.readers.formats.rows.labels import seconds_in
 from neurotic_like.readers.formats.rows.tokens import SINGLE, SPACES
-from neurotic_like.readers.questions import given_rate, number_option
+from neurotic_like.readers.questions import GAIN, given_gain, given_rate, number_option
 
 OPTIONS = (
     *("delimiter", "skiprows", "usecols", "timecolumn", "time_units", "t_start"),
-    *("metadata_filename", "decimal", "blank_rows"),
+    *("metadata_filename", "decimal", "blank_rows", GAIN.key),
     *("method", "signal_group_mode"),  # Neo's; they change no number
 )
 MAX_METADATA_BYTES = 2**20
@@ -38,6 +38,7 @@ class Settings:
     units: str  # of the metadata file; the caller applies those of `io_args`
     keeps_blanks: bool
     files: list[Path]
+    gain: float = 1.0
 
 
 def settings_of(path: Path, options: Mapping[str, Any]) -> Settings:
@@ -65,6 +66,7 @@ def settings_of(path: Path, options: Mapping[str, Any]) -> Settings:
         units.tidy(str(metadata.get("units") or "")),
         bool(_choice(options, "blank_rows", {"skip": False, "missing": True})),
         files,
+        given_gain(options) or 1.0,
     )
 
 
