@@ -1,7 +1,7 @@
 """Makes a recording from plain columns of numbers, for text, Excel, MAT, NumPy and HDF5."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,8 @@ import numpy as np
 
 from neurotic_like.base.errors import InputError
 from neurotic_like.core.recording import Recording, Sweep
-from neurotic_like.core.signal import Floats, OffsetSource, SampleSource, Signal
+from neurotic_like.core.signal import Floats, SampleSource, Signal
+from neurotic_like.readers.jitter import Grid, nearest_grid, without_strays
 from neurotic_like.readers.questions import RATE, UNITS, NeedsOptions, given_rate, number_option
 
 OPTIONS = ("t_start",)
@@ -49,14 +50,19 @@ def from_columns(
     if not columns or not length:
         raise InputError(f"{path} has no samples in it. Check that it is the right file.")
     notices, given = [], given_rate(options)
+    grid = Grid(0.0, [(0, length, t_start)])
     if times is not None and length > 1:
         stated = rate
         try:
-            rate, stretches = timing_of(path, times, stated or given)
+            if given or stated:  # uneven times then yield to that rate
+                grid = Grid(*timing_of(path, times, stated or given))
+            else:
+                grid = grid_of(path, times)
+            rate = grid.rate
+            notices += [f"The times in {path.name} {grid.remark}"] if grid.remark else []
         except NeedsOptions as error:
             if given is None and stated is None:
                 raise NeedsOptions(path, error.reason, [RATE], preview(columns, length)) from None
-            stretches = [(0, length, t_start)]
             notices.append(
                 f"The times in {path.name} are uneven, so they are ignored and its rows are taken "
                 f"to be at {given or stated:g} Hz."
@@ -65,8 +71,7 @@ def from_columns(
             notices.append(
                 f"{path.name} states {stated:g} Hz; the {rate:g} Hz of its times is used."
             )
-    else:
-        stretches = [(0, length, t_start)]
+    stretches = grid.stretches
     if given is not None:
         if rate is not None and abs(given / rate - 1) > 1e-4:
             notices.append(f"{path.name} gives {rate:g} Hz; the {given:g} Hz of io_args is used.")
@@ -81,7 +86,7 @@ def from_columns(
     shift = 0.0 if first is None else first - stretches[0][2]
     sweeps = []
     for start, stop, at in stretches:
-        sources = {column.source: OffsetSource(column.source, start) for column in columns}
+        sources = {column.source: grid.source(column.source, start) for column in columns}
         signals = [c.signal(sources[c.source], rate, at + shift, stop - start) for c in columns]
         sweeps.append(Sweep(signals))
     return Recording(sweeps, notices=notices, files=[path])
@@ -91,6 +96,22 @@ def preview(columns: Sequence[Column], length: int) -> list[list[str]]:
     shown = columns[:_PREVIEW_COLUMNS]
     values = np.hstack([c.source.read(0, min(length, _PREVIEW_ROWS), [c.index]) for c in shown])
     return [[c.name for c in shown], *([f"{value:.6g}" for value in row] for row in values)]
+
+
+def grid_of(path: Path, times: Floats) -> Grid:
+    """As `timing_of`, but the times may also jitter, and single ones may stray."""
+    times, strays = without_strays(times)
+    try:
+        grid = Grid(*timing_of(path, times))
+    except NeedsOptions:
+        nearest = nearest_grid(times)
+        if nearest is None or len(nearest.stretches) > MAX_STRETCHES:
+            raise
+        grid = nearest
+    if not strays:
+        return grid
+    remark = f"are out of order in {strays:,} of the rows, which keep their places among the rest"
+    return replace(grid, remark=f"{remark}. They {grid.remark}" if grid.remark else f"{remark}.")
 
 
 def timing_of(

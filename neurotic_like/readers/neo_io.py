@@ -15,12 +15,13 @@ from neo.rawio.baserawio import BaseRawIO
 from neurotic_like.base.errors import InputError, cause, suggest
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Recording
-from neurotic_like.readers.formats import axograph
+from neurotic_like.readers.formats import axograph, spikegadgets
 from neurotic_like.readers.neo_choice import RAW_BINARY, choose, is_folder_class
 from neurotic_like.readers.neo_objects import from_blocks
 from neurotic_like.readers.neo_raw import from_rawio
 from neurotic_like.readers.questions import RATE, NeedsOptions, given_rate
 from neurotic_like.readers.raw_binary import read_raw_binary
+from neurotic_like.readers.raw_headers import read_by_header
 from neurotic_like.readers.refusals import REFUSED_CLASSES
 from neurotic_like.readers.registry import FORMATS
 
@@ -70,7 +71,8 @@ def read_with_neo(path: Path, io_class: str | None, options: Mapping[str, Any]) 
         (path, io_class.removeprefix("neo.").removeprefix("io.")) if io_class else choose(path)
     )
     if name == RAW_BINARY:
-        return read_raw_binary(path, options, is_named=bool(io_class))
+        described = None if io_class else read_by_header(path, options)
+        return described or read_raw_binary(path, options, is_named=bool(io_class))
     chosen = find_class(name)
     if name in _REFUSED:
         raise InputError(f"{path}: {name} is refused: {_REFUSED[name]}")
@@ -120,6 +122,8 @@ def _read(io_class: Any, path: Path, options: Mapping[str, Any]) -> Recording:
         # So that a missing codec or a short file shows now, with its cause, and not in a plot.
         for signal in {s.source: s for w in recording.sweeps[-1:] for s in w.signals}.values():
             signal.read(signal.length - 1)
+        if name == "SpikeGadgetsIO":
+            return spikegadgets.with_digital_lines(path, recording, io)
         return recording
     try:
         blocks = io.read(lazy=False)

@@ -13,6 +13,7 @@ from numpy.lib import format as npy
 from neurotic_like.base.errors import InputError
 from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Recording
+from neurotic_like.readers.formats.arrays import not_waveforms
 from neurotic_like.readers.formats.arrays.assembly import OPTIONS, from_arrays
 from neurotic_like.readers.formats.arrays.lazy_array import Unreadable, in_stream
 from neurotic_like.readers.formats.arrays.streams import InFile, Inflated, Stream
@@ -37,6 +38,11 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
     array = _array(path, file, 0)
     if isinstance(array, Unreadable):
         raise InputError(f"{path} {array.reason}.")
+    if not options and (kind := not_waveforms.kind_of((path.stem,))):
+        raise InputError(
+            f"{path} holds {kind}, to judge by its name, and no waveform. Choose the recording "
+            "that it belongs to. If it is a waveform, give its sampling_rate in io_args."
+        )
     # The name is not the file's, which may be anything, such as "t.npy", and may change.
     return from_arrays(path, array if isinstance(array, dict) else {"Column 0": array}, options)
 

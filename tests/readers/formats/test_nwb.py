@@ -196,3 +196,15 @@ def test_any_truncation_is_an_error(nwb, saved):
             open_recording(path)
 
     check()
+
+
+@pytest.mark.parametrize(("jitter", "stray"), [(0.004, 0), (0, -1)])
+def test_uneven_stamps_open_on_an_even_grid(nwb, saved, jitter, stray):
+    times = 2 + np.arange(5000) / 30 + np.random.default_rng(0).normal(0, jitter, 5000)
+    times[700] += stray
+    add_series(nwb, "tracked", COUNTS[:, 0], timestamps=times)
+    recording = open_recording(saved())
+    (signal,) = recording.channels["tracked"].pieces
+    assert (signal.rate, signal.t_start) == pytest.approx((30, 2), abs=1e-3)
+    assert_array_equal(signal.read(), COUNTS[:, 0])
+    assert 'The times of "tracked"' in recording.notices[0]

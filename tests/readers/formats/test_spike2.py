@@ -135,3 +135,12 @@ def test_a_level_follows_its_initial_state(tmp_path, starts_low, starts, ends):
     path.write_bytes(content)
     (gate,) = open_recording(path).events
     assert (gate.starts.tolist(), gate.ends.tolist()) == (starts, ends)
+
+
+def test_an_empty_channel_is_named(tmp_path):
+    content = bytearray(write(path := tmp_path / "a.smr", PAUSED).read_bytes())
+    struct.pack_into("<H", content, 512 + 140 + 14, 0)  # the second channel's number of blocks
+    path.write_bytes(content)
+    recording = open_recording(path)
+    assert list(recording.channels) == ["EMG"]
+    assert '"Force"' in recording.notices[0]

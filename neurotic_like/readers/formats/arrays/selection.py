@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from neurotic_like.base.errors import InputError, listing, suggest
+from neurotic_like.readers.formats.arrays import not_waveforms
 from neurotic_like.readers.formats.arrays.lazy_array import Stored
 from neurotic_like.readers.formats.arrays.timing import states_timing
 from neurotic_like.readers.formats.arrays.variables import Key, Variables
@@ -28,8 +29,15 @@ def choose(
             return list(dict.fromkeys(key for group in groups for key in group)), []
         arrays, notices = {key: variables.arrays[key] for key in groups[0]}, []
     else:
-        arrays = variables.signals
+        kinds = not_waveforms.among(variables)
+        arrays = {key: array for key, array in variables.signals.items() if key not in kinds}
         reasons = list(variables.unreadable.values())[:3]
+        for kind in dict.fromkeys(kinds.values()):
+            names = listing(variables.name(key) for key in kinds if kinds[key] == kind)
+            reasons.append(
+                f"{names} is taken for {kind} by its name, and is not shown as a waveform. If it "
+                'is one, name it as "variable" in io_args.'
+            )
         if not arrays:
             advice = " ".join(reasons) or "Check that it is the right file."
             raise InputError(f"{path} has no array of samples that can be read. {advice}")

@@ -76,6 +76,8 @@ def _data_files(header: Path, chosen: Any) -> list[Path]:
         return [header.parent / str(chosen)]
     if files := [file for suffix in _DATA if (file := beside(header, header.stem + suffix))]:
         return files
+    if renamed := beside(header, f"{header.stem}.bin", f"{header.stem}.raw"):
+        return [renamed]
     raise InputError(
         f"{header} has no {header.stem}.dat, .lfp or .eeg beside it. Put one there, or name the "
         "file with io_args: {binary_file: NAME}."

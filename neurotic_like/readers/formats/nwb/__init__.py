@@ -60,6 +60,7 @@ def _read(root: Node, job: Job) -> Recording:
                 left_out.setdefault(one.reason, []).append(name)
             else:
                 series.append(one)
+                notices += [one.notice] if one.notice else []
     notices += [f"Left out is {listing(names)}: it {why}." for why, names in left_out.items()]
     if not (series or events or trains):
         advice = " ".join(notices) or "Check that it is the right file."

@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from neurotic_like.base import units
-from neurotic_like.core.signal import OffsetSource, Signal
+from neurotic_like.core.signal import Signal
 from neurotic_like.readers.formats.arrays import h5
 from neurotic_like.readers.formats.arrays.layout import MAX_CHANNELS
 from neurotic_like.readers.formats.arrays.lazy_array import Plane, Stored, Unreadable
 from neurotic_like.readers.formats.arrays.values import number, numbers, texts
 from neurotic_like.readers.formats.nwb.nodes import Node
-from neurotic_like.readers.matrix import timing_of
+from neurotic_like.readers.jitter import Grid
+from neurotic_like.readers.matrix import grid_of
 from neurotic_like.readers.questions import NeedsOptions
 
 _UNITS = {"amperes": "A", "ampere": "A", "amps": "A", "meters": "m", "meter": "m", "seconds": "s"}
@@ -20,8 +22,6 @@ _UNITS |= {"centimeters": "cm", "degrees": "deg", "radians": "rad", "newtons": "
 _UNITS |= {"n.a.": "", "unknown": ""}
 _NOT_TRACES = {"SpikeEventSeries", "ImageSeries", "OpticalSeries", "IndexSeries"}
 _CHUNK = 2**21  # timestamps
-
-Stretches = list[tuple[int, int, float]]  # first row, end row, start time
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Series:
     stretches: list[list[Signal]]  # the channels of each stretch with no gap
     role: str = ""  # in a patch-clamp experiment: what it has in common with other sweeps
     sweep: float | None = None
+    notice: str = ""
 
 
 def read_series(node: Node, name: str, uses: Mapping[int, int]) -> Series | Unreadable:
@@ -42,19 +43,19 @@ def read_series(node: Node, name: str, uses: Mapping[int, int]) -> Series | Unre
         return Unreadable("is empty")
     if (plane := _plane(node, data)).width > MAX_CHANNELS:
         return Unreadable(f"has over {MAX_CHANNELS:,} channels")
-    if isinstance(timing := _timing(node, data.shape[plane.time_axis]), Unreadable):
-        return timing
-    rate, stretches = timing
+    if isinstance(grid := _timing(node, data.shape[plane.time_axis]), Unreadable):
+        return grid
     unit = node.child("data").text("unit")
     unit = units.tidy(_UNITS.get(unit.lower(), unit))
     names = _channel_names(node, name, plane.width, uses)
     signals = []
-    for start, stop, at in stretches:
-        source = OffsetSource(plane, start)
+    for start, stop, at in grid.stretches:
+        source = grid.source(plane, start)
         signals.append(
-            [Signal(n, unit, rate, at, stop - start, source, i) for i, n in enumerate(names)]
+            [Signal(n, unit, grid.rate, at, stop - start, source, i) for i, n in enumerate(names)]
         )
-    return Series(signals, _role(node, unit), node.number("sweep_number"))
+    notice = grid.remark and f'The times of "{name}" {grid.remark}'
+    return Series(signals, _role(node, unit), node.number("sweep_number"), notice)
 
 
 def _plane(node: Node, data: Stored) -> Plane:
@@ -77,12 +78,12 @@ def _plane(node: Node, data: Stored) -> Plane:
     return plane
 
 
-def _timing(node: Node, length: int) -> tuple[float, Stretches] | Unreadable:
+def _timing(node: Node, length: int) -> Grid | Unreadable:
     if not node.has("timestamps"):
         rate = node.child("starting_time").number("rate") or 0
         start = number(node.column("starting_time"))
         if rate > 0 and start is not None:
-            return rate, [(0, length, start)]
+            return Grid(rate, [(0, length, start)])
         return Unreadable("states no rate or no starting time")
     if not isinstance(stamps := node.array("timestamps"), Stored):
         return Unreadable(f"has a list of times that {stamps.reason}")
@@ -92,14 +93,18 @@ def _timing(node: Node, length: int) -> tuple[float, Stretches] | Unreadable:
         return even
     times = numbers(node.column("timestamps"))
     try:
-        if np.isfinite(times).all() and (np.diff(times) >= 0).all():
-            return timing_of(node.path, times)
+        grid = grid_of(node.path, times)
+        # Times that start again make sweeps in a table, but an NWB file has only one clock.
+        pairs = pairwise(grid.stretches)
+        runs_on = all(t + (b - a - 1) / grid.rate < u for (a, b, t), (_, _, u) in pairs)
+        if runs_on or (np.diff(times) >= 0).all():
+            return grid
     except NeedsOptions:
         pass
     return Unreadable("is not sampled at an even rate. Resample it to use it")
 
 
-def _without_gaps(stamps: Stored) -> tuple[float, Stretches] | None:
+def _without_gaps(stamps: Stored) -> Grid | None:
     """Spares the memory that hours of timestamps would take, in the usual case."""
     length = stamps.size
     first, last = (float(stamps.take((slice(i, i + 1),))[0]) for i in (0, length - 1))
@@ -110,7 +115,7 @@ def _without_gaps(stamps: Stored) -> tuple[float, Stretches] | None:
         expected = first + np.arange(start, start + len(times)) * period
         if not (np.abs(times - expected) < 0.3 * period).all():
             return None
-    return float(f"{1 / period:.12g}"), [(0, length, first)]
+    return Grid(float(f"{1 / period:.12g}"), [(0, length, first)])
 
 
 def _channel_names(node: Node, name: str, width: int, uses: Mapping[int, int]) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 from neurotic_like.base.errors import InputError
 from neurotic_like.core.recording import Recording, Sweep
 from neurotic_like.core.signal import ArraySource, Floats, Indexes
+from neurotic_like.readers.formats.arrays.not_waveforms import kind_of
 from neurotic_like.readers.formats.rows import selection, timing
 from neurotic_like.readers.formats.rows.body import Body
 from neurotic_like.readers.formats.rows.events import events_of
@@ -151,7 +152,7 @@ class Table:
             notices += selection.unread_cells(body, i, rows)
         part = self._laid_out(self._columns(channels, rows), len(rows), seconds)
         texts = self._text_columns(channels) if with_events else {}
-        events = events_of(body, texts, rows, part, notices)
+        events = events_of(body, texts, rows, seconds, part, notices)
         started = times.started if times and times.started else self.header.started
         if settings.t_start is not None and settings.timecolumn is None:
             started = None  # the clock has been moved
@@ -169,6 +170,13 @@ class Table:
         return from_columns(path, columns, length, options, rate=rate, times=times, t_start=start)
 
     def _ask(self, clocks: list[int], channels: list[int], rows: Indexes) -> None:
+        kinds = [kind_of((self._label(i).name.replace(" ", "_"),)) for i in channels]
+        if all(kinds):
+            raise InputError(
+                f"{self.body.path} holds {kinds[0]}, to judge by its headings, and no waveform. "
+                "Choose the recording that it belongs to. If it is a waveform, give its "
+                "sampling_rate in io_args."
+            )
         numeric = [i for i in clocks if self.body.layout.kinds[i] != STAMP]
         shown = self._columns(sorted(numeric + channels), rows[:8])
         questions, reason = [RATE], "does not state its sampling rate"

@@ -5,20 +5,30 @@ import re
 import numpy as np
 
 from neurotic_like.core.recording import RecordedEvents, Recording
-from neurotic_like.core.signal import Indexes
+from neurotic_like.core.signal import Floats, Indexes
 from neurotic_like.readers.formats.rows.body import Body
 
 MAX_LABELS = 100_000  # in one column
 
 
 def events_of(
-    body: Body, names: dict[int, str], rows: Indexes, recording: Recording, notices: list[str]
+    body: Body,
+    names: dict[int, str],
+    rows: Indexes,
+    stamps: Floats | None,
+    recording: Recording,
+    notices: list[str],
 ) -> list[RecordedEvents]:
-    """`names` is by column, and `rows` are the lines of `body` that `recording` has as samples."""
+    """`names` is by column, and `rows` are the lines of `body` that `recording` has as samples.
+
+    `stamps` are the times that the table gives those lines.
+    """
     if not names:
         return []
     signals = [sweep.signals[0] for sweep in recording.tidied().sweeps]
     times = np.concatenate([signal.time_of(np.arange(signal.length)) for signal in signals])
+    if stamps is not None and len(times) != len(rows):  # uneven rows, put on an even grid
+        times = stamps + (times[0] - stamps[0])
     events = []
     for column, name in names.items():
         words = body.words[column]

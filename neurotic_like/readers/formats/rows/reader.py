@@ -14,6 +14,7 @@ from neurotic_like.readers.formats.rows import exports, notation, tokens
 from neurotic_like.readers.formats.rows.body import Body
 from neurotic_like.readers.formats.rows.columns import Table
 from neurotic_like.readers.formats.rows.header import read_header
+from neurotic_like.readers.formats.rows.labels import label_of
 from neurotic_like.readers.formats.rows.layout import (
     MAX_HEADER_LINES,
     Layout,
@@ -126,9 +127,28 @@ def _turned(
     if settings.usecols or width <= _LONG_ROW or width <= 4 * content.count("\n", at):
         return None
     rows = [tokens.split(line, separator) for _, line in tokens.lines_of(content, at)]
+    if _has_headings(rows):
+        return None
     is_long = [len(tokens.trimmed(row)) > _LONG_ROW for row in rows]
     header = [row for row, long in zip(rows, is_long, strict=True) if not long]
     columns = zip_longest(
         *(row for row, long in zip(rows, is_long, strict=True) if long), fillvalue=""
     )
     return "".join("\t".join(row) + "\n" for row in (*header, *columns))
+
+
+def _has_headings(rows: list[list[str]]) -> bool:
+    """Whether a row of headings says that the columns are channels, however short they are.
+
+    It does if it has words where a row of samples has numbers, and either begins with a
+    time or has no names in the rows under it.
+    """
+    long = [row for row in map(tokens.trimmed, rows) if len(row) > _LONG_ROW]
+    if len(long) < 3:
+        return False
+
+    def is_word(cell: str) -> bool:
+        return any(map(str.isalpha, cell)) and tokens.number(cell.replace(",", "."), ".") is None
+
+    first = label_of(long[0][0])
+    return (first.is_time or not is_word(long[-1][0])) and all(map(is_word, long[0][1:]))

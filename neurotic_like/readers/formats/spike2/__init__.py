@@ -39,6 +39,9 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
             f"{path.name} is truncated or damaged: of its {file.duration:.6g} s, the end of "
             f"{listing(cut)} is missing. Copy the file again, or repair it with CED's SonFix."
         )
+    unused = [c for c in file.channels if c.is_whole and not c.blocks]
+    if empty := [c.title for c in unused if c.kind in (son.ADC, son.REAL_WAVE)]:
+        notices.append(f"{path.name} has no samples of {listing(empty)}, which is left out.")
     waves = [channel for channel in channels if channel.kind in (son.ADC, son.REAL_WAVE)]
     names = distinct(channel.title for channel in waves)
     for channel, name in zip(waves, names, strict=True):
