@@ -203,4 +203,4 @@ def test_streams_stay_synchronized_when_their_first_stamps_are_unknown(tmp_path,
     recording = open_recording(tmp_path)
     assert layout(recording, "CH1") == [(0.5, 1000)]
     assert layout(recording, "CH1 (2)") == [(0.75, 1000)]
-    assert not noticed(recording, "not synchronized")
+    assert not noticed(recording, "not synchronized") and noticed(recording, "extended back")

@@ -111,6 +111,12 @@ def synchronized(streams: Sequence[Stream]) -> list[Stream] | None:
     clocks = [clock for stream in streams if (clock := _synchronized_clock(stream))]
     if len(clocks) < len(streams):
         return None
+    late = (s for s in streams if (seconds := s.folder.seconds()) and seconds[0:1][0] < 0)
+    for stream in list(late)[:1]:
+        stream.folder.log.notices.append(
+            f"{stream.folder.source} was synchronized only after it had started, so its clock is "
+            "extended back. Version 0.1 left these streams apart: check marks that were made there."
+        )
     return [replace(stream, clock=clock) for stream, clock in zip(streams, clocks, strict=True)]
 
 
