@@ -78,6 +78,8 @@ FORMATS = [
     _own("NeuroScope", "neuroscope", "xml dat lfp eeg evt res clu nrs", "NeuroScopeIO"),
     _own("MATLAB DAQ", "daq", "daq"),
     _own("EEGLAB", "eeglab", "set fdt"),
+    _own("pyPhotometry", "pyphotometry", "ppd"),
+    _own("Neurophotometrics", "neurophotometrics", "csv tsv txt"),
     _own("NWB", "nwb", "nwb", "NWBIO"),
     _own("WAV", "wav", "wav txt", general=True),
     _own("MAT", "mat", "mat", "NeoMatlabIO", general=True),
