@@ -144,3 +144,8 @@ def test_a_channel_that_nobody_asked_for_stops_no_result(tmp_path, processed):
     rows = "".join(f"{k / 20},{1 + k % 2},5\n" for k in range(100))
     (tmp_path / "a.csv").write_text("Timestamp,LedState,G0\n" + rows)
     assert '"G0 dFF" is empty' in processed(data_file="a.csv")["said"]
+
+
+def test_a_filter_may_name_the_new_channel(table):
+    found = dff(data_file=table(), photometry=[ITEM], filters=[{"channel": "dFF", "highpass": 0.1}])
+    assert abs(found.magnitude.mean()) < 0.1 < TRUTH.mean()

@@ -53,6 +53,8 @@ def test_a_pulsed_ppd_file_of_version_1_1_has_the_dark_samples_taken_off(tmp_pat
     new = ppd(tmp_path, counts, [1, 0, 1, 0, 0, 0], version="1.1.0", **layout)
     assert values(new) == {"analog_1": [4], "analog_2": [4], "analog_3": [-1], "digital_1": [1]}
     assert values(ppd(tmp_path, counts, version="1.0.2", **layout))["analog_3"] == [10, 16]
+    two = ppd(tmp_path, counts[:4], [0, 0, 1, 0], version="1.1", mode="2EX_1EM_pulsed")
+    assert list(spans(two)) == ["digital_2"]
 
 
 @pytest.mark.parametrize(
