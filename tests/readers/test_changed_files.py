@@ -104,6 +104,16 @@ def mat(version):
     return lambda f: mat_files.save(f / "a.mat", {"data": COUNTS}, version)
 
 
+def ppd(path):
+    header = b'{"sampling_rate": 1000, "volts_per_division": [1, 1]}'
+    path.write_bytes(len(header).to_bytes(2, "little") + header + bytes(range(200)))
+
+
+def led_table(path):
+    rows = "".join(f"{k / 20},{1 + k % 2},{k}\n" for k in range(50))
+    path.write_text("Timestamp,LedState,G0\n" + rows)
+
+
 # What writes a recording into a folder, and the pattern of the files that hold its samples.
 OURS = {
     "ABF": (abf, "*.abf"),
@@ -138,6 +148,8 @@ OURS = {
     ),
     "MATLAB DAQ": (lambda f: daq_files.write_daq(f / "a.daq", COUNTS[None, :40, :2], [0]), "*.daq"),
     "EEGLAB": (lambda f: written(eeglab)(f / "a.set"), "*.fdt"),
+    "pyPhotometry": (lambda f: written(ppd)(f / "a.ppd"), "*.ppd"),
+    "Neurophotometrics": (lambda f: written(led_table)(f / "a.csv"), "*.csv"),
     "NWB": (lambda f: written(nwb)(f / "a.nwb"), "*.nwb"),
     "WAV": (lambda f: written(wavfile.write)(f / "a.wav", 1000, COUNTS), "*.wav"),
     "MAT": (mat("7"), "*.mat"),
@@ -147,6 +159,7 @@ OURS = {
     "Text": (lambda f: written(np.savetxt)(f / "a.txt", COUNTS[:50]), "*.txt"),
 }
 CASES = {name: (*case, None, RATE) for name, case in OURS.items()} | {
+    "Neurophotometrics": (*OURS["Neurophotometrics"], None, {}),
     "MAT 5": (mat("5"), "*.mat", None, RATE),
     "MAT 7.3": (mat("7.3"), "*.mat", None, RATE),
     "raw binary": (raw_binary, "*.raw", None, RATE | {"nb_channel": 5, "dtype": "int16"}),
