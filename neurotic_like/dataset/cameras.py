@@ -19,6 +19,7 @@ from neurotic_like.pipeline import Context, Note, Results, source, step
 from neurotic_like.video import VideoClock, open_video
 from neurotic_like.video.alignment import suggested_jumps
 from neurotic_like.video.camera import Camera
+from neurotic_like.video.frame_dates import on_clock
 from neurotic_like.video.frame_times import paired, read_frame_times
 from neurotic_like.video.pulses import channel_edges
 
@@ -72,13 +73,17 @@ def _stamped(
         return camera
     at = (*key, "frame_times_file" if settings.frame_times_file else "frame_trigger")
     with files.noting(at):
+        offset = settings.video_offset or 0.0
         if path := files.path((*key, "frame_times_file")):
-            stamps, doubt = paired(read_frame_times(path, camera), camera, "times")
+            frames = read_frame_times(path, camera)
+            times, placing = on_clock(frames, results.get(raw), offset)
+            stamps, doubt = paired(times, camera, "times")
+            files.notes += [Note(at, text) for text in (*frames.notices, placing) if text]
         else:
             pulses = _triggers(results, settings.frame_trigger or "", job)
-            stamps, doubt = paired(pulses, camera, "pulses")
+            stamps, doubt = paired(pulses + offset, camera, "pulses")
         files.notes += [Note(at, doubt)] if doubt else []
-        return replace(camera, stamps=stamps + (settings.video_offset or 0.0))
+        return replace(camera, stamps=stamps)
     return None
 
 

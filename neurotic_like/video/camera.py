@@ -31,6 +31,11 @@ class Camera:
     def __len__(self) -> int:
         return int(self._firsts[-1])
 
+    @property
+    def has_rate(self) -> bool:
+        """Whether the files or the user have stated how fast the frames come."""
+        return all(video.has_rate for video in self.videos)
+
     @cached_property
     def _firsts(self) -> Floats:
         return np.cumsum([0, *map(len, self.videos)])

@@ -46,6 +46,8 @@ def open_video(path: str | os.PathLike[str], job: Job | None = None) -> "Video":
 class Video:
     """A video file, as `open_video` returns it. Frames are numbered from 0, as they are shown."""
 
+    has_rate = True  # whether its times are stated, as those of still pictures may not be
+
     def __init__(self, path: Path, index: "FrameIndex", state: FileState) -> None:
         self.path = path
         self.state = state  # of the file when it was indexed
