@@ -3,7 +3,9 @@
 from fractions import Fraction
 
 import av
+import av.filter
 import numpy as np
+from PIL import Image
 
 _BITS = 16
 
@@ -65,4 +67,40 @@ def write_numbered_video(
             frame.time_base = 1 / rate
             container.mux(stream.encode(frame))
         container.mux(stream.encode(None))
+    return path
+
+
+def write_stack(path, pictures, **options):
+    first, *rest = map(Image.fromarray, pictures)
+    first.save(path, save_all=True, append_images=rest, **options)
+    return path
+
+
+def write_film(
+    path, pictures, codec, source, stored, options=None, pixel_shape=None, rotation=0, fields="prog"
+):
+    """These pictures, in the pixel format `source`, at 10 frames a second."""
+    with av.open(str(path), "w") as container:
+        stream = container.add_stream(codec, rate=10, options=options)
+        stream.height, stream.width = pictures[0].shape[:2]
+        stream.pix_fmt = stored
+        if pixel_shape:
+            stream.codec_context.sample_aspect_ratio = pixel_shape
+        if rotation:
+            stream.set_display_rotation(rotation)
+        graph = av.filter.Graph()
+        graph.link_nodes(
+            graph.add_buffer(
+                width=stream.width, height=stream.height, format=source, time_base=Fraction(1, 10)
+            ),
+            graph.add("setfield", fields),
+            graph.add("format", stored),
+            graph.add("buffersink"),
+        ).configure()
+        for number, picture in enumerate(pictures):
+            frame = av.VideoFrame.from_ndarray(picture, source)
+            frame.pts = number
+            graph.vpush(frame)
+            container.mux(stream.encode(graph.vpull()))
+        container.mux(stream.encode())
     return path

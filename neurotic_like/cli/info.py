@@ -7,14 +7,14 @@ from typing import Any
 from neurotic_like.base.errors import InputError
 from neurotic_like.dataset.file_choice import is_descriptor
 from neurotic_like.readers.opening import open_recording
-from neurotic_like.video import VIDEO_SUFFIXES, open_video
+from neurotic_like.video import is_video, open_video
 
 
 def describe(path: Path) -> dict[str, Any]:
     """Plain values, fit for JSON. Times are in seconds and rates in Hz."""
     if is_descriptor(path):
         raise InputError(f"{path} is a descriptor. Give its recording, or use the check command.")
-    if path.suffix.lower() in VIDEO_SUFFIXES:
+    if is_video(path):
         with open_video(path) as video:
             height, width, _ = video.frame(0).shape
             size = {"frames": len(video), "width": width, "height": height}

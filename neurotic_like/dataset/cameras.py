@@ -16,12 +16,14 @@ from neurotic_like.dataset.preprocessing import uncleaned
 from neurotic_like.descriptor import Key
 from neurotic_like.descriptor.settings import CameraSettings
 from neurotic_like.pipeline import Context, Note, Results, source, step
-from neurotic_like.video import VideoClock, open_video
+from neurotic_like.video import VideoClock
 from neurotic_like.video.alignment import suggested_jumps
 from neurotic_like.video.camera import Camera
 from neurotic_like.video.frame_dates import on_clock
 from neurotic_like.video.frame_times import paired, read_frame_times
+from neurotic_like.video.parts import gap_in
 from neurotic_like.video.pulses import channel_edges
+from neurotic_like.video.video import index_video, lacks_rate
 
 
 def open_cameras(files: Attachments, results: Results, job: Job) -> dict[Key, Camera]:
@@ -32,10 +34,12 @@ def open_cameras(files: Attachments, results: Results, job: Job) -> dict[Key, Ca
         videos, file_keys = [], files.entry.video_keys(key)
         for file_key, share in part.part(0, 0.8).each(file_keys):
             with files.noting(file_key):
-                videos.append(video := open_video(files.path(file_key) or "", share))
+                videos.append(video := index_video(files.path(file_key) or "", share))
                 files.notes += [Note(file_key, video.doubt)] if video.doubt else []
         if len(videos) == len(file_keys):
-            camera = Camera(name, videos, clock_of(wanted[key]))
+            if gap := gap_in([video.path for video in videos]):
+                files.notes.append(Note((*key, "video_file"), gap))
+            camera = _as_set(Camera(name, videos, clock_of(wanted[key])), wanted[key])
             if stamped := _stamped(files, results, key, camera, part.part(0.8, 1)):
                 found[key] = stamped
     return found
@@ -53,11 +57,24 @@ def cameras(context: Context) -> dict[Key, Camera]:
     found = {}
     for key, (camera, settings) in context.get(_opened).items():
         has_stamps = settings.frame_times_file or settings.frame_trigger
+        camera = _as_set(camera, settings)
         found[key] = (
             camera if has_stamps else replace(camera, clock=clock_of(settings), stamps=None)
         )
         _check(context, key, found[key])
+        if settings.video_frame_rate and not found[key].takes_rate and not has_stamps:
+            text = (
+                "a video file has its own timestamps, so this is not used. If it plays at the "
+                'wrong speed, set "video_rate_correction".'
+            )
+            context.note((*key, "video_frame_rate"), text)
     return found
+
+
+def _as_set(camera: Camera, settings: CameraSettings) -> Camera:
+    videos = [video.at_rate(settings.video_frame_rate) for video in camera.videos]
+    levels = settings.video_levels
+    return replace(camera, videos=videos, levels=(levels[0], levels[1]) if levels else None)
 
 
 def clock_of(settings: CameraSettings) -> VideoClock:
@@ -111,6 +128,10 @@ def _triggers(results: Results, name: str, job: Job) -> Floats:
 
 
 def _check(context: Context, key: Key, camera: Camera) -> None:
+    if camera.stamps is None and not camera.has_rate:
+        untimed = next(video for video in camera.videos if not video.has_rate)
+        text = f'{lacks_rate(untimed)} Use Video > Frame rate, or give "video_frame_rate".'
+        context.note((*key, "video_frame_rate"), text)
     video, signals = camera.span, context.get(raw).span
     if signals and (video[1] <= signals[0] or signals[1] <= video[0]):
         text = (

@@ -1,6 +1,7 @@
 """Makes a dataset's entry from the files that the user has picked."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,9 @@ from neurotic_like.descriptor import (
     read_descriptor,
 )
 from neurotic_like.readers.detection import identify
-from neurotic_like.video import VIDEO_SUFFIXES
+from neurotic_like.video import is_video
+from neurotic_like.video.formats import PICTURE_SUFFIXES, pictures_in
+from neurotic_like.video.parts import by_camera
 
 PACKED = "dataset.yml"  # the descriptor of a pack
 
@@ -38,7 +41,10 @@ def describe_files(paths: Sequence[Path], *, lenient: bool = False) -> Descripto
         )
     if len(paths) == 1 and is_descriptor(paths[0]):
         return read_descriptor(paths[0], lenient=lenient)
-    videos = [path.resolve() for path in paths if path.suffix.lower() in VIDEO_SUFFIXES]
+    picked, paths = set(paths), _with_folders_for_pictures(paths)
+    films = by_camera([path.resolve() for path in paths if is_video(path) or path not in picked])
+    videos = [path for parts in films for path in parts]
+    cameras = [{"video_file": parts if parts[1:] else parts[0]} for parts in films]
     if any(map(is_descriptor, paths)):
         raise InputError(
             f"{listing(path.name for path in paths)} cannot be opened together. Choose one "
@@ -49,8 +55,8 @@ def describe_files(paths: Sequence[Path], *, lenient: bool = False) -> Descripto
     recordings = list(dict.fromkeys(identify(path)[1] for path in others))
     given: dict[str, Any] = {"data_file": recordings[0]} if recordings else {}
     given |= {"recordings": [{"data_file": p} for p in recordings[1:]]} if recordings[1:] else {}
-    given |= {"video_file": videos[0]} if videos else {}
-    given |= {"cameras": [{"video_file": path} for path in videos[1:]]} if videos[1:] else {}
+    given |= cameras[0] if cameras else {}
+    given |= {"cameras": cameras[1:]} if cameras[1:] else {}
     main = (recordings + videos)[0]
     home = main.with_name(f"{main.name}.yml")
     if home.exists():
@@ -64,8 +70,44 @@ def describe_files(paths: Sequence[Path], *, lenient: bool = False) -> Descripto
     return Descriptor(main, {main.name: entry}, [])
 
 
+def _with_folders_for_pictures(paths: Sequence[Path]) -> list[Path]:
+    """The frames of a folder stand for that folder."""
+    pictures: dict[Path, list[Path]] = {}
+    for path in paths:
+        if path.suffix.lower() in PICTURE_SUFFIXES:
+            pictures.setdefault(path.parent, []).append(path)
+    folders: dict[Path, Path] = {}
+    for folder, picked in pictures.items():
+        from neurotic_like.video.stills import is_stack
+
+        if is_stack(picked[0]):
+            continue
+        if len(picked) < max(len(pictures_in(folder)), 2):
+            raise InputError(
+                f"{picked[0]} is one still picture. To play the pictures of its folder as a video, "
+                "choose that folder, or all of them."
+            )
+        folders |= dict.fromkeys(picked, folder)
+    return list(dict.fromkeys(folders.get(path, path) for path in paths))
+
+
 class _BareEntry(Entry):
     """An entry for files opened without a descriptor. Its messages name no dataset or key."""
+
+    @cached_property
+    def problems(self) -> list[Problem]:
+        joined = [
+            self.problem(
+                (*key, "video_file"),
+                f"The {len(parts)} files from {parts[0].name} to {parts[-1].name} play one after "
+                "another, as the parts of one camera. If they are from several cameras, list "
+                'them under "cameras" in a descriptor.',
+                is_error=False,
+            )
+            for key in self.cameras()
+            if len(parts := self.video_paths(key)) > 1
+        ]
+        return [*super().problems, *joined]
 
     def problem(self, key: Key, text: str, is_error: bool = True) -> Problem:
         return Problem(text, key=key, is_error=is_error, names_key=False)

@@ -30,7 +30,15 @@ from neurotic_like.video.camera import Camera
 
 T = TypeVar("T")
 
-_DRAWING = {"plots", "video_file", "cameras", "frame_times_file", "frame_trigger"}
+_DRAWING = {
+    "plots",
+    "video_file",
+    "cameras",
+    "frame_times_file",
+    "frame_trigger",
+    "video_frame_rate",
+    "video_levels",
+}
 _SHOWN = (processed, rauc_channels, traces, cameras, activity, events.proposals)
 
 

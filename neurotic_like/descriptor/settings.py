@@ -181,12 +181,14 @@ class RecordingSettings(Section):
 class _VideoKeys(Section):
     """The keys of one camera.
 
-    video_file: the video; several are consecutive files of one camera
+    video_file: the video, stack or picture folder; several are consecutive files of one camera
     video_offset: the recording time of its first frame, in s
     video_rate_correction: seconds of video in one second of recording; default 1
     video_jumps: for each pause of the acquisition, its time and its length, in s
     frame_times_file: a table with the recording time of each frame
     frame_trigger: the channel or event whose pulses triggered the frames
+    video_frame_rate: frames a second of a TIFF stack or a folder of pictures
+    video_levels: the brightness that shows as black and as white, in % of the full range
     """
 
     video_file: Paths = None
@@ -195,6 +197,15 @@ class _VideoKeys(Section):
     video_jumps: Many[Pair[Number]] | None = None
     frame_times_file: OptionalPath = None
     frame_trigger: Name | None = None
+    video_frame_rate: Positive | None = None
+    video_levels: Pair[Number] | None = None
+
+    @field_validator("video_levels")
+    @classmethod
+    def _levels_rise(cls, levels: list[float] | None) -> list[float] | None:
+        if levels and levels[0] >= levels[1]:
+            raise ValueError("black must be lower than white. Give two levels such as [0, 25].")
+        return levels
 
 
 class CameraSettings(_VideoKeys):

@@ -94,7 +94,8 @@ def _paste_camera(
         ImageDraw.Draw(picture).text(centre, "No video at this time", scene.ink, font(text), "mm")
         return
     video, number = camera.locate(index)
-    scale = min(width / video.size[0], height / video.size[1])
-    fitted = max(round(video.size[0] * scale), 1), max(round(video.size[1] * scale), 1)
+    across, down = video.shown_size
+    scale = min(width / across, height / down)
+    fitted = max(round(across * scale), 1), max(round(down * scale), 1)
     place = left + (width - fitted[0]) // 2, top + (height - fitted[1]) // 2
-    picture.paste(Image.fromarray(video.frame(number, fitted)), place)
+    picture.paste(Image.fromarray(video.picture(number, fitted, camera.levels)), place)

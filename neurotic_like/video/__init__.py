@@ -1,7 +1,7 @@
 """Gives frame-exact access to video files, and ties their clocks to a recording's."""
 
 from neurotic_like.video.clock import VideoClock
-from neurotic_like.video.formats import VIDEO_SUFFIXES
+from neurotic_like.video.formats import VIDEO_SUFFIXES, is_video
 from neurotic_like.video.video import Video, open_video
 
-__all__ = ["VIDEO_SUFFIXES", "Video", "VideoClock", "open_video"]
+__all__ = ["VIDEO_SUFFIXES", "Video", "VideoClock", "is_video", "open_video"]

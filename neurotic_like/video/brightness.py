@@ -22,7 +22,7 @@ _GRID = 16  # px; a cut on this grid never splits the pixels that share a colour
 
 
 def measure(path: Path, index: FrameIndex, box: Box, job: Job) -> NDArray[np.float64]:
-    stored = index.orientation.stored_box(_inside(box, index.size), index.size)
+    stored = index.orientation.stored_box(inside(box, index.size), index.size)
     size = index.orientation.turn(index.size)
     values = np.full(len(index.timing.times), np.nan)
     meter = None
@@ -42,7 +42,7 @@ def measure(path: Path, index: FrameIndex, box: Box, job: Job) -> NDArray[np.flo
     return values
 
 
-def _inside(box: Box, size: Size) -> Box:
+def inside(box: Box, size: Size) -> Box:
     left, top = (max(round(edge), 0) for edge in box[:2])
     right, bottom = (min(round(edge), most) for edge, most in zip(box[2:], size, strict=True))
     if left >= right or top >= bottom:

@@ -8,6 +8,7 @@ import numpy as np
 
 from neurotic_like.core.signal import Floats
 from neurotic_like.video.clock import VideoClock
+from neurotic_like.video.levels import Levels
 from neurotic_like.video.video import Video
 
 _TOLERANCE = 1e-6  # s; absorbs rounding
@@ -27,6 +28,7 @@ class Camera:
     # The recording time of each frame, where that is known. It takes the place of `clock`, and may
     # be shorter than the video.
     stamps: Floats | None = None
+    levels: Levels | None = None
 
     def __len__(self) -> int:
         return int(self._firsts[-1])
@@ -35,6 +37,11 @@ class Camera:
     def has_rate(self) -> bool:
         """Whether the files or the user have stated how fast the frames come."""
         return all(video.has_rate for video in self.videos)
+
+    @property
+    def takes_rate(self) -> bool:
+        """Whether it has still pictures that are timed by nothing but a rate."""
+        return self.stamps is None and any(video.index is None for video in self.videos)
 
     @cached_property
     def _firsts(self) -> Floats:

@@ -16,6 +16,8 @@ from neurotic_like.video.packets import Packets, scan
 from neurotic_like.video.survey import survey
 from neurotic_like.video.timing import Timing, find_timing
 
+_MOST_STRETCH = 16  # more is a damaged header
+
 
 @dataclass(frozen=True)
 class FrameIndex:
@@ -29,6 +31,14 @@ class FrameIndex:
     # in the file's order, and only decoding tells how neighbours swap places.
     frame_of: NDArray[np.intp]
     exact: bool
+
+    @property
+    def shown_size(self) -> Size:
+        """In square pixels. One side is stretched, so that no detail is lost."""
+        (width, height), shape = self.orientation.turn(self.size), self.packets.pixel_shape
+        if not 1 / _MOST_STRETCH <= shape <= _MOST_STRETCH:
+            return self.size
+        return self.orientation.turn((round(width * max(shape, 1)), round(height / min(shape, 1))))
 
     def starts(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The packets where decoding can start, and their frames."""

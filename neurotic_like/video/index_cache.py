@@ -16,7 +16,7 @@ from neurotic_like.video.orientation import Orientation
 from neurotic_like.video.packets import Packets
 from neurotic_like.video.timing import Timing
 
-_VERSION = 1  # raise it with any change to what `build_index` finds
+_VERSION = 2  # raise it with any change to what `build_index` finds
 _PARTS = {"packets": Packets, "timing": Timing, "orientation": Orientation}
 
 

@@ -1,6 +1,7 @@
 """Rotates and mirrors a stored picture as the video's metadata ask."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import av
 import numpy as np
@@ -39,7 +40,7 @@ class Orientation:
             top, bottom = upright[1] - bottom, upright[1] - top
         return (top, left, bottom, right) if self.transpose else (left, top, right, bottom)
 
-    def apply(self, picture: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    def apply(self, picture: NDArray[Any]) -> NDArray[Any]:
         """An upright view."""
         if self.transpose:
             picture = picture.swapaxes(0, 1)

@@ -33,6 +33,7 @@ class Packets:
     codec: str
     tick: float  # s
     stated_rate: float  # Hz
+    pixel_shape: float  # width over height, as stored
     pts: NDArray[np.float64]
     dts: NDArray[np.float64]
     length: NDArray[np.float64]
@@ -96,6 +97,7 @@ def scan(path: Path, job: Job) -> Packets:
             codec=codec,
             tick=float(stream.time_base or 1),
             stated_rate=float(stream.guessed_rate or stream.average_rate or 25),
+            pixel_shape=float(stream.sample_aspect_ratio or 1),
             pts=pts,
             dts=dts,
             length=length,

@@ -1,6 +1,7 @@
 """Fetches a picture by its number: from the cache, the quick decoder or else the plain one."""
 
 from pathlib import Path
+from typing import Any
 
 import av
 import numpy as np
@@ -11,6 +12,7 @@ from neurotic_like.base.errors import InputError, cause
 from neurotic_like.video.cache import FrameCache
 from neurotic_like.video.cursor import DecodeCursor
 from neurotic_like.video.decoder import Decoder
+from neurotic_like.video.fields import first_field
 from neurotic_like.video.formats import THREADED_CODECS
 from neurotic_like.video.index import FrameIndex
 from neurotic_like.video.orientation import Size
@@ -34,19 +36,36 @@ class FrameReader:
         while self._cursors:
             self._cursors.popitem()[1].close()
 
-    def picture(self, number: int, size: Size | None) -> NDArray[np.uint8]:
+    def picture(
+        self, number: int, size: Size | None, *, one_field: bool = False
+    ) -> NDArray[np.uint8]:
+        return self._converted(number, size, one_field, may_be_deep=False).astype(
+            np.uint8, copy=False
+        )
+
+    def values(self, number: int, size: Size) -> NDArray[np.integer]:
+        """The first field, in 16 bits if the file has more than 8."""
+        return self._converted(number, size, one_field=True, may_be_deep=True)
+
+    def _converted(
+        self, number: int, size: Size | None, one_field: bool, may_be_deep: bool
+    ) -> NDArray[Any]:
         orientation = self._index.orientation
         width, height = orientation.turn(size) if size else (None, None)
         try:
             frame = self._cache.get(number) or self._decode(number)
-            rgb = self._reformatter.reformat(frame, width, height, "rgb24")
+            frame = first_field(frame) if one_field else frame
+            is_deep = may_be_deep and frame.format.components[0].bits > 8
+            rgb = self._reformatter.reformat(
+                frame, width, height, "rgb48le" if is_deep else "rgb24"
+            )
         except av.FFmpegError as error:
             raise InputError(
                 f"{self._path}: frame {number} cannot be read: {cause(error)}. "
                 "Check that its drive is still connected."
             ) from error
         self._asked = number
-        upright = orientation.apply(rgb.to_ndarray().astype(np.uint8, copy=False))
+        upright = orientation.apply(rgb.to_ndarray())
         # With nothing to convert, FFmpeg hands back the cached frame itself.
         return upright.copy() if rgb is frame else np.ascontiguousarray(upright)
 

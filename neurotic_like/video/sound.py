@@ -25,6 +25,8 @@ _PACKETS_TRIED = 50  # a clip cut from a longer one may begin with broken ones
 
 def open_sound(video: Video) -> "Sound | None":
     """The first track that can be decoded, or None if there is none."""
+    if video.index is None:
+        return None
     video.state.require_readable()
     for number in range(_count_tracks(video)):
         if _decodes(video, number):
@@ -55,6 +57,7 @@ class Sound:
     """
 
     def __init__(self, video: Video, number: int) -> None:
+        assert video.index is not None
         self._path, self._index, self._number = video.path, video.index, number
         self._state = video.state
         self._lock = threading.Lock()

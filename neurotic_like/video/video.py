@@ -1,35 +1,75 @@
 """Opens a video file as numbered frames at known times."""
 
+import logging
 import math
 import operator
 import os
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from neurotic_like.base.errors import InputError, cause
 from neurotic_like.base.file_state import FileState
 from neurotic_like.base.job import Job
+from neurotic_like.video.formats import STACK_SUFFIXES
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
     from neurotic_like.video.index import FrameIndex
+    from neurotic_like.video.levels import Levels
     from neurotic_like.video.orientation import Box, Size
     from neurotic_like.video.reader import FrameReader
 
+STAND_IN_RATE = 30.0  # Hz, for still pictures until one is given
+
 _TOLERANCE = 1e-6  # s; absorbs the rounding in a change of clock
 
+_log = logging.getLogger(__name__)
 
-def open_video(path: str | os.PathLike[str], job: Job | None = None) -> "Video":
-    """Index a local video file. The first time, this reads all of it but decodes little."""
+
+def open_video(
+    path: str | os.PathLike[str], job: Job | None = None, *, rate: float | None = None
+) -> "Video":
+    """Index a local video file, a TIFF stack or a folder of pictures.
+
+    The first time, this reads all of a video file but decodes little. `rate` gives the frames a
+    second of a stack or a folder; if neither it nor the file does, a warning is logged.
+    """
+    if rate is not None and not 0 < rate < math.inf:
+        raise InputError(f"The rate is {rate}. Give the frames a second, as a number above 0.")
+    video = index_video(path, job).at_rate(rate)
+    if not video.has_rate:
+        _log.warning("%s Give its rate to open_video.", lacks_rate(video))
+    return video
+
+
+def lacks_rate(video: "Video") -> str:
+    return (
+        f"{video.path.name} states no frame rate, so its times are not real: it plays at "
+        f"{STAND_IN_RATE:g} Hz."
+    )
+
+
+def index_video(path: str | os.PathLike[str], job: Job | None = None) -> "Video":
+    """As `open_video`, for a caller that looks at `has_rate` itself."""
+    file = Path(path).absolute()  # it is opened again later, perhaps from another folder
+    if file.is_dir() or file.suffix.lower() in STACK_SUFFIXES:
+        from neurotic_like.video.still_video import StillVideo
+
+        return StillVideo(file, job or Job())
+    return _open_film(file, job)
+
+
+def _open_film(file: Path, job: Job | None) -> "Video":
     import av
 
     from neurotic_like.video.container import check_file
     from neurotic_like.video.index_cache import find_index
 
-    file = Path(path).absolute()  # it is opened again later, perhaps from another folder
     check_file(file)
     state = FileState(file)
     try:
@@ -57,7 +97,8 @@ class Video:
         # What to tell the user if the times had to be guessed or mended.
         self.doubt = f"{path.name} {index.timing.doubt}" if index.timing.doubt else None
         self.size = index.size  # width and height of the first frame, upright
-        self.index = index
+        self.shown_size = index.shown_size  # the same in square pixels, which gives its true shape
+        self.index: FrameIndex | None = index  # still pictures have none
         self._reader: FrameReader | None = None
         self._lock = threading.Lock()
 
@@ -82,21 +123,49 @@ class Video:
         It is scaled to `size`, an upright width and height, if that is given.
         A frame that cannot be decoded raises `InputError`; no neighbour stands in for it.
         """
-        from neurotic_like.video.reader import FrameReader
+        with self._reading(i, size):
+            return self._opened().picture(operator.index(i), size)
 
-        i = operator.index(i)
-        if not 0 <= i < len(self):
+    def picture(self, i: int, size: "Size", levels: "Levels | None" = None) -> "NDArray[np.uint8]":
+        """Frame `i` as it is shown: its first field if it is interlaced, between these levels."""
+        from neurotic_like.video.levels import stretched
+
+        with self._reading(i, size):
+            if levels is None:
+                return self._opened().picture(i, size, one_field=True)
+            values = self._opened().values(i, size)
+        return stretched(values, 256**values.itemsize - 1, levels)
+
+    def values(self, i: int) -> "tuple[NDArray[np.integer], int]":
+        """Frame `i` in all its depth, and the value of white."""
+        with self._reading(i, None):
+            values = self._opened().values(i, self.size)
+        return values, 256**values.itemsize - 1
+
+    def at_rate(self, rate: float | None) -> Self:
+        """Still pictures at this many frames a second. A film keeps its own timestamps."""
+        return self
+
+    @contextmanager
+    def _reading(self, i: int, size: "Size | None") -> Iterator[None]:
+        if not 0 <= operator.index(i) < len(self):
             raise IndexError(f"{self.path.name} has frames 0 to {len(self) - 1}, not {i}.")
         if size is not None and min(size) < 1:
             raise ValueError(f"The size is {size}. Give a width and a height of at least 1.")
         with self._lock:
-            self._reader = self._reader or FrameReader(self.path, self.index)
             try:
                 self.state.require_readable()
-                return self._reader.picture(i, size)
+                yield
             except InputError:
                 self._release()  # so that a drive that comes back is opened afresh
                 raise
+
+    def _opened(self) -> "FrameReader":
+        from neurotic_like.video.reader import FrameReader
+
+        assert self.index is not None
+        self._reader = self._reader or FrameReader(self.path, self.index)
+        return self._reader
 
     def brightness(self, box: "Box", job: Job | None = None) -> "NDArray[np.float64]":
         """For each frame, the mean brightness in a box, from 0 to 255; NaN if it is undecodable.
@@ -107,6 +176,7 @@ class Video:
         """
         from neurotic_like.video.brightness import measure
 
+        assert self.index is not None
         self.state.require_readable()
         values = measure(self.path, self.index, box, job or Job())
         self.state.require_readable()

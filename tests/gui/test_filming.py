@@ -1,4 +1,5 @@
 import time
+from fractions import Fraction
 
 import av
 import numpy as np
@@ -9,13 +10,20 @@ from PyQt5.QtGui import QWheelEvent
 
 from neurotic_like import read_annotations
 from neurotic_like.gui import pickers
+from neurotic_like.gui.forms import Form
 from neurotic_like.gui.snapshot import settle
 from neurotic_like.gui.video import audio
 from neurotic_like.video.encoder import write_mp4
 from neurotic_like.video.sound import RATE
 from tests.gui.driving import drag, pixels
 from tests.making import analog, pulses, write_mat
-from tests.video_files import number_in, numbered_picture, write_numbered_video
+from tests.video_files import (
+    number_in,
+    numbered_picture,
+    write_film,
+    write_numbered_video,
+    write_stack,
+)
 
 
 @pytest.fixture
@@ -267,3 +275,38 @@ def test_exported_annotations_carry_file_and_frame(show, files, tmp_path, answer
         "55",
         "65",
     ]
+
+
+def test_the_rate_and_the_levels_of_a_dark_stack_are_set_in_the_window(show, files, tmp_path):
+    write_stack(tmp_path / "s.tif", [numbered_picture(i) // 5 for i in range(40)])
+    window = show(**files | {"video_file": "s.tif"})
+    assert "Video > Frame rate" in window.document.dataset.problems[0].text
+    window.commands["frame_rate"].trigger()
+    form = window.findChildren(Form)[-1]
+    form.fill(rate=4)
+    form.accept()
+    window.seek(5.3)
+    assert numbers(window) == [0]  # too dark to read
+    window.commands["video_levels"].trigger()
+    window.findChildren(Form)[-1].accept()
+    settle(window)
+    assert numbers(window) == [21]
+    assert window.document.dataset.problems == []
+    assert (saved(tmp_path)["video_frame_rate"], saved(tmp_path)["video_levels"]) == (4, [0, 20])
+    window.commands["video_levels"].trigger()
+    form = window.findChildren(Form)[-1]
+    form.fill(levels=(30, 10))
+    form.accept()
+    assert "lower than white" in form.advice.text()
+    form.fill(way="none")
+    form.accept()
+    assert numbers(window) == [0]
+
+
+def test_wide_pixels_are_shown_wide(show, files, tmp_path):
+    kind = "libx264", "rgb24", "yuv420p", None, Fraction(3, 2)
+    write_film(tmp_path / "v.mp4", [numbered_picture(9)] * 2, *kind)
+    window = show(**files)
+    assert numbers(window) == [9]
+    place = window.view("video").panes[0].place
+    assert place.width() / place.height() == pytest.approx(3)

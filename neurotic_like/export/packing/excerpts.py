@@ -28,7 +28,7 @@ _SOURCE_KEYS = (
 )
 _VIDEO_KEYS = (
     "video_file video_offset video_rate_correction video_jumps frame_times_file frame_trigger "
-    "cameras"
+    "video_frame_rate video_levels cameras"
 )
 
 
@@ -120,7 +120,7 @@ def _frames_in(camera: Camera, span: Span) -> Any:
 
 
 def _write_film(camera: Camera, frames: Any, path: Path, job: Job) -> None:
-    width, height = (side + side % 2 for side in camera.locate(int(frames[0]))[0].size)
+    width, height = (side + side % 2 for side in camera.locate(int(frames[0]))[0].shown_size)
     starts = camera.starts[frames]
     rate = min(
         max(round(1 / (np.median(np.diff(starts)) if len(starts) > 1 else camera.interval)), 1),
@@ -132,7 +132,8 @@ def _write_film(camera: Camera, frames: Any, path: Path, job: Job) -> None:
         for k, index in enumerate(frames.tolist()):
             job.report(k / len(frames), "Cutting the video")
             video, number = camera.locate(index)
-            yield av.VideoFrame.from_ndarray(video.frame(number, (width, height)), "rgb24")
+            picture = video.picture(number, (width, height), camera.levels)
+            yield av.VideoFrame.from_ndarray(picture, "rgb24")
 
     with closing(CameraSound(lambda: camera)) as sound:
 

@@ -10,6 +10,7 @@ from neurotic_like.gui.actions import Action, ActionTable
 from neurotic_like.gui.docks.view import View
 from neurotic_like.gui.document import Document
 from neurotic_like.gui.video.pane import CameraPane
+from neurotic_like.gui.video.picture_forms import ask_levels, ask_rate
 
 
 class VideoView(View):
@@ -27,6 +28,20 @@ class VideoView(View):
                 Action("frame_back", "Previous frame", "Video", lambda: self._step(-1), ","),
                 Action("frame_forward", "Next frame", "Video", lambda: self._step(1), "."),
                 Action("whole_picture", "Show the whole picture", "Video", self._unzoom),
+                Action(
+                    "video_levels",
+                    "Brightness and contrast…",
+                    "Video",
+                    lambda: ask_levels(self, self.document),
+                ),
+                Action(
+                    "frame_rate",
+                    "Frame rate…",
+                    "Video",
+                    lambda: ask_rate(self, self.document),
+                    enabled=lambda: self.document.camera.takes_rate,
+                    tip="Of a TIFF stack or a folder of pictures",
+                ),
             ]
         )
 
@@ -43,7 +58,7 @@ class VideoView(View):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """In the grid that shows the pictures largest."""
-        count, (width, height) = len(self.panes), self.panes[0].camera.videos[0].size
+        count, (width, height) = len(self.panes), self.panes[0].camera.videos[0].shown_size
         columns = max(
             range(1, count + 1),
             key=lambda n: min(

@@ -25,7 +25,7 @@ _PAGES = {
     "epoch_encoder_file data_dir remote_data_dir",
     "Recording": "io_args io_class data_offset rec_datetime recordings value_units checksums",
     "Video": "video_offset video_rate_correction video_jumps frame_times_file "
-    "frame_trigger cameras",
+    "frame_trigger video_frame_rate video_levels cameras",
     "Display": "plots t_width past_fraction epoch_encoder_possible_labels label_colors",
     "Analysis": "filters amplitude_discriminators burst_detectors firing_rates "
     "event_searches rauc_bin_duration rauc_baseline tridesclous_file tridesclous_channels "

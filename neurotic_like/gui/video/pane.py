@@ -11,6 +11,7 @@ from neurotic_like.gui.drawing import CENTRE, draw_elided
 from neurotic_like.gui.theme import qcolor
 from neurotic_like.gui.worker import Worker
 from neurotic_like.video.camera import Camera
+from neurotic_like.video.levels import Levels
 
 MAX_ZOOM = 32
 
@@ -25,7 +26,7 @@ class CameraPane(QWidget):
         self._document, self._key = document, key
         self.shown: tuple[int, QImage] | None = None  # a frame's index, and its picture
         self.zoom, self.centre = 1.0, (0.5, 0.5)  # the centre is in shares of the picture
-        self._asked: tuple[int, tuple[int, int]] | None = None
+        self._asked: tuple[int, tuple[int, int], Levels | None] | None = None
         self._failed = False
         self._pressed_at: QPointF | None = None
         self._box: QRectF | None = None  # in shares of the picture, while it is being drawn
@@ -51,7 +52,7 @@ class CameraPane(QWidget):
         """Of the whole picture; when zoomed in, it is larger than the pane."""
         video = self.camera.locate(self.shown[0] if self.shown else 0)[0]
         size = (
-            QSizeF(*video.size).scaled(self._room.size(), Qt.AspectRatioMode.KeepAspectRatio)
+            QSizeF(*video.shown_size).scaled(self._room.size(), Qt.AspectRatioMode.KeepAspectRatio)
             * self.zoom
         )
         corner = self._room.center() - QPointF(
@@ -101,12 +102,15 @@ class CameraPane(QWidget):
     def _ask(self, wanted: int, place: QRectF) -> None:
         video, number = self.camera.locate(wanted)
         # Scaled as it is decoded, which is far quicker; zoomed in, the true pixels show.
-        scale = place.width() * self.devicePixelRatioF() / video.size[0]
+        (width, height), levels = video.shown_size, self.camera.levels
+        scale = place.width() * self.devicePixelRatioF() / width
         scale = min(scale, 1.0) if self.zoom > 1 else scale
-        size = max(round(video.size[0] * scale), 2), max(round(video.size[1] * scale), 2)
-        if (wanted, size) != self._asked:
-            self._asked, self._failed = (wanted, size), False
-            self._worker.submit(lambda _: (wanted, _image(video.frame(number, size))), self._take)
+        size = max(round(width * scale), 2), max(round(height * scale), 2)
+        if (wanted, size, levels) != self._asked:
+            self._asked, self._failed = (wanted, size, levels), False
+            self._worker.submit(
+                lambda _: (wanted, _image(video.picture(number, size, levels))), self._take
+            )
 
     def _caption(self, index: int) -> str:
         video, number = self.camera.locate(index)
@@ -115,7 +119,8 @@ class CameraPane(QWidget):
         parts = [
             name,
             f"Frame {number}",
-            f"{video.times[number]:.3f} s",
+            f"{video.times[number]:.3f} s" * video.has_rate,
+            "frame rate unknown" * (not video.has_rate and self.camera.stamps is None),
             f"{self.zoom:.2g}×" * (self.zoom > 1),
         ]
         return " · ".join(filter(None, parts))
