@@ -21,9 +21,9 @@ from neurotic_like.video.alignment import suggested_jumps
 from neurotic_like.video.camera import Camera
 from neurotic_like.video.frame_dates import on_clock
 from neurotic_like.video.frame_times import paired, read_frame_times
+from neurotic_like.video.opening import index_video, lacks_rate
 from neurotic_like.video.parts import gap_in
 from neurotic_like.video.pulses import channel_edges
-from neurotic_like.video.video import index_video, lacks_rate
 
 
 def open_cameras(files: Attachments, results: Results, job: Job) -> dict[Key, Camera]:

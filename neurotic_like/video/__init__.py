@@ -2,6 +2,7 @@
 
 from neurotic_like.video.clock import VideoClock
 from neurotic_like.video.formats import VIDEO_SUFFIXES, is_video
-from neurotic_like.video.video import Video, open_video
+from neurotic_like.video.opening import open_video
+from neurotic_like.video.video import Video
 
 __all__ = ["VIDEO_SUFFIXES", "Video", "VideoClock", "is_video", "open_video"]

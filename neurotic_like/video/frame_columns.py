@@ -55,11 +55,12 @@ def read_columns(path: Path) -> tuple[list[Column], list[int]]:
     if not shape:
         return [], []
     first = next(i for i, (_, cells) in enumerate(rows) if _shape(cells) == shape)
-    # A first frame that lacks its time is still a row, and no heading.
-    while first and (above := _shape(rows[first - 1][1])) and above < shape:
-        if len(rows[first - 1][1]) != len(rows[first][1]):
-            break
+    while first and _lacks_time(rows[first - 1][1], rows[first][1]):
         first -= 1
+    stop = len(rows)
+    while not (_shape(cells := rows[stop - 1][1]) & shape or _lacks_time(cells, rows[first][1])):
+        stop -= 1  # a closing remark
+    rows = rows[:stop]
     body = [cells for _, cells in rows[first:]]
     titles = [split.separator.join(cells) for _, cells in rows[:first]]
     headings = _headings(rows[first - 1][1], split.separator) if first else []
@@ -84,6 +85,13 @@ def _shape(cells: list[str]) -> set[int]:
         for i, cell in enumerate(cells)
         if is_stamp(cell) or any(_number(cell, mark) is not None for mark in ".,")
     }
+
+
+def _lacks_time(cells: list[str], usual: list[str]) -> bool:
+    """Whether it is a frame's row with a hole in it, and no heading such as pandas' ",0"."""
+    others = {cells[i].strip().lower() for i in set(range(len(cells))) - _shape(cells)}
+    is_alike = len(cells) == len(usual) and bool(cells[0].strip())
+    return is_alike and bool(others) and others <= {"", "nan", "nat", "na", "n/a"}
 
 
 def _number(cell: str, decimal: str) -> float | None:

@@ -43,7 +43,7 @@ def read_frame_times(path: Path, camera: Camera) -> FrameTimes:
     columns, numbers = read_columns(path)
     columns, lines = _of_one_camera(path, columns, np.array(numbers), len(camera))
     column = _choose(path, columns, camera)
-    unit, doubt = (column.unit, None) if column.unit else _unstated_unit(path, column, camera)
+    unit, doubt = _unit(path, column, camera)
     times, mended = _mended(path, column.values * unit, lines, len(camera))
     is_time_of_day = column.is_clock or "day" in words_of(column.heading)
     return FrameTimes(times, column.started, is_time_of_day, [*filter(None, [doubt, mended])])
@@ -116,9 +116,17 @@ def _choose(path: Path, columns: list[Column], camera: Camera) -> Column:
     return found[0]
 
 
-def _unstated_unit(path: Path, column: Column, camera: Camera) -> tuple[float, str | None]:
-    """Seconds, unless their size shows the numbers to be Unix time in a smaller unit."""
+def _unit(path: Path, column: Column, camera: Camera) -> tuple[float, str | None]:
+    """The stated one; else seconds, unless their size shows the numbers to be Unix time."""
     usual, middle = usual_step(column.values), np.nanmedian(column.values)
+    if column.unit:
+        ratio = usual * column.unit / camera.interval
+        is_unlike = camera.has_rate and (ratio >= _UNLIKE or ratio <= 1 / _UNLIKE)
+        return column.unit, (
+            f"by the unit that {path.name} states, its frames are {usual * column.unit:g} s apart, "
+            f"but the video's are {camera.interval:.3g} s. Check the unit, unless the video is in "
+            "time lapse or slow motion."
+        ) if is_unlike else None
     for name, unit in _UNIX_UNITS.items():
         is_like = 1 / _ODD < usual * unit / camera.interval < _ODD or not camera.has_rate
         if is_like and UNIX_TIMES[0] < middle * unit < UNIX_TIMES[1]:

@@ -62,22 +62,22 @@ class StillReader:
 
 
 def find_stills(path: Path, job: Job) -> Stills:
-    files, slots, doubts, rate, stated = [path], np.zeros(0, np.intp), [], None, 0
+    files, rate, stated = [path], None, 0
     if path.is_dir():
         files, slots, doubts = _in_folder(path)
     else:
         check_file(path)
         with _reading(path), _open(path) as image:
             tags = dict(getattr(image, "tag_v2", {}))
-            count, is_whole = _count_pages(image, job)
+            count, is_whole = _count_pages(image, path, job)
         rate, slots = _stated_rate(path, str(tags.get(_DESCRIPTION, "")), count), np.arange(count)
         stated = int(np.max(tags.get(_LARGEST_VALUE, 0)))
         if count < 2:
             raise InputError(
                 f"{path} is one still picture. Choose a stack, or the folder with all the frames."
             )
-        if not is_whole:
-            doubts = [f"is cut short or damaged after {count:,} frames. Copy it again if you can."]
+        cut = f"is cut short or damaged after {count:,} frames. Copy it again if you can."
+        doubts = [] if is_whole else [cut]
     reader, largest = StillReader(files), stated
     try:
         first = reader.read(0)
@@ -153,18 +153,23 @@ def _values(image: Image.Image, path: Path) -> NDArray[np.integer]:
     return values.clip(0).astype(np.uint16)
 
 
-def _count_pages(image: Image.Image, job: Job) -> tuple[int, bool]:
-    """The pages that can be reached, and whether that is all."""
-    count = 1
-    while True:
-        job.check()
-        try:
+def _count_pages(image: Image.Image, path: Path, job: Job) -> tuple[int, bool]:
+    """The pages that can be read, and whether that is all."""
+    count, is_whole = 1, True
+    try:
+        while True:
+            job.check()
             image.seek(count)
-        except EOFError:
-            return count, True
-        except _DAMAGE:
-            return count, False
-        count += 1
+            count += 1
+    except _DAMAGE as error:
+        is_whole = isinstance(error, EOFError)
+    try:
+        with _open(path) as again:  # a failed seek leaves Pillow between two pages
+            again.seek(count - 1)
+            again.load()
+    except _DAMAGE:
+        return max(count - 1, 1), False
+    return count, is_whole
 
 
 def _stated_rate(path: Path, description: str, pages: int) -> float | None:

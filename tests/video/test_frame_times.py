@@ -38,6 +38,8 @@ def test_times_as_programs_write_them(read):
         ["note,frame,timestamp_ns", *(f"{'x' * (t == 80)},{t // 40},{t * 10**6}" for t in MS)],
         ["Frame Time (µs)", *(t * 1000 for t in MS)],
         ["# frame time (ms)", *(f"{t // 40} {t}" for t in MS)],
+        [",0", *(f"{i},{t}" for i, t in enumerate(SECONDS))],
+        ["Time (ms)", *MS, "Recording stopped"],
         ["Value.TotalMilliseconds", *MS],
         ["Time (mm:ss:ms)", *(f"00:{t // 1000}:{t % 1000}" for t in MS)],
         [f"{7 + t // 40 + (t > 200)},{t / 1000}" for t in MS],
@@ -76,7 +78,10 @@ def test_a_counter_is_no_time(read):
 
 
 def test_a_stated_unit_rules_however_fast_the_video_plays(read):
-    assert read(["Time (min)", *range(30)]).times[2] == 120
+    frames = read(["Time (min)", *range(30)])
+    assert frames.times[2] == 120
+    assert "Check the unit" in frames.notices[0]
+    assert read(["nan", *SECONDS[1:]]).times == pytest.approx(SECONDS)
     assert read(["Time (hh:mm)", *(f"01:{i:02}" for i in range(30))]).times[2] == 3720
 
 

@@ -86,5 +86,5 @@ def test_a_stack_that_is_cut_short_plays_up_to_there(tmp_path):
     path = write_stack(tmp_path / "s.tif", map(numbered_picture, range(9)))
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
     with open_video(path, rate=1) as video:
-        assert number_in(video.frame(3)) == 3
+        assert (len(video), number_in(video.frame(3))) == (4, 3)
         assert "cut short" in video.doubt

@@ -28,6 +28,7 @@ def ask_levels(parent: QWidget, document: Document) -> Form:
     def use_fitted(levels: Levels | None) -> None:
         if levels:
             use(levels)
+            document.said.emit(f"The picture shows from {levels[0]:g}% to {levels[1]:g}%.")
         else:
             document.said.emit("This frame is all one shade. Go to another, and try again.")
 
