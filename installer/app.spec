@@ -3,7 +3,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
+from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, collect_submodules, copy_metadata
 
 from neurotic_like.base.version import VERSION
 
@@ -17,19 +17,25 @@ modules = [
     for path in package.rglob("*.py")
 ]
 modules += collect_submodules("neo", lambda name: ".test" not in name)
+# MNE finds its modules through .pyi files, and imports each system's library by name.
+modules += collect_submodules("mne", lambda name: ".tests" not in name)
+modules += ["antio", "bioread", "curryreader", "defusedxml.ElementTree", "igor2", "mffpy", "pymef", "pyxdf"]
 modules += [f"matplotlib.backends.backend_{kind}" for kind in ("agg", "pdf", "svg")]
 data = [file for name in ("neurotic_like", "pynwb", "hdmf") for file in collect_data_files(name)]
 described = [NAME, "neo", "numpy", "scipy", "pynwb", "hdmf", "av", "ephyviewer", "PyQt5", *learn]
+described += ["antio", "bioread", "curryreader", "defusedxml", "igor2", "mffpy", "mne", "pymef", "pyxdf"]
+data += [file for name in ("mne", "mffpy") for file in collect_data_files(name)]
 data += [file for name in described for file in copy_metadata(name)]
 
 analysis = Analysis(
     [str(HERE / "start.py")],
     hiddenimports=modules + learn,
+    binaries=collect_dynamic_libs("antio"),
     datas=data,
     excludes=["tkinter", "PyQt5.QtQml", "PyQt5.QtQuick", "PyQt5.QtTest", "pyqtgraph.opengl"],
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     # Numba keys its cache by the kernel's source file, and workbenches are found as folders.
-    module_collection_mode={"neurotic_like": "pyz+py"},
+    module_collection_mode={"neurotic_like": "pyz+py", "mne": "pyz+py"},
 )
 if sys.platform == "linux":
     # Qt links to these, which PyInstaller expects of the system, and a bare one lacks. They only

@@ -24,6 +24,7 @@ def resolved(platform: str, more: str, *extras: str) -> list[str]:
         "--no-header",
     ]
     command += ["--no-annotate", "--only-binary=:all:", "--no-emit-package=elephant"]
+    command += [f"--excludes={HERE / 'pins' / 'excluded.txt'}"]
     command += ["--python-version=3.11", f"--python-platform={platform}"]
     command += [f"--extra={extra}" for extra in ("nwb", "gdrive", *extras)]
     environment = os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"}

@@ -124,6 +124,8 @@ def smoke(command: list[str], work: Path, data: Path | None) -> None:
         expect(len(rows(work / "aplysia/spikes.csv")) == 1735, "the Aplysia spikes differ")
         for path in json.loads((data / "recordings.json").read_bytes()):
             run("info", f"data/{path}")
+        for path in json.loads((data / "more_recordings.json").read_bytes()):
+            run("info", f"data/{path}")
 
 
 if __name__ == "__main__":

@@ -1,12 +1,20 @@
 """Checks that the modules and libraries which are imported on demand can be imported."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import fields
 from functools import partial
 from importlib import import_module
+from typing import Any
 
 from neurotic_like import plugins
 from neurotic_like.base.errors import cause
+
+
+def _import_libraries(format: Any) -> None:
+    if module := sys.modules.get(format.module_name):  # else its own fault is reported
+        for name in getattr(module, "LIBRARIES", ()):
+            import_module(name)
 
 
 def state_of_parts() -> list[str]:
@@ -16,6 +24,7 @@ def state_of_parts() -> list[str]:
         name: partial(import_module, name)
         for name in [*(f.module_name for f in FORMATS), "neo.io", "neurotic_like.signals.kernel"]
     }
+    loaders |= {f"A library for {f.name}": partial(_import_libraries, f) for f in FORMATS}
     for plugin in plugins.installed():
         hooks = [
             *(getattr(plugin, f.name) for f in fields(plugin)),

@@ -4,6 +4,8 @@ A format's module is imported when a file has one of its suffixes. It provides:
 
     OPTIONS: the keys of `io_args` that it takes, beyond `units` and `sampling_rate`.
 
+    LIBRARIES, if it has any: the modules that it imports only when it reads.
+
     locate(path) -> Path | None
         Given any file with one of the suffixes, the main file or folder of the recording that it
         is part of; None if it is not of this format. It is quick, and it does not raise.
@@ -56,6 +58,15 @@ FORMATS = [
     _own("ABF", "abf", "abf", "AxonIO"),
     _own("AxoGraph", "axograph", "axgx axgd", "AxographIO"),
     _own("EDF", "edf", "edf bdf rec", "EDFIO"),
+    _own("BIOPAC", "biopac", "acq"),
+    _own("Igor", "igor", "ibw pxp", "IgorIO"),
+    _own("XDF", "xdf", "xdf xdfz"),
+    _own(
+        "MNE",
+        "mne",
+        "fif gz gdf cnt evt cdt dpa dpo cef ceo dap rs3 dat bin xml raw lay eeg pnt log 21e data "
+        "head meg4 res4 sqd con tmet tdat tidx nedf nxe snirf hdr wl1 wl2 csv txt asc",
+    ),
     _own("BrainVision", "brainvision", "vhdr vmrk eeg dat ahdr amrk", "BrainVisionIO"),
     _own("Micromed", "micromed", "trc", "MicromedIO"),
     _own("Spike2", "spike2", "smr", "Spike2IO"),

@@ -26,6 +26,7 @@ from tests.readers.formats import (
     daq_files,
     edf_files,
     intan_files,
+    library_files,
     mat_files,
     micromed_files,
     neuralynx_files,
@@ -136,6 +137,10 @@ OURS = {
         lambda f: neuroscope_files.write_session(f / "a", {"dat": COUNTS[:, :3]}),
         "*.dat",
     ),
+    "BIOPAC": (lambda f: library_files.write_acq(f / "a.acq", COUNTS[:, :2]), "*.acq"),
+    "Igor": (lambda f: library_files.write_ibw(f / "a.ibw", COUNTS[:, 0]), "*.ibw"),
+    "XDF": (lambda f: library_files.write_xdf(f / "a.xdf", {"values": COUNTS}), "*.xdf"),
+    "MNE": (lambda f: library_files.write_persyst(f / "a.lay", COUNTS[:, :2]), "*.dat"),
     "MATLAB DAQ": (lambda f: daq_files.write_daq(f / "a.daq", COUNTS[None, :40, :2], [0]), "*.daq"),
     "EEGLAB": (lambda f: written(eeglab)(f / "a.set"), "*.fdt"),
     "NWB": (lambda f: written(nwb)(f / "a.nwb"), "*.nwb"),
@@ -202,7 +207,7 @@ def test_a_change_is_an_error_but_a_touch_or_growth_is_not(tmp_path, name):
     content = file.read_bytes()
     for change in (rename_over, rewrite, truncate, Path.unlink):
         recording = open_recording(main, io_class, options)
-        assert name not in OURS or recording.format.startswith(name)
+        assert name not in OURS or name in recording.format
         before = samples_of(recording)
         for harmless in (Path.touch, append):
             harmless(file)

@@ -89,7 +89,7 @@ def test_a_raw_file_is_asked_about(tmp_path, name, io_class):
 
 @pytest.mark.parametrize(
     ("name", "module"),
-    [("a.smrx", "sonpy"), ("a.ibw", "igor2"), ("a.nix", "nixio"), ("a.h5", "MEArec")],
+    [("a.smrx", "sonpy"), ("a.nix", "nixio"), ("a.h5", "MEArec")],
 )
 def test_a_missing_package_is_named_with_its_command(tmp_path, monkeypatch, name, module):
     monkeypatch.setitem(sys.modules, module, None)

@@ -10,7 +10,7 @@ from neurotic_like.base.job import Job
 from neurotic_like.core.recording import Recording
 from neurotic_like.readers.formats.arrays.assembly import OPTIONS, from_arrays
 from neurotic_like.readers.formats.arrays.lazy_array import Stored
-from neurotic_like.readers.formats.mat import eeg_struct
+from neurotic_like.readers.formats.mat import eeg_struct, fieldtrip
 from neurotic_like.readers.formats.mat.loader import load
 from neurotic_like.readers.formats.mat.neo_layout import from_block, is_neo_block
 from neurotic_like.readers.questions import NeedsOptions
@@ -39,6 +39,8 @@ def read(path: Path, options: Mapping[str, Any], job: Job) -> Recording:
 
 
 def _interpret(path: Path, variables: dict[str, Any], options: Mapping[str, Any]) -> Recording:
+    if data := fieldtrip.find(path, variables, options):
+        return fieldtrip.to_recording(path, data)
     if options.get("variable") is None:
         if is_neo_block(variables.get("block")):
             return from_block(path, variables["block"])
