@@ -132,7 +132,7 @@ def test_epochs_and_averages_are_sweeps(tmp_path):
 
 @pytest.mark.parametrize("suffix", ["fif", "gdf", "cnt", "cdt", "sqd", "nedf", "snirf"])
 def test_a_damaged_file_is_named_with_its_format(tmp_path, suffix):
-    (path := tmp_path / f"a.{suffix}").write_bytes(b"not a recording" * 9)
+    (path := tmp_path / f"a.{suffix}").write_bytes(b"GDF, but no recording" * 9)
     with pytest.raises(InputError, match=rf"a\.{suffix} cannot be read as"):
         open_recording(path)
 

@@ -100,7 +100,8 @@ def _open(system: System, path: Path, options: Mapping[str, Any]) -> Any:
 def _from_raw(system: System, path: Path, raw: Any, job: Job) -> Recording:
     if not (length := int(raw.n_times)):
         raise InputError(f"{path} has no samples in it. Check that it is the right file.")
-    source, notices = RawSource(path, raw), []
+    notices: list[str] = []
+    source = RawSource(path, raw)
     source.read(length - 1, length, [0])  # a truncated file fails now, not in mid-analysis
     signals = signals_of(raw.info, source, 0.0, length)
     signals = corrected(system.reader, path, raw, signals, notices)

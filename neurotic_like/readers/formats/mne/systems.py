@@ -80,7 +80,7 @@ _EGI = rb"\0\0\0[\x02-\x07][\x07\x08].\0[\x01-\x0c]\0[\x01-\x1f]"  # version, ye
 # The first that claims a file gets it. Where a suffix is common, the contents must show a sign.
 SYSTEMS = [
     System("FIF", "fif", "fif gz", _fif, {"allow_maxshield": "yes", "on_split_missing": "warn"}),
-    System("GDF", "gdf", "gdf", _itself),
+    System("GDF", "gdf", "gdf", _begins(b"GDF", ".gdf")),  # NEST's .gdf is text
     System("ANT Neuro", "ant", "cnt evt", _begins(rb"RIFF|RF64", ".cnt")),
     System("Neuroscan", "cnt", "cnt", _itself),
     System("Curry", "curry", "cdt dpa dpo cef ceo dap rs3 dat", _curry),
