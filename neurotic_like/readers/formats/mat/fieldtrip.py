@@ -74,7 +74,7 @@ def _struct(data: dict[str, Any], field: str) -> dict[str, Any]:
 
 
 def _trials(path: Path, data: dict[str, Any]) -> list[tuple[Plane, Floats]]:
-    samples = data.get("trial", data.get("avg"))
+    samples = data["trial" if "trial" in data else "avg"]
     if isinstance(samples, Stored):
         times = numbers(data["time"])
         if len(samples.shape) == 3:
