@@ -26,6 +26,7 @@ AUDACITY = "Audacity"
 
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xls")
 _RECORDINGS = (".edf", ".bdf")
+_HEAD_BYTES = 2**16
 
 _Reader = Callable[[Rows, str], Table]
 
@@ -54,6 +55,22 @@ def read_table(path: Path, recording: Recording | None = None) -> Table:
         Annotation(r.start, r.end, r.label or r.type, r.label) for r in recorded_rows(recording)
     ]
     return Table(rows, notices=list(recording.notices), kind="EDF+")
+
+
+def holds_marks(path: Path) -> bool:
+    """Whether a text table is plainly one of marks, and no recording with a column of times."""
+    if path.suffix.lower() not in (".csv", ".tsv", ".txt") or not path.is_file():
+        return False
+    try:
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+        head = head if len(head) < _HEAD_BYTES else head[: head.rfind(b"\n") + 1]
+        table = parse_table(head, path, partial(_from_any_program, recording=None))
+    except (InputError, OSError):
+        return False
+    named = [row for row in table.rows if row.type != OTHER and parse_time(row.type) is None]
+    is_scored = table.kind in (boris.KIND, elan.KIND, raven.KIND, bids.KIND)
+    return is_scored or any(not row.is_instant for row in named)
 
 
 def _read_with_plugins(path: Path, recording: Recording | None) -> Table | None:

@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from neurotic_like.annotations.importing import holds_marks
 from neurotic_like.base.errors import InputError, listing
 from neurotic_like.base.files import require
 from neurotic_like.descriptor import (
@@ -52,9 +53,16 @@ def describe_files(paths: Sequence[Path], *, lenient: bool = False) -> Descripto
         )
     # Whichever of a recording's files is picked, it has the same name, marks and settings.
     others = (path.resolve() for path in paths if path.resolve() not in videos)
-    recordings = list(dict.fromkeys(identify(path)[1] for path in others))
+    marks = [path.resolve() for path in paths if paths[1:] and holds_marks(path)]
+    if marks[1:]:
+        raise InputError(
+            f"{listing(path.name for path in marks)} are all tables of marks. Open one of them with "
+            "the recording, and add the others with File > Import annotations."
+        )
+    recordings = list(dict.fromkeys(identify(path)[1] for path in others if path not in marks))
     given: dict[str, Any] = {"data_file": recordings[0]} if recordings else {}
     given |= {"recordings": [{"data_file": p} for p in recordings[1:]]} if recordings[1:] else {}
+    given |= {"annotations_file": marks[0]} if marks else {}
     given |= cameras[0] if cameras else {}
     given |= {"cameras": cameras[1:]} if cameras[1:] else {}
     main = (recordings + videos)[0]
@@ -63,7 +71,7 @@ def describe_files(paths: Sequence[Path], *, lenient: bool = False) -> Descripto
         saved = read_descriptor(home, lenient=lenient)
         if main.name in saved.entries:
             entry = saved.entries[main.name]
-            if {*recordings, *videos} <= set(entry.paths().values()):
+            if {*recordings, *videos, *marks} <= set(entry.paths().values()):
                 return saved
             given = {**entry.given, **given}
     entry = _BareEntry(given, main.name, folder=main.parent, home=home)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from neurotic_like import InputError, open_dataset, read_annotations
 from neurotic_like.annotations.importing import parse_table
+from neurotic_like.dataset.file_choice import describe_files
 
 NOON = 1_654_084_800  # 2022-06-01 12:00:00 UTC
 BORIS = "Observation id,Source,Time offset (s),Subject,Behavior,Behavior type,Time\n"
@@ -198,3 +199,29 @@ def test_observations_of_different_videos_are_not_laid_over_one_another(tmp_path
     (tmp_path / "b.csv").write_text(BORIS + "\n".join(lines).replace("b.mp4", "a.mp4"))
     both = open_dataset({"data_dir": tmp_path, "data_file": name, "annotations_file": "b.csv"})
     assert len(both.table("marks")) == 2 and "all are shown" in str(both.problems)
+
+
+@pytest.mark.parametrize(
+    ("text", "key"),
+    [
+        ("Start (s),End (s),Type\n1,2,bite\n", "annotations_file"),
+        (BORIS + "day 1,a.mp4,0,,bite,POINT,1\n", "annotations_file"),
+        ("Time (s),EEG (uV),State\n0,3,awake\n0.1,4,asleep\n", "recordings"),
+        ("0.000\t0.5\t3\n0.001\t0.7\t4\n", "recordings"),
+    ],
+)
+def test_a_table_that_is_opened_with_a_recording(tmp_path, text, key):
+    (table := tmp_path / "other.csv").write_text(text)
+    name = write_recording(tmp_path / "EMG.csv", unix(0), 5)
+    assert set(describe_files([tmp_path / name, table]).entry().given) == {"data_file", key}
+
+
+def test_real_photometry_opens_with_its_marks_and_no_descriptor(data):
+    folder = data / "photometry/neurophotometrics"
+    names = "Sample2_beh_BORIS.csv", "Sample2_NPM_1fiber.csv"
+    dataset = open_dataset(describe_files([folder / name for name in names]).entry().given)
+    # The table also has the recorder's stamp of each start, in ms. The first frame's is 57932.73362.
+    lasers = dataset.events("Laser")
+    stamps = lasers["ogtime"].astype(float) / 1000 - 57932.73362
+    assert len(lasers) == 10 and np.allclose(lasers["Start (s)"], stamps, atol=1e-3, rtol=0)
+    assert "Region1G dFF" in dataset.channels
