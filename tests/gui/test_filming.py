@@ -310,3 +310,14 @@ def test_wide_pixels_are_shown_wide(show, files, tmp_path):
     assert numbers(window) == [9]
     place = window.view("video").panes[0].place
     assert place.width() / place.height() == pytest.approx(3)
+
+
+def test_a_clip_has_the_true_shape_and_the_levels(show, files, tmp_path, answer, monkeypatch):
+    kind = "libx264", "rgb24", "yuv420p", None, Fraction(3, 2)
+    write_film(tmp_path / "v.mp4", [np.full((64, 128, 3), (50, 0, 50), np.uint8)] * 5, *kind)
+    monkeypatch.setattr(pickers, "ask_to_save", lambda *_: tmp_path / "clip.mp4")
+    answer(show(**files, video_levels=[0, 18]), "clip", start=0, stop=0.1)
+    with av.open(tmp_path / "clip.mp4") as clip:
+        picture = next(clip.decode(video=0)).to_ndarray(format="rgb24").astype(int)
+    film = np.abs(picture - (255, 0, 255)).max(axis=2) < 40
+    assert film.any(axis=0).sum() / film.any(axis=1).sum() == pytest.approx(3, abs=0.05)
