@@ -56,8 +56,8 @@ def describe_files(paths: Sequence[Path], *, lenient: bool = False) -> Descripto
     marks = [path.resolve() for path in paths if paths[1:] and holds_marks(path)]
     if marks[1:]:
         raise InputError(
-            f"{listing(path.name for path in marks)} are all tables of marks. Open one of them with "
-            "the recording, and add the others with File > Import annotations."
+            f"{listing(path.name for path in marks)} are all tables of marks. Open one of them "
+            "with the recording, and add the others with File > Import annotations."
         )
     recordings = list(dict.fromkeys(identify(path)[1] for path in others if path not in marks))
     given: dict[str, Any] = {"data_file": recordings[0]} if recordings else {}

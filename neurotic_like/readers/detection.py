@@ -14,8 +14,8 @@ MAX_FILES = 20_000
 Found = tuple[Format | None, Path]  # no format: it is left to Neo
 
 
-def identify(path: Path, io_class: str | None = None) -> Found:
-    formats = FORMATS
+def identify(path: Path, io_class: str | None = None, without: Format | None = None) -> Found:
+    formats = [format for format in FORMATS if format is not without] if without else FORMATS
     if io_class:
         formats = [f for f in FORMATS if io_class in (f.name, *f.io_classes.split())]
         if not formats:

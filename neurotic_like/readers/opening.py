@@ -24,6 +24,9 @@ from neurotic_like.readers.questions import RATE, UNITS, given_rate
 from neurotic_like.readers.refusals import refuse_unsafe
 from neurotic_like.readers.registry import Format
 
+# With one of these, a dataset reads its file as bare samples or as a table, whatever else it is.
+_OF_PLAIN_FILES = {"nb_channel", "skiprows", "delimiter", "usecols", "timecolumn", "time_units"}
+
 _log = logging.getLogger(__name__)
 
 
@@ -38,6 +41,8 @@ def open_recording(
     require(path)
     refuse_unsafe(path, io_class, options)
     format, main = detection.identify(path, io_class)
+    if format and format.name == "MNE" and not io_class and not _OF_PLAIN_FILES.isdisjoint(options):
+        format, main = detection.identify(path, without=format)
 
     def read() -> Recording:
         if format is not None:
@@ -102,11 +107,19 @@ def _cache_key(
     return key_of(VERSION, recording.format, io_class, sorted(map(repr, options.items())), files)
 
 
+def _known_options(format: Format) -> list[str]:
+    return [RATE.key, UNITS.key, *format.module.OPTIONS]
+
+
+def _unknown_options(format: Format, options: Mapping[str, Any]) -> list[str]:
+    known = [*_known_options(format), "mode", "use_cache"]  # harmless values of Neo's get here
+    return [key for key in options if key not in known]
+
+
 def _read(format: Format, path: Path, options: Mapping[str, Any], job: Job) -> Recording:
-    known = [RATE.key, UNITS.key, *format.module.OPTIONS]
-    for key in options:
-        if key not in (*known, "mode", "use_cache"):  # Neo's; harmless values of them get here
-            raise InputError(f'{path}: {format.name} has no io_args "{key}". {suggest(key, known)}')
+    for key in _unknown_options(format, options):
+        advice = suggest(key, _known_options(format))
+        raise InputError(f'{path}: {format.name} has no io_args "{key}". {advice}')
     if path.is_file() and not path.stat().st_size:
         raise InputError(f"{path} is empty. Copy or export it again.")
     try:

@@ -220,7 +220,7 @@ def test_real_photometry_opens_with_its_marks_and_no_descriptor(data):
     folder = data / "photometry/neurophotometrics"
     names = "Sample2_beh_BORIS.csv", "Sample2_NPM_1fiber.csv"
     dataset = open_dataset(describe_files([folder / name for name in names]).entry().given)
-    # The table also has the recorder's stamp of each start, in ms. The first frame's is 57932.73362.
+    # The table has the recorder's stamp of each start too, in ms. The first frame's is 57932.7 s.
     lasers = dataset.events("Laser")
     stamps = lasers["ogtime"].astype(float) / 1000 - 57932.73362
     assert len(lasers) == 10 and np.allclose(lasers["Start (s)"], stamps, atol=1e-3, rtol=0)

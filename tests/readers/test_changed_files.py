@@ -205,7 +205,10 @@ def append(path):
 
 
 def test_every_reader_of_ours_is_tried():
-    assert OURS.keys() == {format.name for format in registry.FORMATS if format.is_own}
+    without_signals = {"Phy"}  # all of it is read at opening
+    assert OURS.keys() | without_signals == {
+        format.name for format in registry.FORMATS if format.is_own
+    }
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows lets nobody change a mapped file")

@@ -94,3 +94,10 @@ def test_recordings_with_offsets_share_a_dataset(tmp_path):
         [[1.25], [7.5], []],
         [[31], [], [33]],
     ]
+
+
+def test_samples_that_are_described_as_bare_stay_so_beside_a_header_of_mne(tmp_path):
+    np.arange(8, dtype="<i2").tofile(path := tmp_path / "a.dat")
+    (tmp_path / "a.lay").write_text("[FileInfo]\nFile=a.dat\nSamplingRate=200\nWaveformCount=2\n")
+    options = {"nb_channel": 2, "dtype": "int16", "sampling_rate": 200}
+    assert open_recording(path, None, options).sweeps[0].signals[1].read().tolist() == [1, 3, 5, 7]
