@@ -107,19 +107,11 @@ def _cache_key(
     return key_of(VERSION, recording.format, io_class, sorted(map(repr, options.items())), files)
 
 
-def _known_options(format: Format) -> list[str]:
-    return [RATE.key, UNITS.key, *format.module.OPTIONS]
-
-
-def _unknown_options(format: Format, options: Mapping[str, Any]) -> list[str]:
-    known = [*_known_options(format), "mode", "use_cache"]  # harmless values of Neo's get here
-    return [key for key in options if key not in known]
-
-
 def _read(format: Format, path: Path, options: Mapping[str, Any], job: Job) -> Recording:
-    for key in _unknown_options(format, options):
-        advice = suggest(key, _known_options(format))
-        raise InputError(f'{path}: {format.name} has no io_args "{key}". {advice}')
+    known = [RATE.key, UNITS.key, *format.module.OPTIONS]
+    for key in options:
+        if key not in (*known, "mode", "use_cache"):  # Neo's; harmless values of them get here
+            raise InputError(f'{path}: {format.name} has no io_args "{key}". {suggest(key, known)}')
     if path.is_file() and not path.stat().st_size:
         raise InputError(f"{path} is empty. Copy or export it again.")
     try:
